@@ -1,0 +1,49 @@
+"""Array types and physical constants. Everything inside towtank is SI."""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array: TypeAlias = NDArray[np.float64]
+Mask: TypeAlias = NDArray[np.bool_]
+Indices: TypeAlias = NDArray[np.intp]
+Value: TypeAlias = Array | float
+
+GRAVITY = 9.80665  # m/s²
+KNOT = 1852 / 3600  # m/s
+AIR_DENSITY = 1.225  # kg/m³
+
+
+def frozen(value: ArrayLike) -> Array:
+    """A read-only view, so that no method can alter what another will read."""
+    if value is None or np.iscomplexobj(value):
+        raise TypeError("expected real numbers")
+    view = np.asarray(value, dtype=np.float64).view()
+    view.flags.writeable = False
+    return view
+
+
+def frozen_or_none(value: ArrayLike | None) -> Array | None:
+    return None if value is None else frozen(value)
+
+
+def map_scalars(function: Callable[..., float], *values: Value) -> Array:
+    """Call a scalar `function` once for each element of the broadcast `values`.
+
+    A value has only the axes of the stages it depends on, so pass as few as you can.
+    """
+    return np.asarray(np.vectorize(function, otypes=[np.float64])(*values))
+
+
+def map_curves(function: Callable[..., float], *curves: Array) -> Array:
+    """Reduce each set of curves (runs on the last axis) to a number: a fit, for instance."""
+    signature = ",".join(["(n)"] * len(curves)) + "->()"
+    mapped = np.vectorize(function, otypes=[np.float64], signature=signature)
+    return np.asarray(mapped(*curves))[..., np.newaxis]
+
+
+def in_knots(speeds: ArrayLike) -> str:
+    """Speeds [m/s] as a phrase for a message."""
+    return ", ".join(f"{speed / KNOT:.2f}" for speed in np.ravel(speeds)) + " kn"

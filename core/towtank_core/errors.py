@@ -1,0 +1,50 @@
+"""Errors that a user can act on. Anything else that escapes is a bug."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class TowtankError(Exception):
+    """Base of every error that names its place and its cure."""
+
+
+class InputError(TowtankError, ValueError):
+    """Bad input. `problems` holds every fault found, one sentence each."""
+
+    def __init__(self, *problems: str) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        return "\n".join(self.problems)
+
+    def within(self, place: object) -> "InputError":
+        """The same problems, each led by the place where they were found."""
+        return InputError(*(f"{place}: {problem}" for problem in self.problems))
+
+
+class NotApplicable(TowtankError):
+    """A method lacks its data. Raise it with what is missing: "needs ship.breadth"."""
+
+
+class PredictionError(TowtankError):
+    """A method failed, or a load has no point on the propeller's curves."""
+
+
+def did_you_mean(word: str, known: Iterable[str]) -> str:
+    """The nearest known name as a question, or else all of them."""
+    names = {name.casefold(): name for name in known}
+    close = get_close_matches(word.casefold(), names, n=1, cutoff=0.6)
+    if close:
+        return f"did you mean '{names[close[0]]}'?"
+    return f"choose from {', '.join(names.values())}" if names else "there are none to choose from"
+
+
+def check_format(found: object, newest: int) -> None:
+    """Refuse a stored file whose format version is missing, or newer than this release reads."""
+    if isinstance(found, bool) or not isinstance(found, int) or found < 1:
+        raise InputError(f"format: missing or not a version; put `format = {newest}` at the top")
+    if found > newest:
+        raise InputError(
+            f"format {found} is newer than this towtank reads ({newest}); upgrade towtank"
+        )

@@ -1,0 +1,35 @@
+"""Warnings and refusals, as data."""
+
+from typing import Literal, TypeAlias, get_args
+
+import attrs
+
+from towtank_core.arrays import Mask
+
+Kind: TypeAlias = Literal[
+    "out_of_range",
+    "double_counting",
+    "off_calibration",
+    "extrapolated",
+    "estimated_input",
+    "data_quality",
+]
+KINDS: tuple[Kind, ...] = get_args(Kind)
+INCONSISTENT: tuple[Kind, ...] = ("out_of_range", "double_counting", "off_calibration")
+
+
+@attrs.frozen
+class Note:
+    """A warning. `where` broadcasts like a result, and limits it to some speeds or recipes."""
+
+    kind: Kind = attrs.field(validator=attrs.validators.in_(KINDS))
+    message: str
+    where: Mask | bool = attrs.field(default=True, eq=False, repr=False)
+
+
+@attrs.frozen(eq=False)
+class Gap:
+    """Why a method has no answer `where` it says. Those points fail; the others go on."""
+
+    message: str
+    where: Mask | bool

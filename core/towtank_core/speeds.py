@@ -1,0 +1,76 @@
+"""Repeated runs, and carrying a quantity from the speeds tested to the speeds asked for."""
+
+from typing import Self
+
+import attrs
+import numpy as np
+
+from towtank_core.arrays import Array, Indices, Mask, Value, frozen
+
+MARGIN = 0.03  # how far beyond the tested speeds a result may be extrapolated
+_REPEAT = 0.005  # runs within this fraction of one another are repeats
+_ROUNDING = 0.001  # a speed rounded in a table does not count as extrapolated
+
+
+def group_repeats(speed: Array) -> Indices:
+    """Number each run by its speed, slowest first, with repeats sharing a number."""
+    ordered = np.sort(speed)
+    starts = [ordered[0]]
+    while (run := np.searchsorted(ordered, starts[-1] * (1 + _REPEAT), "right")) < len(ordered):
+        starts.append(ordered[run])
+    return np.searchsorted(starts, speed, "right") - 1
+
+
+def group_means(groups: Indices, values: Array) -> Array:
+    """The mean of each group, along the last axis."""
+    order = np.argsort(groups, kind="stable")
+    counts = np.bincount(groups)
+    sums = np.add.reduceat(values[..., order], np.cumsum(counts) - counts, axis=-1)
+    return np.asarray(sums / counts)
+
+
+def distinct_speeds(speed: Array) -> Array:
+    return group_means(group_repeats(speed), speed)
+
+
+def carry(tested: Array, values: Value, speed: Array) -> Array:
+    """Average repeats of `values` at the `tested` speeds, and interpolate to `speed` by PCHIP.
+
+    Beyond the ends the curve goes on along its tangent. A curve with a NaN gives NaN.
+    """
+    from scipy.interpolate import PchipInterpolator
+
+    groups = group_repeats(tested)
+    x = group_means(groups, tested)
+    y = group_means(groups, values * np.ones_like(tested))
+    if len(x) == 1:
+        return y * np.ones_like(speed)
+    sound = np.isfinite(y).all(axis=-1, keepdims=True)
+    curve = PchipInterpolator(x, np.where(sound, y, 0.0), axis=-1)
+    inside = np.clip(speed, x[0], x[-1])
+    return np.where(sound, curve(inside) + curve(inside, 1) * (speed - inside), np.nan)
+
+
+@attrs.frozen(eq=False)
+class Coverage:
+    """The model `speeds` of a propulsion test, and the range that all the tests used cover."""
+
+    speeds: Array = attrs.field(converter=frozen)
+    low: float
+    high: float
+
+    @classmethod
+    def of(cls, tested: Array, *others: Array) -> Self:
+        """The coverage of a test at the speeds `tested`, which leans on tests at `others`."""
+        ranges = [distinct_speeds(speeds) for speeds in (tested, *others)]
+        common = cls(ranges[0], max(r[0] for r in ranges), min(r[-1] for r in ranges))
+        return attrs.evolve(common, speeds=common.speeds[common.allows(common.speeds)])
+
+    def allows(self, speed: Array) -> Mask:
+        return self._within(speed, MARGIN + 1e-12)
+
+    def extrapolates(self, speed: Array) -> Mask:
+        return ~self._within(speed, _ROUNDING)
+
+    def _within(self, speed: Array, margin: float) -> Mask:
+        return (speed >= self.low * (1 - margin)) & (speed <= self.high * (1 + margin))
