@@ -1,0 +1,126 @@
+"""Load one plugin on its own, so that its faults stay its own."""
+
+import hashlib
+import importlib.machinery
+import importlib.util
+import inspect
+import re
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import attrs
+import pluggy
+
+from towtank_core import Method, PluginSection
+from towtank_core.errors import did_you_mean
+from towtank_core.stages import STAGE_CLASSES
+from towtank_plugins import hooks
+
+_HOOKS = ("towtank_methods", "towtank_recipes", "towtank_sections")
+_NAME = re.compile(r"[a-z][a-z0-9_]*")
+EVERY_METHOD = "all"
+
+
+class PluginError(Exception):
+    """A plugin breaks the rules of the API."""
+
+
+@attrs.frozen
+class Plugin:
+    """What a plugin offers. `problems` tells of the parts of it that were refused."""
+
+    name: str
+    version: str
+    methods: tuple[type[Method], ...] = ()
+    recipes: Mapping[str, Mapping[str, Any]] = attrs.Factory(dict)
+    sections: tuple[type[PluginSection], ...] = ()
+    problems: tuple[str, ...] = ()
+    shipped: bool = False  # with towtank itself
+
+
+def import_file(path: Path) -> tuple[object, str]:
+    """A loose file as a module, and a hash of its text to stand for its version."""
+    source = path.read_bytes()
+    digest = hashlib.sha256(source).hexdigest()[:12]
+    # Named by content, so that worker processes find the same classes and no module is shadowed.
+    name = f"_towtank_file_{digest}"
+    if name not in sys.modules:
+        module = importlib.util.module_from_spec(importlib.machinery.ModuleSpec(name, None))
+        module.__file__ = str(path)
+        sys.modules[name] = module
+        try:
+            exec(compile(source, path, "exec"), vars(module))
+        except BaseException:
+            del sys.modules[name]
+            raise
+    return sys.modules[name], f"sha256:{digest}"
+
+
+def read_plugin(name: str, version: str, module: object) -> Plugin:
+    """Call the module's hooks. Raises for whatever makes the whole plugin unusable."""
+    wanted = getattr(module, "TOWTANK_API", 1)
+    if wanted > hooks.API_VERSION:
+        raise PluginError(
+            f"it targets plugin API {wanted}, and this towtank has {hooks.API_VERSION}; "
+            "upgrade towtank"
+        )
+    manager = pluggy.PluginManager(hooks.PROJECT)
+    manager.add_hookspecs(hooks)
+    manager.register(module, name)
+    _check_hooks(manager, module)
+
+    def offered(hook: str) -> Any:
+        return next(iter(getattr(manager.hook, hook)()), ())
+
+    methods: list[type[Method]] = []
+    problems = []
+    for method in offered("towtank_methods"):
+        if problem := _method_problem(method, methods):
+            problems.append(problem)
+        else:
+            methods.append(method)
+    recipes = {key: dict(recipe) for key, recipe in dict(offered("towtank_recipes")).items()}
+    sections = tuple(offered("towtank_sections"))
+    if not all(issubclass(model, PluginSection) and hasattr(model, "name") for model in sections):
+        raise PluginError("towtank_sections should list subclasses of PluginSection with a `name`")
+    return Plugin(name, version, tuple(methods), recipes, sections, tuple(problems))
+
+
+def _check_hooks(manager: pluggy.PluginManager, module: object) -> None:
+    marked = [caller.name for caller in manager.get_hookcallers(module) or ()]
+    for name in marked:
+        if name not in _HOOKS:
+            raise PluginError(f"'{name}' is not a hook; {did_you_mean(name, _HOOKS)}")
+    for name, _ in inspect.getmembers(module, inspect.isroutine):
+        if name.startswith("towtank_") and name not in marked:
+            raise PluginError(f"'{name}' lacks the decorator @towtank_plugins.hookimpl")
+    if not marked:
+        raise PluginError("it has no hook; list its methods in a @hookimpl towtank_methods()")
+
+
+def _method_problem(method: object, earlier: list[type[Method]]) -> str | None:
+    bases = tuple(STAGE_CLASSES.values())
+    if not (isinstance(method, type) and issubclass(method, bases)):
+        return f"towtank_methods should list subclasses of a stage, and {method!r} is not one"
+    if (
+        not (isinstance(method.name, str) and _NAME.fullmatch(method.name))
+        or method.name == EVERY_METHOD
+    ):
+        return f"{method.__name__} needs a `name` of lower-case letters, digits and _, not 'all'"
+    if inspect.isabstract(method):
+        return (
+            f"{method.__name__} does not implement {', '.join(sorted(method.__abstractmethods__))}"
+        )
+    if any((method.stage, method.name) == (other.stage, other.name) for other in earlier):
+        return f"it lists {method.stage}={method.name} twice; the second is not loaded"
+    try:
+        dict(method.calibrated_with), set(method.contains)
+        [(float(low), float(high)) for low, high in method.valid.values()]
+    except (AttributeError, TypeError, ValueError):
+        return (
+            f"{method.__name__} needs dicts for `valid` and `calibrated_with`, a tuple for "
+            "`contains`"
+        )
+    return None
