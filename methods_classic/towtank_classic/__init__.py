@@ -1,0 +1,12 @@
+"""Other friction lines and form factors, and every stage's `none` and `given`."""
+
+from towtank_classic import form_factors, friction, plain, wake
+from towtank_core import Method
+from towtank_plugins import hookimpl
+
+__all__: list[str] = []
+
+
+@hookimpl
+def towtank_methods() -> list[type[Method]]:
+    return [*plain.METHODS, *friction.METHODS, *form_factors.METHODS, wake.FrictionRatio]

@@ -1,0 +1,163 @@
+"""No correction at all, or the user's own number."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from towtank_core import (
+    AirAndTransom,
+    AirInput,
+    Allowance,
+    Correlation,
+    CorrelationInput,
+    CurveShift,
+    Drag,
+    FormFactor,
+    FormFactorInput,
+    FormFactors,
+    PropellerInput,
+    PropellerScaling,
+    Roughness,
+    RoughnessInput,
+    Wake,
+    WakeInput,
+    WakeScaling,
+)
+from towtank_core.method import Effect
+
+_DEFINITION = "By definition"
+
+
+class NoFormFactor(FormFactor):
+    """k = 0: Froude's two-dimensional extrapolation."""
+
+    name = "none"
+    source = _DEFINITION
+    standing = "primary"
+
+    def compute(self, x: FormFactorInput) -> FormFactors:
+        return FormFactors(0, 0)
+
+
+class GivenFormFactor(FormFactor):
+    """The user's k (not 1 + k)."""
+
+    name = "given"
+    source = _DEFINITION
+    standing = "primary"
+    k: Annotated[float, Field(gt=-0.5, lt=1, examples=[0.2])]
+
+    def compute(self, x: FormFactorInput) -> FormFactors:
+        return FormFactors(self.k, self.k)
+
+
+class NoRoughness(Roughness):
+    """ΔC_F = 0."""
+
+    name = "none"
+    source = _DEFINITION
+    standing = "primary"
+
+    def compute(self, x: RoughnessInput) -> Allowance:
+        return Allowance(0)
+
+
+class NoAir(AirAndTransom):
+    """X = 0."""
+
+    name = "none"
+    source = _DEFINITION
+    standing = "primary"
+
+    def compute(self, x: AirInput) -> Drag:
+        return Drag(0, 0)
+
+
+class NoCorrelation(Correlation):
+    """C_A = 0."""
+
+    name = "none"
+    source = _DEFINITION
+    standing = "primary"
+
+    def compute(self, x: CorrelationInput) -> Allowance:
+        return Allowance(0)
+
+
+class GivenCorrelation(Correlation):
+    """The user's C_A."""
+
+    name = "given"
+    source = _DEFINITION
+    standing = "primary"
+    contains = ("correlation",)
+    c_a: Annotated[float, Field(gt=-0.01, lt=0.01, examples=[0.0002])]
+
+    def effects(self) -> tuple[Effect, ...]:
+        return self.contains if self.c_a else ()
+
+    def compute(self, x: CorrelationInput) -> Allowance:
+        return Allowance(self.c_a)
+
+
+class NoWakeScaling(WakeScaling):
+    """w_S = w_M."""
+
+    name = "none"
+    source = _DEFINITION
+    standing = "primary"
+
+    def compute(self, x: WakeInput) -> Wake:
+        return Wake(x.model_wake, x.model_wake) if x.has_model_wake else Wake.from_ratio(1)
+
+
+class GivenWakeRatio(WakeScaling):
+    """1 − w_S = ratio · (1 − w_M)."""
+
+    name = "given"
+    source = "Øyan 2012, 7.8"
+    standing = "primary"
+    ratio: Annotated[float, Field(gt=0.5, lt=2, examples=[1.1])]
+
+    def compute(self, x: WakeInput) -> Wake:
+        if not x.has_model_wake:
+            return Wake.from_ratio(self.ratio)
+        return Wake(x.model_wake, 1 - self.ratio * (1 - x.model_wake))
+
+
+class NoPropellerScaling(PropellerScaling):
+    """The model's curves as they are."""
+
+    name = "none"
+    source = _DEFINITION
+    standing = "primary"
+
+    def compute(self, x: PropellerInput) -> CurveShift:
+        return CurveShift(0, 0)
+
+
+class GivenCurveShift(PropellerScaling):
+    """K_TS = K_T − delta_kt and K_QS = K_Q − delta_kq, with the ITTC's signs."""
+
+    name = "given"
+    source = "Øyan 2012, 5.18"
+    standing = "primary"
+    delta_kt: Annotated[float, Field(gt=-0.1, lt=0.1, examples=[-0.0005])]
+    delta_kq: Annotated[float, Field(gt=-0.02, lt=0.02, examples=[0.0005])]
+
+    def compute(self, x: PropellerInput) -> CurveShift:
+        return CurveShift(self.delta_kt, self.delta_kq)
+
+
+METHODS = (
+    NoFormFactor,
+    GivenFormFactor,
+    NoRoughness,
+    NoAir,
+    NoCorrelation,
+    GivenCorrelation,
+    NoWakeScaling,
+    GivenWakeRatio,
+    NoPropellerScaling,
+    GivenCurveShift,
+)

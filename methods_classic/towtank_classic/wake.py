@@ -1,0 +1,18 @@
+"""Wake scaling in proportion to friction."""
+
+import numpy as np
+
+from towtank_core import Wake, WakeInput, WakeScaling
+
+
+class FrictionRatio(WakeScaling):
+    """w_S = t + (w_M − t) C_FS/C_FM, never above w_M."""
+
+    name = "friction_ratio"
+    source = "Common practice"
+    standing = "unverified"
+
+    def compute(self, x: WakeInput) -> Wake:
+        t, model = x.thrust_deduction, x.model_wake
+        scaled = t + (model - t) * x.cf_ship / x.cf_model
+        return Wake(model, np.minimum(scaled, model), details={"w_S before the cap at w_M": scaled})

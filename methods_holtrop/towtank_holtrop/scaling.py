@@ -1,0 +1,67 @@
+"""Holtrop's correlation allowance and wake scale effect, both regressions on sea trials."""
+
+from towtank_core import (
+    Allowance,
+    Correlation,
+    CorrelationInput,
+    NotApplicable,
+    Note,
+    Wake,
+    WakeInput,
+    WakeScaling,
+)
+
+
+class HoltropCorrelation(Correlation):
+    """C_A = 0.00675 (L + 100)^−0.33 − 0.00064, plus 0.0001 for a full ship in ballast."""
+
+    name = "holtrop78"
+    source = "Holtrop 1978, section 2"
+    standing = "primary"
+    contains = ("correlation", "roughness", "air")
+    calibrated_with = {"friction_line": ("ittc57",)}
+    full_ballast: bool = False
+
+    def compute(self, x: CorrelationInput) -> Allowance:
+        c_a = 0.00675 * (x.ship.length_waterline + 100) ** -0.33 - 0.00064
+        return Allowance(c_a + 0.0001 * self.full_ballast, scatter=0.00021)
+
+
+class HoltropWake(WakeScaling):
+    """w_S = w_M − a (C_VM² − C_VS²) (L/D)². Estimates w_M where the tests cannot give it."""
+
+    name = "holtrop78"
+    source = "Holtrop 1978, section 3"
+    standing = "primary"
+    valid = {"propeller.count": (1, 2)}
+
+    def compute(self, x: WakeInput) -> Wake:
+        single = x.propeller.count == 1
+        factor = (7.65122 if single else 5.769) * (
+            x.ship.length_waterline / x.propeller.diameter
+        ) ** 2
+        viscous_ship = x.viscous_ship + x.delta_cf + x.c_a
+        scale_effect = factor * (x.viscous_model**2 - viscous_ship**2)
+        details = {
+            "C_VM = (1+k) C_FM": x.viscous_model,
+            "C_VS = (1+k) C_FS + ΔC_F + C_A": viscous_ship,
+            "Δw = a (C_VM² − C_VS²) (L/D)²": scale_effect,
+        }
+        if x.has_model_wake:
+            return Wake(x.model_wake, x.model_wake - scale_effect, details=details)
+        model = _potential_wake(x, single) + factor * x.viscous_model**2
+        note = Note("estimated_input", "the model wake is estimated by regression, σ 0.041")
+        return Wake(model, model - scale_effect, scatter=0.041, notes=(note,), details=details)
+
+
+def _potential_wake(x: WakeInput, single: bool) -> float:
+    try:
+        cp, beam = x.ship.prismatic_coefficient, x.ship.breadth / x.ship.length_waterline
+    except NotApplicable as error:
+        raise NotApplicable(f"{error} to estimate the model wake") from None
+    if single:
+        return 0.177714 * (beam / (1 - cp)) ** 2 - 0.577076 * beam + 0.404422 * cp
+    return 0.4141383 * cp**2 - 0.2125848 * cp
+
+
+METHODS = (HoltropCorrelation, HoltropWake)

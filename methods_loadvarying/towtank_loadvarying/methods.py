@@ -1,0 +1,101 @@
+"""The form factor and the propulsion point from a load-varying test."""
+
+import numpy as np
+
+from towtank_core import (
+    AnalysisInput,
+    Array,
+    BladeFlow,
+    Case,
+    Coverage,
+    FormFactorInput,
+    Gap,
+    LoadVarying,
+    ModelAnalysis,
+    NotApplicable,
+    PropulsionPoint,
+    Value,
+    carry,
+    open_water_curves,
+)
+from towtank_core.curves import section_speed
+from towtank_core.loads import LoadFits, model_point
+from towtank_core.low_speed import PowerLawFit
+from towtank_core.tables import HullTest
+
+
+def _test(case: Case) -> LoadVarying:
+    if case.load_varying is None:
+        raise NotApplicable("needs [load_varying]")
+    return case.load_varying
+
+
+class ZeroThrust(PowerLawFit):
+    """Prohaska's fit to the zero-thrust force F₀ of low-speed load-varying runs."""
+
+    name = "zero_thrust"
+    source = "Øyan 2012, section 7.5.2"
+    standing = "primary"
+    needs = ("load_varying",)
+
+    def runs(self, x: FormFactorInput) -> tuple[HullTest, Array, Array]:
+        test = _test(x.case)
+        fits = LoadFits.of(x.case, test)
+        return test, fits.speed, fits.zero_thrust_force
+
+
+class LoadVaryingPoint(PropulsionPoint):
+    """F₀ stands in for the resistance, and behind-hull curves for the open-water test."""
+
+    name = "load_varying"
+    source = "Øyan 2012, chapter 7"
+    standing = "primary"
+    needs = ("load_varying",)
+
+    def coverage(self, case: Case) -> Coverage:
+        towed = (case.resistance, case.appended_resistance) if case.appended_resistance else ()
+        return Coverage.of(_test(case).V, *(test.V for test in towed if test))
+
+    def compute(self, x: AnalysisInput) -> ModelAnalysis:
+        test, speed, diameter = _test(x.case), x.model_speed, x.case.model_diameter
+        fits = LoadFits.of(x.case, test)
+        tested, asked = x.coefficients(fits.speed, test), x.coefficients(speed, test)
+        measured = fits.zero_thrust_force / tested.model_dynamic_force - tested.model_part
+        residuary = carry(fits.speed, measured, speed)
+        force = asked.model_dynamic_force * (residuary + asked.model_part)
+        t = carry(fits.speed, fits.thrust_deduction, speed)
+        curves = fits.curves_at(speed)
+
+        thrust = (force - x.tow_force(speed, test)) / (1 - t)
+        j0 = model_point(x.case, curves, speed, thrust, test.fluid.density)
+        n, kt = speed / (j0 * diameter), curves.thrust_coefficient(j0)
+        details: dict[str, Value] = {
+            "F₀ [N], from F = F₀ − (1 − t) T": force,
+            "T_M [N] = (F₀ − F_D)/(1 − t)": thrust,
+            "J₀, on the behind-hull curves": j0,
+            "n_M [1/s] = V_M/(J₀ D_M)": n,
+            "K_TM": kt,
+            "K_QM": curves.torque_coefficient(j0),
+        }
+        gaps = [Gap("the model's thrust has no point on the behind-hull curves", np.isnan(j0))]
+        wake, j = None, j0  # without a wake, V stands in for V_A in the blade's Reynolds number
+        if x.case.open_water is not None:
+            j = open_water_curves(x.case).advance_at_thrust(kt)
+            wake = 1 - j / j0
+            details |= {"J_T, where K_T = K_TM in open water": j, "w_M = 1 − J_T/J₀": wake}
+            gaps.append(
+                Gap("the model's thrust has no point on the open-water curves", np.isnan(j))
+            )
+        return ModelAnalysis(
+            test=test,
+            residuary=residuary - x.appendages(speed)[0],
+            thrust_deduction=t,
+            model_wake=wake,
+            relative_rotative_efficiency=1,
+            curves=curves,
+            blade_flow=BladeFlow(
+                reynolds_per_metre=section_speed(j, n, diameter) / test.fluid.viscosity
+            ),
+            gaps=tuple(gaps),
+            details=details,
+        )
