@@ -1,0 +1,92 @@
+"""Extrapolate towing-tank model tests to a ship's power and rpm, and compare the methods.
+
+What `__all__` lists is public; the modules are not.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from towtank.comparing import compare
+    from towtank.predicting import load_case, load_recipe, predict, save_recipe
+    from towtank.selection import PluginWarning
+    from towtank_core import (
+        AppendedResistance,
+        Case,
+        InputError,
+        LoadVarying,
+        NotApplicable,
+        OpenWater,
+        PredictionError,
+        Propeller,
+        PropulsionFactors,
+        Resistance,
+        SelfPropulsion,
+        Ship,
+        Tank,
+        TowtankError,
+        Trials,
+        Uncertainty,
+        Water,
+    )
+    from towtank_core.prediction import Prediction
+    from towtank_core.recipe import Recipe
+    from towtank_core.study import Study
+    from towtank_core.version import __version__
+    from towtank_plugins import discover
+
+__all__ = [
+    "AppendedResistance",
+    "Case",
+    "InputError",
+    "LoadVarying",
+    "NotApplicable",
+    "OpenWater",
+    "PluginWarning",
+    "Prediction",
+    "PredictionError",
+    "Propeller",
+    "PropulsionFactors",
+    "Recipe",
+    "Resistance",
+    "SelfPropulsion",
+    "Ship",
+    "Study",
+    "Tank",
+    "TowtankError",
+    "Trials",
+    "Uncertainty",
+    "Water",
+    "__version__",
+    "compare",
+    "discover",
+    "load_case",
+    "load_recipe",
+    "predict",
+    "save_recipe",
+]
+
+# Loaded on first use, so that the command line starts without numpy. The rest are the core's.
+_HOMES = {
+    "compare": "towtank.comparing",
+    "load_case": "towtank.predicting",
+    "load_recipe": "towtank.predicting",
+    "predict": "towtank.predicting",
+    "save_recipe": "towtank.predicting",
+    "PluginWarning": "towtank.selection",
+    "Prediction": "towtank_core.prediction",
+    "Recipe": "towtank_core.recipe",
+    "Study": "towtank_core.study",
+    "__version__": "towtank_core.version",
+    "discover": "towtank_plugins",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in __all__:
+        raise AttributeError(f"module 'towtank' has no attribute '{name}'")
+    return getattr(import_module(_HOMES.get(name, "towtank_core")), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

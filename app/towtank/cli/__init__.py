@@ -1,0 +1,57 @@
+"""The command line. Commands import what they need when they run, so `--help` is quick."""
+
+import sys
+from contextlib import suppress
+from typing import Annotated
+
+import typer
+
+from towtank.cli import powering
+from towtank.cli.options import Plugins
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for command in (powering.predict, powering.compare, powering.methods):
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"towtank {version('towtank')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _towtank(
+    context: typer.Context,
+    plugin: Plugins = None,
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Extrapolate towing-tank model tests to a ship's power and rpm, and compare the methods."""
+    context.obj = plugin or []
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(AttributeError):  # Greek letters must not crash a legacy console
+            stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    try:
+        app(prog_name="towtank")
+    except Exception as error:
+        from towtank.output.terminal import tell
+        from towtank_core import TowtankError
+
+        if not isinstance(error, TowtankError):
+            raise
+        tell([f"error: {error}"])
+        sys.exit(2)

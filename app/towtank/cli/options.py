@@ -1,0 +1,39 @@
+"""Arguments and options that several commands share."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+class Format(StrEnum):
+    table = "table"
+    csv = "csv"
+    json = "json"
+    xlsx = "xlsx"
+    netcdf = "netcdf"
+
+
+_CASE = "A case file, its folder, or a bundled example's name."
+CaseName = Annotated[str, typer.Argument(metavar="CASE", help=_CASE)]
+CaseNames = Annotated[list[str], typer.Argument(metavar="CASE...", help=_CASE)]
+RecipeName = Annotated[
+    str, typer.Option(metavar="NAME|FILE", help="A named recipe or a TOML file.")
+]
+Uses = Annotated[
+    list[str] | None,
+    typer.Option(metavar="STAGE=METHOD[:option=value]", help="Do a stage another way. Repeatable."),
+]
+Speeds = Annotated[str | None, typer.Option(metavar="14,15.5", help="Ship speeds in knots.")]
+OutputFormat = Annotated[
+    Format | None, typer.Option("--format", help="By default a table, or what FILE's ending says.")
+]
+OutputFile = Annotated[
+    Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write the result here.")
+]
+Plugins = Annotated[
+    list[Path] | None, typer.Option(metavar="FILE.py", help="Load a loose plugin file. Repeatable.")
+]
+Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw it as PNG, SVG or PDF.")]
+Report = Annotated[Path | None, typer.Option(metavar="FILE.html", help="Write an offline report.")]

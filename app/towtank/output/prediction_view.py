@@ -1,0 +1,121 @@
+"""How a prediction is shown."""
+
+from itertools import groupby
+
+from towtank.output.formats import flattened
+from towtank.output.view import Listing, View, introduce, listing_of, notice, percent
+from towtank_core import KNOT
+from towtank_core.explain import Step
+from towtank_core.prediction import Prediction
+from towtank_core.recipe import Recipe
+from towtank_core.scoring import Score
+
+_POINTS = {
+    "speed_knots": ("V\n[kn]", ".2f"),
+    "form_factor": ("k", ".4f"),
+    "resistance_kN": ("R_TS\n[kN]", ".1f"),
+    "effective_power_kW": ("P_E\n[kW]", ".1f"),
+    "thrust_deduction": ("t", ".3f"),
+    "wake_model": ("w_M", ".3f"),
+    "wake_ship": ("w_S", ".3f"),
+    "relative_rotative_efficiency": ("η_R", ".3f"),
+    "rpm": ("n\n[rpm]", ".2f"),
+    "delivered_power_kW": ("P_D\n[kW]", ".1f"),
+    "brake_power_kW": ("P_B\n[kW]", ".1f"),
+}
+_SPEEDS_ACROSS = 4
+
+
+def describe_recipe(recipe: Recipe) -> str:
+    methods = ", ".join(f"{stage}={label}" for stage, label in recipe.labels().items())
+    return f"Recipe{f' {recipe.name}' if recipe.name else ''}: {methods}"
+
+
+def points_listing(prediction: Prediction) -> Listing:
+    caption = (
+        f"Propulsion factors from [{prediction.propulsion_table}]. Powers are totals over all "
+        "shafts."
+    )
+    return listing_of("Prediction", prediction.points, _POINTS, caption)
+
+
+def score_listing(title: str, score: Score) -> Listing:
+    columns = {
+        "ship": ("ship", "s"),
+        "speed_knots": ("V\n[kn]", ".2f"),
+        "trial_power_kW": (f"trial {score.power_kind}\n[kW]", ".1f"),
+        "predicted_power_kW": ("predicted\n[kW]", ".1f"),
+        "power_error": ("error\n[%]", "+%"),
+        "trial_rpm": ("trial n\n[rpm]", ".2f"),
+        "predicted_rpm": ("predicted\n[rpm]", ".2f"),
+        "rpm_error": ("error\n[%]", "+%"),
+    }
+    rows = score.residuals()
+    given = {key: column for key, column in columns.items() if rows[0][key] is not None}
+    ships = score.by_ship()
+    scores = {"All points": score, **(ships if len(ships) > 1 else {})}
+    return listing_of(
+        title, rows, given, "\n".join(f"{name}: {_sum_up(one)}" for name, one in scores.items())
+    )
+
+
+def _sum_up(score: Score) -> str:
+    text = f"power rms {percent(score.power_rms)} %, bias {percent(score.power_bias, True)} %"
+    if score.rpm_rms is not None:
+        text += f"; rpm rms {percent(score.rpm_rms)} %, bias {percent(score.rpm_bias, True)} %"
+    return text
+
+
+def explanation_listings(prediction: Prediction, steps: list[Step]) -> list[Listing]:
+    listings = []
+    for start in range(0, len(prediction.speed), _SPEEDS_ACROSS):
+        part = slice(start, start + _SPEEDS_ACROSS)
+        rows: list[list[str]] = []
+        headers = ["", *(f"{speed / KNOT:.2f} kn" for speed in prediction.speed[part])]
+        for section, lines in groupby(steps, lambda step: step.section):
+            rows.append([f"\n{section}" if rows else section])
+            rows += [
+                [f"  {s.label}", *(f"{value + 0.0:.6g}" for value in s.values[part])] for s in lines
+            ]
+        caption = (
+            "Between the tested speeds, each line of the model analysis is interpolated on its own."
+        )
+        listings.append(Listing("Calculation", headers, rows, caption, "l"))
+    return listings
+
+
+def prediction_view(prediction: Prediction, explain: bool = False) -> View:
+    document = prediction.to_dict()
+    context = [introduce(prediction.case), describe_recipe(prediction.recipe)]
+    blocks: list[Listing | str] = [*context]
+    sheets: dict[str, list[dict[str, object]]] = {}
+    if explain:
+        steps = prediction.explain()
+        blocks += explanation_listings(prediction, steps)
+        document["explain"] = [
+            {
+                "section": s.section,
+                "symbol": s.symbol,
+                "label": s.label,
+                "values": s.values.tolist(),
+            }
+            for s in steps
+        ]
+        speeds = [f"{speed / KNOT:.6g} kn" for speed in prediction.speed]
+        sheets["calculation"] = [
+            {
+                "section": s.section,
+                "quantity": s.label,
+                **dict(zip(speeds, s.values.tolist(), strict=True)),
+            }
+            for s in steps
+        ]
+    blocks.append(points_listing(prediction))
+    sheets["points"] = document["points"]
+    if prediction.trials is not None:
+        blocks.append(score_listing("Against the sea trials", prediction.trials))
+        sheets["trials"] = document["trials"]["points"]
+    sheets["about"] = flattened(
+        {key: document[key] for key in ("case", "recipe", "warnings", "provenance")}
+    )
+    return View(document, sheets, blocks, [notice(note) for note in prediction.warnings], context)

@@ -1,0 +1,84 @@
+"""Case files: a TOML file with its tables beside it."""
+
+from contextlib import suppress
+from pathlib import Path
+
+from towtank.readers.section import TableFiles, read_section
+from towtank.readers.text import read_toml
+from towtank_core import Case, InputError
+from towtank_core.case import CASE_FORMAT, TABLES
+from towtank_core.errors import check_format, did_you_mean
+
+EXAMPLES = Path(__file__).parent.parent / "examples"
+
+
+def example_names() -> list[str]:
+    return sorted(path.parent.name for path in EXAMPLES.glob("*/case.toml"))
+
+
+def find_case(reference: str | Path) -> Path:
+    """The TOML file that a path, a folder or a bundled example's name stands for."""
+    path = Path(reference)
+    with suppress(OSError):
+        if path.is_file():
+            return path
+        if (path / "case.toml").is_file():
+            return path / "case.toml"
+        files = sorted(path.glob("*.toml")) if path.is_dir() else []
+        if len(files) == 1:
+            return files[0]
+        if path.is_dir():
+            raise InputError(f"{path}: holds no case.toml; name the case file itself")
+    if str(reference).casefold() in example_names():
+        return EXAMPLES / str(reference).casefold() / "case.toml"
+    hint = did_you_mean(str(reference), example_names())
+    raise InputError(f"{reference}: no such file, folder or bundled example; {hint}")
+
+
+def files_of(reference: str | Path) -> list[Path]:
+    """The case file and the tables that it names, as far as it can be read."""
+    files = []
+    with suppress(InputError):
+        files.append(path := find_case(reference))
+        for keys in read_toml(path).values():
+            if isinstance(keys, dict) and "file" in keys:
+                with suppress(InputError):
+                    files += TableFiles(file=keys["file"]).paths(path.parent)
+    return files
+
+
+def read_case(path: Path) -> tuple[Case | None, list[str]]:
+    """As much of the case as can be read, and every problem with the rest."""
+    if path.suffix.casefold() in (".csv", ".tsv", ".xlsx", ".xls", ".ods"):
+        raise InputError(
+            f"{path}: is a table, not a case; `towtank init` writes a case to name it in"
+        )
+    data = read_toml(path)
+    try:
+        check_format(data.get("format"), CASE_FORMAT)
+    except InputError as error:
+        raise error.within(path) from None
+    data.setdefault("name", path.resolve().parent.name if path.stem == "case" else path.stem)
+    scale, propeller = data.get("scale"), data.get("propeller")
+    shafts = propeller.get("count", 1) if isinstance(propeller, dict) else 1
+    problems: list[str] = []
+    for name in [name for name in TABLES if name in data]:
+        keys = data.pop(name)
+        try:
+            data[name] = read_section(name, keys, path.parent, _usable(scale), shafts)
+        except InputError as error:
+            problems += error.within(f"[{name}]").problems
+    if problems and "resistance" not in data:
+        data.pop("appended_resistance", None)
+    try:
+        return Case(**data), problems
+    except InputError as error:
+        return None, [*error.problems, *problems]
+
+
+def _usable(scale: object) -> float:
+    # A bad scale is reported by the case itself; the tables are still read for their own faults.
+    with suppress(TypeError, ValueError):
+        if 1 <= (number := float(scale)) < float("inf"):  # type: ignore[arg-type]
+            return number
+    return 1.0

@@ -1,0 +1,153 @@
+"""One table section of a case file: its files, read and merged into the core's columns."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from towtank.readers.block import Reading
+from towtank.readers.table import TableOptions, read_tables
+from towtank.readers.vocabulary import LAYOUTS
+from towtank_core import InputError
+from towtank_core.case import TABLES
+from towtank_core.errors import did_you_mean
+from towtank_core.particulars import about
+from towtank_core.tables import Origin
+
+_SPEEDS_AGREE = 0.02
+
+
+class TableFiles(TableOptions):
+    file: Annotated[
+        str | Annotated[list[str], Field(min_length=1)],
+        about("Relative to the case file; a list is merged"),
+    ]
+
+    def paths(self, folder: Path) -> list[Path]:
+        names = [self.file] if isinstance(self.file, str) else self.file
+        return [folder / name.replace("\\", "/") for name in names]
+
+
+def own_keys(name: str) -> list[str]:
+    """The keys of a section that are not about its file."""
+    model = TABLES[name]
+    return [key for key in model.model_fields if key not in (*model.columns, "origin")]
+
+
+def read_section(
+    name: str, keys: object, folder: Path, scale: float, shafts: object
+) -> dict[str, Any]:
+    """The arguments of the section's core table."""
+    if not isinstance(keys, dict):
+        raise InputError(f'write it as a section, with `file = "{name}.csv"` under [{name}]')
+    known = [*TableFiles.model_fields, *own_keys(name)]
+    if unknown := [key for key in keys if key not in known]:
+        raise InputError(*(f"{key}: unknown key; {did_you_mean(key, known)}" for key in unknown))
+    files = TableFiles(**{key: keys[key] for key in keys if key in TableFiles.model_fields})
+    readings = [r for path in files.paths(folder) for r in read_tables(path, LAYOUTS[name], files)]
+    for reading in readings:
+        _check_shafts(reading, 1 if name == "open_water" else shafts)
+    tables = [_columns(name, reading, files, scale) for reading in readings]
+    if name == "load_varying" and len(tables) > 1:
+        _name_runs(tables, readings)
+    if any(table.keys() != tables[0].keys() for table in tables):
+        found = "; ".join(
+            f"{r.label} has {', '.join(t)}" for r, t in zip(readings, tables, strict=True)
+        )
+        raise InputError(f"tables to be merged need the same columns: {found}")
+    merged = {
+        key: sum((t[key] for t in tables), ())
+        if isinstance(first, tuple)
+        else np.concatenate([t[key] for t in tables])
+        for key, first in tables[0].items()
+    }
+    return {
+        **{key: keys[key] for key in own_keys(name) if key in keys},
+        **merged,
+        "origin": origin_of(readings),
+    }
+
+
+def origin_of(readings: list[Reading]) -> Origin:
+    described = [
+        line
+        for r in readings
+        for line in (*r.readings, *([f"not used: {', '.join(r.unused)}"] if r.unused else []))
+    ]
+    return Origin(
+        tuple(reading.label for reading in readings),
+        np.repeat(np.arange(len(readings)), [len(reading.rows) for reading in readings]),
+        np.concatenate([reading.rows for reading in readings]),
+        tuple(dict.fromkeys(described)),
+        tuple(remark for reading in readings for remark in _summed_up(reading.remarks)),
+    )
+
+
+def _summed_up(remarks: list[str], most: int = 5) -> list[str]:
+    if len(remarks) <= most:
+        return remarks
+    return [*remarks[: most - 1], f"{remarks[most - 1]}; and {len(remarks) - most} more like it"]
+
+
+def _check_shafts(reading: Reading, shafts: object) -> None:
+    for key, source in reading.sources.items():
+        if source.by_shaft and source.quantity.shafts == "sum" and len(source.headers) != shafts:
+            raise InputError(
+                f"{reading.label}: has {key} for {len(source.headers)} shaft(s) where {shafts} are "
+                "expected; check propeller.count, or list the columns in `columns = "
+                f"{{ {key} = […] }}`"
+            )
+    if ducts := [
+        header for header in reading.unused if "duct" in header.casefold().replace("deduct", "")
+    ]:
+        reading.remarks.append(
+            f"{reading.label}: '{ducts[0]}' is not used; if it is duct thrust, add it to T in "
+            "`columns`"
+        )
+
+
+def _columns(name: str, reading: Reading, files: TableFiles, scale: float) -> dict[str, Any]:
+    columns: dict[str, Any] = {**reading.columns, **reading.labels}
+    if "VS" in columns:
+        from_ship = columns.pop("VS") / np.sqrt(scale)
+        off = np.abs(columns.setdefault("V", from_ship) - from_ship) > _SPEEDS_AGREE * from_ship
+        if off.any():
+            run = int(off.argmax())
+            raise InputError(
+                f"{reading.label}, row {reading.rows[run]}: V is {columns['V'][run]:.4g} m/s, but "
+                "VS "
+                f"at scale {scale:g} gives {from_ship[run]:.4g}; check `scale` and both units"
+            )
+    if name == "open_water":
+        forms = [
+            form.split() for form in LAYOUTS[name].forms if columns.keys() >= set(form.split())
+        ]
+        chosen = max(forms, key=lambda form: len(files.columns.keys() & form))
+        columns = _keep(columns, chosen, reading)
+    if name == "trials":
+        powers = [key for key in columns if key.startswith("P_")]
+        chosen = [key for key in powers if key in files.columns] or powers
+        if len(chosen) > 1:
+            raise InputError(
+                f"{reading.label}: has {' and '.join(chosen)}; name the one that was measured, "
+                "as in `columns = "
+                f'{{ {chosen[0]} = "{reading.sources[chosen[0]].headers[0].text}" }}`'
+            )
+        columns = _keep(columns, [key for key in columns if key not in powers] + chosen, reading)
+    return columns
+
+
+def _keep(columns: dict[str, Any], keys: list[str], reading: Reading) -> dict[str, Any]:
+    for key in columns.keys() - keys:
+        reading.readings[:] = [line for line in reading.readings if not line.startswith(f"{key} ←")]
+        reading.unused.extend(header.text for header in reading.sources[key].headers)
+    return {key: columns[key] for key in keys}
+
+
+def _name_runs(tables: list[dict[str, Any]], readings: list[Reading]) -> None:
+    """A file without a `run` column is one run, named after it."""
+    names = [Path(reading.label.partition(", sheet '")[0]).stem for reading in readings]
+    for number, (table, name) in enumerate(zip(tables, names, strict=True), 1):
+        unique = name if names.count(name) == 1 else f"{name} {number}"
+        table.setdefault("run", (unique,) * len(table["V"]))

@@ -1,0 +1,82 @@
+"""Bytes to text, within the size limit, whatever the encoding."""
+
+import codecs
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from towtank_core import InputError
+
+MAX_FILE_BYTES = 200_000_000
+_MAX_TOML_BYTES = 1_000_000
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_LEGACY = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "cp949", "gb18030"]
+
+
+def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
+    try:
+        if not path.is_file():
+            problem = "is not a file" if path.exists() else "no such file"
+            raise InputError(f"{path}: {problem}; check the path")
+        if (size := path.stat().st_size) > limit:
+            raise InputError(
+                f"{path}: {size / 1e6:.0f} MB is over the limit of {limit / 1e6:.0f} MB a file; "
+                "split it, or thin out its samples"
+            )
+        return path.read_bytes()
+    except (OSError, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+        raise InputError(f"{path}: cannot be read: {error}") from None
+
+
+def decode(data: bytes, path: Path, encoding: str | None = None) -> tuple[str, str | None]:
+    """The text, and the name of its code page if that had to be guessed."""
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    named = marked or encoding or _unmarked_utf16(data[:4000])
+    try:
+        text, guess = data.decode(named or "utf-8"), None
+    except (LookupError, UnicodeError) as error:
+        if named:
+            raise InputError(f"{path}: is not {named} ({error}); save it as UTF-8") from None
+        guess = _code_page(data[:100_000])
+        text = data.decode(guess, errors="replace")
+    if "\0" in text.rstrip("\0"):
+        raise InputError(f"{path}: is neither text nor a workbook; save it as CSV or xlsx")
+    return text.lstrip("\ufeff").rstrip("\0\x1a"), guess
+
+
+def _unmarked_utf16(start: bytes) -> str | None:
+    for name, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
+        if high_bytes.count(0) > 0.7 * len(high_bytes):
+            return name
+    return None
+
+
+def _code_page(sample: bytes) -> str:
+    from charset_normalizer import from_bytes
+
+    # A table has too few letters for the detector to rank by, so the commonest that fits wins.
+    matches = from_bytes(sample, cp_isolation=_LEGACY)
+    fitting = {name for match in matches for name in match.could_be_from_charset}
+    return next((name for name in _LEGACY if name in fitting), _LEGACY[0])
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    text, _ = decode(read_bytes(path, _MAX_TOML_BYTES), path)
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise InputError(f"{path}: is nested too deeply to be a case or a recipe") from None
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"{path}: is not valid TOML: {error}; write decimals with a point, text in straight "
+            "quotes, paths with /, each key once, and ordinary spaces"
+        ) from None
