@@ -1,0 +1,79 @@
+"""What many tests need: reference tables, other people's files, and the command line."""
+
+import csv
+import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from towtank.readers.case_file import EXAMPLES
+
+ROOT = Path(__file__).parent.parent
+OUTSIDE = ROOT.parent / "shared" / "outside"
+needs_outside = pytest.mark.skipif(not OUTSIDE.is_dir(), reason="other people's data are absent")
+
+
+def columns_of(path):
+    with Path(path).open(encoding="utf-8-sig") as file:
+        rows = list(csv.DictReader(file))
+    return {key: np.array([float(row[key]) for row in rows]) for key in rows[0]}
+
+
+def reference(name):
+    return columns_of(ROOT / "tests" / "reference" / f"{name}.csv")
+
+
+def column(result, key):
+    return np.array([point[key] for point in result.points])
+
+
+def steps(prediction):
+    """The values of `--explain` by symbol."""
+    return {step.symbol: step.values for step in prediction.explain()}
+
+
+def kinds(result):
+    return {note.kind for note in result.warnings}
+
+
+def messages(result):
+    return "\n".join(note.message for note in result.warnings)
+
+
+def changed(case, section, **keys):
+    """The case with some keys of one section replaced."""
+    return case.replace(**{section: {**dict(getattr(case, section)), **keys}})
+
+
+def copy_example(name, folder):
+    return Path(shutil.copytree(EXAMPLES / name, folder / name))
+
+
+def edit(path, old, new):
+    text = path.read_text(encoding="utf-8")
+    assert old in text
+    path.write_text(text.replace(old, new), encoding="utf-8")
+
+
+def run(*arguments, status=0, **options):
+    done = subprocess.run(
+        [sys.executable, "-m", "towtank", *map(str, arguments)],
+        capture_output=True,
+        encoding="utf-8",
+        check=False,
+        **options,
+    )
+    assert done.returncode == status, done.stderr
+    assert "Traceback" not in done.stderr
+    return done
+
+
+def run_json(*arguments, **options):
+    def refuse(constant):
+        raise AssertionError(f"{constant} is not JSON")
+
+    return json.loads(run(*arguments, "--format", "json", **options).stdout, parse_constant=refuse)
