@@ -77,8 +77,12 @@ def read_plugin(name: str, version: str, module: object) -> Plugin:
     methods: list[type[Method]] = []
     problems = []
     for method in offered("towtank_methods"):
-        if problem := _method_problem(method, methods):
+        if problem := method_problem(method):
             problems.append(problem)
+        elif any((method.stage, method.name) == (other.stage, other.name) for other in methods):
+            problems.append(
+                f"it lists {method.stage}={method.name} twice; the second is not loaded"
+            )
         else:
             methods.append(method)
     recipes = {key: dict(recipe) for key, recipe in dict(offered("towtank_recipes")).items()}
@@ -100,7 +104,8 @@ def _check_hooks(manager: pluggy.PluginManager, module: object) -> None:
         raise PluginError("it has no hook; list its methods in a @hookimpl towtank_methods()")
 
 
-def _method_problem(method: object, earlier: list[type[Method]]) -> str | None:
+def method_problem(method: object) -> str | None:
+    """Why something cannot be registered as a method, if it cannot."""
     bases = tuple(STAGE_CLASSES.values())
     if not (isinstance(method, type) and issubclass(method, bases)):
         return f"towtank_methods should list subclasses of a stage, and {method!r} is not one"
@@ -113,8 +118,6 @@ def _method_problem(method: object, earlier: list[type[Method]]) -> str | None:
         return (
             f"{method.__name__} does not implement {', '.join(sorted(method.__abstractmethods__))}"
         )
-    if any((method.stage, method.name) == (other.stage, other.name) for other in earlier):
-        return f"it lists {method.stage}={method.name} twice; the second is not loaded"
     try:
         dict(method.calibrated_with), set(method.contains)
         [(float(low), float(high)) for low, high in method.valid.values()]

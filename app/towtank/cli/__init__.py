@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from towtank.cli import powering
+from towtank.cli import plugins, powering
 from towtank.cli.options import Plugins
 
 app = typer.Typer(
@@ -18,6 +18,7 @@ app = typer.Typer(
 )
 for command in (powering.predict, powering.compare, powering.methods):
     app.command()(command)
+app.add_typer(plugins.app, name="plugin")
 
 
 def _show_version(wanted: bool) -> None:

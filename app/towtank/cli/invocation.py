@@ -15,7 +15,7 @@ from towtank.cli.options import Format
 from towtank.output.files import check_outputs, write_whole
 from towtank.output.formats import as_csv, as_json, as_xlsx
 from towtank.output.terminal import render, tell
-from towtank.output.view import View
+from towtank.output.view import View, inert
 from towtank.readers.case_file import files_of
 from towtank_core import InputError
 from towtank_plugins import Registry, discover
@@ -35,6 +35,10 @@ class Invocation:
         registry = discover(self.plugins)
         tell(f"warning: {problem}" for problem in registry.problems)
         return registry
+
+    def announce(self, written: list[Path], next_step: str) -> None:
+        lines = [*(f"wrote {path}" for path in written), next_step]
+        self.stdout.write(inert("\n".join(lines)) + "\n")
 
     def show(self, view: View, netcdf: Callable[[], bytes] | None = None) -> None:
         content: str | bytes

@@ -2,7 +2,7 @@
 
 import os
 import shutil
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from towtank_core import InputError
@@ -42,3 +42,24 @@ def write_whole(path: Path, content: str | bytes) -> None:
         raise InputError(
             f"{path}: cannot be written: {error.strerror}; choose another place"
         ) from None
+
+
+def write_folder(folder: Path, files: Mapping[str, bytes]) -> list[Path]:
+    """Add new files to a folder, all of them or none."""
+    paths = [folder / name for name in files]
+    if taken := [path for path in paths if path.is_symlink() or path.exists()]:
+        raise InputError(f"{taken[0]}: exists, and is left as it is; choose another folder")
+    written: list[Path] = []
+    try:
+        for path, content in zip(paths, files.values(), strict=True):
+            try:
+                path.parent.mkdir(parents=True, exist_ok=True)
+            except OSError as error:
+                raise InputError(f"{path.parent}: cannot be made: {error.strerror}") from None
+            write_whole(path, content)
+            written.append(path)
+    except BaseException:
+        for path in written:
+            path.unlink()
+        raise
+    return paths

@@ -1,0 +1,157 @@
+"""Invented inputs for every stage, on which the contract checks exercise a method."""
+
+from functools import cache
+
+import attrs
+import numpy as np
+
+from towtank_core import (
+    GRAVITY,
+    AnalysisInput,
+    Array,
+    BladeFlow,
+    Case,
+    Coefficients,
+    Flow,
+    FrictionInput,
+    PropellerInput,
+    Value,
+)
+from towtank_core.blockage import plate_friction
+from towtank_core.chain import base_inputs
+from towtank_core.errors import InputError
+from towtank_core.inputs import (
+    AirInput,
+    CorrelationInput,
+    FormFactorInput,
+    Inputs,
+    RoughnessInput,
+    WakeInput,
+    extend,
+)
+from towtank_core.speeds import distinct_speeds
+from towtank_core.tables import HullTest
+
+_INPUTS: dict[str, type[Inputs]] = {
+    "form_factor": FormFactorInput,
+    "roughness": RoughnessInput,
+    "air_and_transom": AirInput,
+    "correlation": CorrelationInput,
+    "wake_scaling": WakeInput,
+    "propeller_scaling": PropellerInput,
+}
+
+
+@cache
+def invented_case() -> Case:
+    """A single-screw ship with every calm-water test."""
+    speed = np.linspace(0.11, 0.25, 8) * np.sqrt(GRAVITY * 8)
+    friction = 0.075 / (np.log10(speed * 8 / 1.1386e-6) - 2) ** 2
+    resistance = 6394 * speed**2 * (1.2 * friction + 3e-5 * speed**4)
+
+    def runs(*advance: float) -> dict[str, Array]:
+        j, v = np.tile(advance, len(speed)), np.repeat(speed, len(advance))
+        n = 0.7 * v / (j * 0.28)
+        thrust, torque = 6.141 * n**2 * (0.42 - 0.4 * j), 1.719 * n**2 * (0.055 - 0.046 * j)
+        force = np.repeat(resistance, len(advance)) - 0.82 * thrust
+        return {"V": v, "n": n, "T": thrust, "Q": torque, "F": force}
+
+    j = np.linspace(0, 1, 11)
+    sections = {
+        "scale": 25,
+        "ship": {
+            "length_waterline": 200,
+            "length_perpendiculars": 196,
+            "breadth": 32,
+            "draught_fore": 10,
+            "draught_aft": 10,
+            "volume": 45000,
+            "wetted_surface": 8000,
+            "midship_coefficient": 0.98,
+            "lcb": 0.5,
+            "transom_area": 10,
+            "frontal_area": 600,
+        },
+        "propeller": {"diameter": 7, "pitch_ratio": 0.9, "blades": 4, "area_ratio": 0.55},
+        "resistance": {"V": speed, "R": resistance},
+        "open_water": {
+            "J": j,
+            "KT": 0.42 - 0.4 * j,
+            "KQ": 0.055 - 0.046 * j,
+            "reynolds_number": 5e5,
+        },
+        "self_propulsion": runs(0.62),
+        "load_varying": runs(0.5, 0.6, 0.7, 0.8),
+    }
+    return Case.model_validate(sections)
+
+
+@attrs.frozen(eq=False)
+class Probe:
+    """`line` and `form` stand for upstream choices: arrays for a study, numbers for a recipe."""
+
+    case: Case
+    line: Value = 1.0
+    form: Value = 1.0
+
+    @property
+    def test(self) -> HullTest:
+        for table in self.case.tables().values():
+            if isinstance(table, HullTest):
+                return table
+        raise InputError("the case has no model test to take speeds from; give one that has")
+
+    @property
+    def speeds(self) -> Array:
+        return distinct_speeds(self.test.V)
+
+    def _friction(self, flow: Flow) -> Array:
+        return self.line * plate_friction(flow)
+
+    def coefficients(self, speed: Array, test: HullTest) -> Coefficients:
+        model, ship = (
+            self.case.model_flow(speed, test),
+            self.case.ship_flow(speed * self.case.speed_scale),
+        )
+        return extend(
+            base_inputs(self.case),
+            Coefficients,
+            model_flow=model,
+            ship_flow=ship,
+            model_frontal_area=0.0,
+            cf_model=self._friction(model),
+            cf_ship=self._friction(ship),
+            friction_line=self._friction,
+            k_model=0.2 * self.form,
+            k_ship=0.2 * self.form,
+            delta_cf=1.4e-4 * self.form,
+            x_model=0.0,
+            x_ship=7e-5,
+            c_a=1e-4 * self.line,
+        )
+
+    def inputs(self, stage: str, speed: Array) -> list[Inputs]:
+        """What a method of this stage is given at these model speeds."""
+        base, at = base_inputs(self.case), self.coefficients(speed, self.test)
+        if stage == "friction_line":
+            return [
+                extend(base, FrictionInput, flow=flow) for flow in (at.model_flow, at.ship_flow)
+            ]
+        if stage == "propulsion_point":
+            return [
+                extend(
+                    base,
+                    AnalysisInput,
+                    model_speed=speed,
+                    coefficients=self.coefficients,
+                    explain=True,
+                )
+            ]
+        full = extend(
+            at,
+            PropellerInput,
+            thrust_deduction=0.17 * self.form + 0.005 * speed,
+            model_wake=0.33 * self.line - 0.01 * speed,
+            blade_flow=BladeFlow(reynolds_per_metre=4e6 * self.line * speed),
+        )
+        return [extend(full, _INPUTS[stage])]
