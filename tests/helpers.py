@@ -13,6 +13,7 @@ import pytest
 from towtank.readers.case_file import EXAMPLES
 
 ROOT = Path(__file__).parent.parent
+REFERENCE = ROOT / "tests" / "reference"
 OUTSIDE = ROOT.parent / "shared" / "outside"
 needs_outside = pytest.mark.skipif(not OUTSIDE.is_dir(), reason="other people's data are absent")
 
@@ -20,11 +21,15 @@ needs_outside = pytest.mark.skipif(not OUTSIDE.is_dir(), reason="other people's 
 def columns_of(path):
     with Path(path).open(encoding="utf-8-sig") as file:
         rows = list(csv.DictReader(file))
-    return {key: np.array([float(row[key]) for row in rows]) for key in rows[0]}
+    return {key: _array([row[key] for row in rows]) for key in rows[0]}
+
+
+def _array(cells):
+    return np.array(cells, dtype=str if cells[0][0].isalpha() else float)
 
 
 def reference(name):
-    return columns_of(ROOT / "tests" / "reference" / f"{name}.csv")
+    return columns_of(REFERENCE / f"{name}.csv")
 
 
 def column(result, key):

@@ -8,8 +8,11 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from towtank.comparing import compare
+    from towtank.load_varying_runs import plan, runs
+    from towtank.outside_scores import score
     from towtank.predicting import load_case, load_recipe, predict, save_recipe
     from towtank.selection import PluginWarning
+    from towtank.trial_analysis import trials
     from towtank_core import (
         AppendedResistance,
         Case,
@@ -31,6 +34,7 @@ if TYPE_CHECKING:
     )
     from towtank_core.prediction import Prediction
     from towtank_core.recipe import Recipe
+    from towtank_core.repeats import repeat_statistics
     from towtank_core.study import Study
     from towtank_core.version import __version__
     from towtank_plugins import discover
@@ -62,20 +66,30 @@ __all__ = [
     "discover",
     "load_case",
     "load_recipe",
+    "plan",
     "predict",
+    "repeat_statistics",
+    "runs",
     "save_recipe",
+    "score",
+    "trials",
 ]
 
 # Loaded on first use, so that the command line starts without numpy. The rest are the core's.
 _HOMES = {
     "compare": "towtank.comparing",
+    "runs": "towtank.load_varying_runs",
+    "plan": "towtank.load_varying_runs",
+    "score": "towtank.outside_scores",
     "load_case": "towtank.predicting",
     "load_recipe": "towtank.predicting",
     "predict": "towtank.predicting",
     "save_recipe": "towtank.predicting",
     "PluginWarning": "towtank.selection",
+    "trials": "towtank.trial_analysis",
     "Prediction": "towtank_core.prediction",
     "Recipe": "towtank_core.recipe",
+    "repeat_statistics": "towtank_core.repeats",
     "Study": "towtank_core.study",
     "__version__": "towtank_core.version",
     "discover": "towtank_plugins",

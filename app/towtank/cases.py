@@ -7,7 +7,7 @@ from typing import TypeAlias
 import attrs
 
 from towtank.readers.case_file import find_case, read_case
-from towtank_core import Case, InputError
+from towtank_core import Case, InputError, Note
 from towtank_core.preparation import Prepared, prepare
 from towtank_plugins import Registry
 
@@ -32,16 +32,17 @@ class Inspection:
 def inspect_case(case: CaseLike, registry: Registry) -> Inspection:
     found: Case | None
     problems: list[str]
+    remarks: list[str] = []
     if isinstance(case, Case):
         place, found, problems = case.name, case, []
     else:
         path = find_case(Path(case))
         place = str(path)
-        found, problems = read_case(path)
-    prepared, notes = None, []
+        found, problems = read_case(path, remarks)
+    prepared, notes = None, [Note("data_quality", remark) for remark in remarks]
     if found is not None:
         try:
-            notes = registry.check_sections(found)
+            notes += registry.check_sections(found)
         except InputError as error:
             problems += error.problems
         try:

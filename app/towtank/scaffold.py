@@ -6,7 +6,9 @@ from pathlib import Path
 from string import Template
 
 from towtank.output.files import write_folder
+from towtank.output.formats import as_json
 from towtank.readers.case_file import EXAMPLES, example_names
+from towtank.schema import case_schema
 from towtank_core.errors import InputError, did_you_mean
 from towtank_plugins import Registry
 
@@ -43,4 +45,7 @@ def new_case(folder: Path, example: str | None) -> list[Path]:
     if example is not None and example not in example_names():
         raise InputError(f"unknown example '{example}'; {did_you_mean(example, example_names())}")
     source = TEMPLATES / "case" if example is None else EXAMPLES / example
-    return write_folder(folder, {file.name: file.read_bytes() for file in sorted(source.iterdir())})
+    files = {file.name: file.read_bytes() for file in sorted(source.iterdir())}
+    if example is None:
+        files["case.schema.json"] = as_json(case_schema()).encode()
+    return write_folder(folder, files)

@@ -43,7 +43,9 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
 def check_format(found: object, newest: int) -> None:
     """Refuse a stored file whose format version is missing, or newer than this release reads."""
     if isinstance(found, bool) or not isinstance(found, int) or found < 1:
-        raise InputError(f"format: missing or not a version; put `format = {newest}` at the top")
+        raise InputError(
+            f"format: missing, or not a whole number; put `format = {newest}` at the top"
+        )
     if found > newest:
         raise InputError(
             f"format {found} is newer than this towtank reads ({newest}); upgrade towtank"

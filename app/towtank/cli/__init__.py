@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from towtank.cli import plugins, powering
+from towtank.cli import data, plugins, powering
 from towtank.cli.options import Plugins
 
 app = typer.Typer(
@@ -16,7 +16,18 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for command in (powering.predict, powering.compare, powering.methods):
+for command in (
+    powering.predict,
+    powering.compare,
+    powering.methods,
+    data.init,
+    data.check,
+    data.schema,
+    data.runs,
+    data.plan,
+    data.trials,
+    data.score,
+):
     app.command()(command)
 app.add_typer(plugins.app, name="plugin")
 

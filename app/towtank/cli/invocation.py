@@ -1,12 +1,13 @@
 """What every command does around its work: plugins in, outputs checked, the result out."""
 
 import math
+import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, redirect_stdout
 from functools import cached_property
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 
 import attrs
 import typer
@@ -127,3 +128,34 @@ def numbers(option: str, text: str, count: int | None = None) -> list[float]:
             f"{option} {text}: give {count or 'finite'} numbers with commas between, like 14,15.5"
         )
     return values
+
+
+@contextmanager
+def table_options(
+    columns: list[str] | None,
+    units: list[str] | None,
+    sheet: str | None,
+    cells: str | None,
+    decimal: str | None,
+) -> Iterator[dict[str, Any]]:
+    """The keys of a table section, from flags. Cures that name a key are translated back."""
+    mapped: dict[str, list[str | int]] = {}
+    for key, header in pairs("--column", columns, 'V="Speed [kn]"'):
+        mapped.setdefault(key, []).append(int(header) if header.isdecimal() else header)
+    try:
+        yield {
+            "columns": mapped,
+            "units": dict(pairs("--unit", units, "Q=kNm")),
+            "sheet": sheet,
+            "range": cells,
+            "decimal": decimal,
+        }
+    except InputError as error:
+        raise InputError(*map(_as_flags, error.problems)) from None
+
+
+def _as_flags(problem: str) -> str:
+    if ".toml" in problem:
+        return problem
+    problem = re.sub(r'`(column|unit)s = \{ (\w+) = ("[^"]*") \}`', r"`--\1 \2=\3`", problem)
+    return re.sub(r'`(sheet|range|decimal)(?: =( "."))?`', r"`--\1\2`", problem)

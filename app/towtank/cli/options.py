@@ -37,3 +37,18 @@ Plugins = Annotated[
 ]
 Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw it as PNG, SVG or PDF.")]
 Report = Annotated[Path | None, typer.Option(metavar="FILE.html", help="Write an offline report.")]
+
+Columns = Annotated[
+    list[str] | None,
+    typer.Option("--column", metavar="KEY=HEADER", help="Read a key from this header."),
+]
+Units = Annotated[
+    list[str] | None, typer.Option("--unit", metavar="KEY=UNIT", help="Supply or override a unit.")
+]
+SheetName = Annotated[str | None, typer.Option("--sheet", help="The workbook's sheet.")]
+CellRange = Annotated[
+    str | None, typer.Option("--range", metavar="B10:C21", help="The table's cells.")
+]
+DecimalMark = Annotated[
+    str | None, typer.Option("--decimal", metavar=".|,", help="The decimal mark.")
+]

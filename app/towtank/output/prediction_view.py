@@ -1,14 +1,15 @@
 """How a prediction is shown."""
 
+from collections.abc import Mapping
 from itertools import groupby
+from typing import Any
 
 from towtank.output.formats import flattened
-from towtank.output.view import Listing, View, introduce, listing_of, notice, percent
+from towtank.output.view import Listing, View, introduce, listing_of, notices_of, percent
 from towtank_core import KNOT
 from towtank_core.explain import Step
 from towtank_core.prediction import Prediction
 from towtank_core.recipe import Recipe
-from towtank_core.scoring import Score
 
 _POINTS = {
     "speed_knots": ("V\n[kn]", ".2f"),
@@ -39,31 +40,32 @@ def points_listing(prediction: Prediction) -> Listing:
     return listing_of("Prediction", prediction.points, _POINTS, caption)
 
 
-def score_listing(title: str, score: Score) -> Listing:
+def score_listing(title: str, score: Mapping[str, Any]) -> Listing:
     columns = {
         "ship": ("ship", "s"),
         "speed_knots": ("V\n[kn]", ".2f"),
-        "trial_power_kW": (f"trial {score.power_kind}\n[kW]", ".1f"),
+        "trial_power_kW": (f"trial {score['power_kind']}\n[kW]", ".1f"),
         "predicted_power_kW": ("predicted\n[kW]", ".1f"),
         "power_error": ("error\n[%]", "+%"),
         "trial_rpm": ("trial n\n[rpm]", ".2f"),
         "predicted_rpm": ("predicted\n[rpm]", ".2f"),
         "rpm_error": ("error\n[%]", "+%"),
     }
-    rows = score.residuals()
+    rows, ships = score["points"], score["ships"]
     given = {key: column for key, column in columns.items() if rows[0][key] is not None}
-    ships = score.by_ship()
-    scores = {"All points": score, **(ships if len(ships) > 1 else {})}
+    scores = [("All points", score), *(ships.items() if len(ships) > 1 else ())]
     return listing_of(
-        title, rows, given, "\n".join(f"{name}: {_sum_up(one)}" for name, one in scores.items())
+        title, rows, given, "\n".join(f"{name}: {_sum_up(one)}" for name, one in scores)
     )
 
 
-def _sum_up(score: Score) -> str:
-    text = f"power rms {percent(score.power_rms)} %, bias {percent(score.power_bias, True)} %"
-    if score.rpm_rms is not None:
-        text += f"; rpm rms {percent(score.rpm_rms)} %, bias {percent(score.rpm_bias, True)} %"
-    return text
+def _sum_up(score: Mapping[str, Any]) -> str:
+    return "; ".join(
+        f"{name} rms {percent(score[f'{name}_rms'])} %, bias "
+        f"{percent(score[f'{name}_bias'], True)} %"
+        for name in ("power", "rpm")
+        if score[f"{name}_rms"] is not None
+    )
 
 
 def explanation_listings(prediction: Prediction, steps: list[Step]) -> list[Listing]:
@@ -86,7 +88,7 @@ def explanation_listings(prediction: Prediction, steps: list[Step]) -> list[List
 
 def prediction_view(prediction: Prediction, explain: bool = False) -> View:
     document = prediction.to_dict()
-    context = [introduce(prediction.case), describe_recipe(prediction.recipe)]
+    context = [introduce(document["case"]), describe_recipe(prediction.recipe)]
     blocks: list[Listing | str] = [*context]
     sheets: dict[str, list[dict[str, object]]] = {}
     if explain:
@@ -113,9 +115,9 @@ def prediction_view(prediction: Prediction, explain: bool = False) -> View:
     blocks.append(points_listing(prediction))
     sheets["points"] = document["points"]
     if prediction.trials is not None:
-        blocks.append(score_listing("Against the sea trials", prediction.trials))
+        blocks.append(score_listing("Against the sea trials", document["trials"]))
         sheets["trials"] = document["trials"]["points"]
     sheets["about"] = flattened(
         {key: document[key] for key in ("case", "recipe", "warnings", "provenance")}
     )
-    return View(document, sheets, blocks, [notice(note) for note in prediction.warnings], context)
+    return View(document, sheets, blocks, notices_of(document), context)

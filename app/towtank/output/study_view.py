@@ -144,6 +144,10 @@ def spread_listing(case: dict[str, Any]) -> Listing:
     return listing_of(f"Spread between the methods: {case['name']}", spread_records(case), columns)
 
 
+def best_listing(case: dict[str, Any]) -> Listing:
+    return score_listing(f"The best recipe against the trials: {case['name']}", case["best_recipe"])
+
+
 def fleet_listing(document: dict[str, Any]) -> Listing:
     folds = document["leave_one_out"]["folds"]
     rows = [
@@ -237,7 +241,7 @@ def study_sheets(document: dict[str, Any]) -> dict[str, Records]:
 def study_view(study: Study, top: int) -> View:
     document = study.to_dict(top)
     few, fleet = len(study.cases) <= _SHOWN_CASES, len(study.cases) > 1
-    context = [introduce(one.case) for one in study.cases]
+    context = [introduce(case) for case in document["cases"]]
     if not few:
         notes = dict.fromkeys(one.case.notes.strip() for one in study.cases)
         context = [
@@ -249,12 +253,8 @@ def study_view(study: Study, top: int) -> View:
         blocks += [_ranking(document["ranking"]), standings_listing(document)]
     if document["leave_one_out"]:
         blocks.append(fleet_listing(document))
-    if few:
-        scored = zip(study.cases, study.residuals(), strict=False)
-        blocks += [
-            score_listing(f"The best recipe against the trials: {c.case.name}", s)
-            for c, s in scored
-        ]
+    if few and study.has_trials:
+        blocks += map(best_listing, document["cases"])
     if few or not study.has_trials:
         blocks += map(spread_listing, document["cases"])
     blocks.append(influence_listing(document))

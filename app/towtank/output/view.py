@@ -6,8 +6,6 @@ from typing import Any, TypeAlias
 
 import attrs
 
-from towtank_core import Case, Note
-
 Records: TypeAlias = Sequence[Mapping[str, Any]]
 
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -71,10 +69,10 @@ def listing_of(
     )
 
 
-def introduce(case: Case) -> str:
-    """The case's name, with its notes on what is measured and what is not."""
-    return "\n".join(filter(None, (case.name, case.source, case.notes.strip())))
+def introduce(case: Mapping[str, str]) -> str:
+    """A described case's name and source, with its notes on what is measured and what is not."""
+    return "\n".join(filter(None, (case["name"], case["source"], case["notes"])))
 
 
-def notice(note: Note) -> str:
-    return f"warning ({note.kind}): {note.message}"
+def notices_of(document: Mapping[str, Any]) -> list[str]:
+    return [f"warning ({note['kind']}): {note['message']}" for note in document["warnings"]]

@@ -10,13 +10,14 @@ import numpy as np
 
 from towtank.readers.headers import Header
 from towtank.readers.layout import TEXT, Source
-from towtank.readers.numbers import BadCell, decimal_mark, is_number, parse_column
+from towtank.readers.numbers import BadCells, decimal_mark, is_number, parse_column
 from towtank.readers.sheets import Cells, Row, Sheet, column_letter
 from towtank.readers.units import plain
 from towtank_core import Array, InputError
 from towtank_core.arrays import Indices
 
 _CHUNK = 20_000  # rows held as text at one time
+_MOST_PROBLEMS = 8  # reported for one table
 _SAMPLE = 2_000  # rows in which the decimal mark is looked for
 _SUMMARY = re.compile(r"(mean|average|avg|total|sum|std|stdev|min|max|median)\W*", re.IGNORECASE)
 _REMARK = re.compile(r"remarks?|comments?|notes?", re.IGNORECASE)
@@ -83,7 +84,7 @@ class Block:
         self._numbers: list[int] = []
         self._rows: list[Indices] = []
         self._chunks: dict[int, list[Any]] = {index: [] for index in self._header_at}
-        self._problem: str | None = None
+        self._problems: list[str] = []
 
     @property
     def cell_range(self) -> str:
@@ -96,7 +97,8 @@ class Block:
         return f"{self.sheet.label}, row {row}, column {letter} '{self._header_at[index].text}'"
 
     def refuse(self, problem: str) -> None:
-        self._problem = self._problem or problem
+        if len(self._problems) < _MOST_PROBLEMS:
+            self._problems.append(problem)
 
     def add(self, number: int, cells: Cells) -> None:
         if len(cells) != self._width:
@@ -145,7 +147,7 @@ class Block:
     def _convert(self) -> None:
         waiting, numbers = self._waiting, self._numbers
         self._waiting, self._numbers = [], []
-        if self._problem or not waiting:
+        if self._problems or not waiting:
             return
         cells = dict(zip(self._header_at, zip(*waiting, strict=True), strict=False))
         self._mark = self._mark or decimal_mark(c for i in self.numeric for c in cells[i][:_SAMPLE])
@@ -157,9 +159,10 @@ class Block:
                 continue
             try:
                 values, grouped = parse_column(column, self._mark)
-            except BadCell as bad:
-                self.refuse(f"{self.place(numbers[bad.index], index)}: {bad}")
-                return
+            except BadCells as bad:
+                for cell, problem in bad.problems.items():
+                    self.refuse(f"{self.place(numbers[cell], index)}: {problem}")
+                continue
             self._chunks[index].append(values)
             if grouped is not None and self._stated_mark is None and len(self._rows) == 1:
                 self.remarks.append(
@@ -177,8 +180,15 @@ class Block:
                     "choose "
                     f'with `columns = {{ {key} = "…" }}`, by header or by number, or with `range`'
                 )
-        if self._problem:
-            raise InputError(self._problem)
+        if self._problems:
+            raise InputError(*self._problems)
+        if not self._rows:
+            raise InputError(
+                f"{self.sheet.label}, row {self.first_row}: no runs follow this header; add them"
+            )
+        spare = self.sources.get("VS")  # beside V it is only a cross-check, so it needs no unit
+        if spare and "V" in self.sources and not (spare.headers[0].unit or "VS" in units):
+            del self.sources["VS"]
         used = {header.index for source in self.sources.values() for header in source.headers}
         unused = [
             header.text for header in self.headers if header.text and header.index not in used
@@ -197,8 +207,13 @@ class Block:
         for key, source in self.sources.items():
             if source.quantity.dimension == TEXT:
                 self._read_labels(source, reading)
-            else:
+                continue
+            try:
                 self._read_numbers(source, reading, units, key in required)
+            except InputError as error:
+                self.refuse(str(error))
+        if self._problems:
+            raise InputError(*self._problems)
         return reading
 
     def _read_labels(self, source: Source, reading: Reading) -> None:

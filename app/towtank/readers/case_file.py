@@ -47,13 +47,13 @@ def files_of(reference: str | Path) -> list[Path]:
     return files
 
 
-def read_case(path: Path) -> tuple[Case | None, list[str]]:
+def read_case(path: Path, remarks: list[str]) -> tuple[Case | None, list[str]]:
     """As much of the case as can be read, and every problem with the rest."""
     if path.suffix.casefold() in (".csv", ".tsv", ".xlsx", ".xls", ".ods"):
         raise InputError(
             f"{path}: is a table, not a case; `towtank init` writes a case to name it in"
         )
-    data = read_toml(path)
+    data = read_toml(path, remarks)
     try:
         check_format(data.get("format"), CASE_FORMAT)
     except InputError as error:

@@ -36,7 +36,8 @@ class Header:
     @classmethod
     def parse(cls, index: int, cell: object, unit_cell: object = "") -> Self:
         text = plain(str(cell)).lstrip("#% ").strip('"')
-        if below := plain(str(unit_cell)).lstrip("# "):
+        below = plain(str(unit_cell)).lstrip("# ")
+        if below and not (below.strip("[]()") == "-" and _BRACKET.search(text)):
             text += f" {below}" if _BRACKET.fullmatch(below) else f" [{below}]"
         units, qualifiers = [], ""
         for square, round_ in _BRACKET.findall(text):

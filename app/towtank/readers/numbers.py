@@ -10,16 +10,18 @@ import numpy as np
 from towtank.readers.units import plain
 from towtank_core import Array
 
-_NUMBER = re.compile(r"[-+]?(\d[\d.,]*|[.,]\d+)([eEdD][-+]?\d+)?")
+_NUMBER = re.compile(r"[-+]?(\d(?:[\d.,]*[\d.])?|[.,]\d+)([eEdD][-+]?\d+)?")
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 _OTHER = {".": ",", ",": "."}
 
 
-class BadCell(Exception):
-    def __init__(self, index: int, problem: str) -> None:
-        super().__init__(problem)
-        self.index = index
+class BadCells(Exception):
+    """The cells of a column that are not numbers: each one's index, and what is wrong."""
+
+    def __init__(self, problems: dict[int, str]) -> None:
+        super().__init__(problems)
+        self.problems = problems
 
 
 def _bare(cell: str) -> str:
@@ -54,14 +56,17 @@ def parse_column(cells: Sequence[object], mark: str | None) -> tuple[Array, int 
     with suppress(TypeError, ValueError):
         if (values := _parse_clean(cells, mark)) is not None and np.isfinite(values).all():
             return values, None
-    numbers, grouped = [], None
+    numbers, grouped, problems = [], None, {}
     for index, cell in enumerate(cells):
         try:
             number, judged = _parse_cell(cell, mark)
         except ValueError as error:
-            raise BadCell(index, str(error)) from None
+            problems[index] = str(error)
+            continue
         numbers.append(number)
         grouped = index if judged and grouped is None else grouped
+    if problems:
+        raise BadCells(problems)
     return np.array(numbers, dtype=np.float64), grouped
 
 

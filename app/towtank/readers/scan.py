@@ -11,10 +11,21 @@ from towtank.readers.layout import ColumnMap, Layout, Source, match_columns
 from towtank.readers.numbers import is_number
 from towtank.readers.sheets import Cells, Row, Sheet, Words
 from towtank.readers.units import is_unit, plain
+from towtank.readers.vocabulary import LAYOUTS
 
 _HEADER_REACH = 12  # rows of text above the numbers in which a header is looked for
 _STARTS_A_NUMBER = frozenset("0123456789-+.")
 _RULE = re.compile(r"[-=_:+|* ]*[-=_*]{2,}[-=_:+|* ]*")
+
+
+@attrs.frozen
+class Heading:
+    """A header that gives all that is needed. `last_row` is its units row, if it has one."""
+
+    row: int
+    last_row: int
+    headers: list[Header]
+    sources: dict[str, Source]
 
 
 @attrs.frozen
@@ -62,24 +73,31 @@ class Scan:
                     block.add(number, cells)
         if block:
             block.pass_over(text, resumed=False)
-        if not started:
-            self._find_header(sheet, text, [])
+        if not started and (found := self._find_header(sheet, text[:_HEADER_REACH], [])):
+            self._start(sheet, found, text)  # so that its broken rows are named
+
+    def _start(self, sheet: Sheet, found: Heading, text: list[Row], number: int = 0) -> Block:
+        block = Block(sheet, found.row or number, found.headers, found.sources, self.decimal)
+        block.pass_over([row for row in text if row[0] > found.last_row > 0], resumed=True)
+        self.blocks.append(block)
+        return block
 
     def _next_block(
         self, sheet: Sheet, block: Block | None, text: list[Row], number: int, cells: Cells
     ) -> Block | None:
-        misses = len(self.misses)
-        if found := self._find_header(sheet, text, cells):
-            row, headers, sources = found
-            if block and headers == block.headers and row == text[0][0] == block.last_row + 1:
+        if found := self._find_header(sheet, text[-_HEADER_REACH:], cells):
+            row = found.row
+            if block and found.headers == block.headers and row == text[0][0] == block.last_row + 1:
                 block.remarks.append(
                     f"{sheet.label}, row {row} repeats the header; read as one table"
+                )
+                block.pass_over(
+                    [below for below in text if below[0] > found.last_row], resumed=True
                 )
                 return block
             if block:
                 block.pass_over([above for above in text if above[0] < row], resumed=False)
-            self.blocks.append(Block(sheet, row or number, headers, sources, self.decimal))
-            return self.blocks[-1]
+            return self._start(sheet, found, text, number)
         if block is None:
             return None
         heading = next((row for row in text if _is_heading(row, block)), None)
@@ -87,23 +105,20 @@ class Scan:
             block.pass_over(text, resumed=True)
             return block
         block.pass_over([above for above in text if above[0] < heading[0]], resumed=False)
-        if not any(miss.found for miss in self.misses[misses:]) and not _has_units(heading[1]):
+        if not _has_units(heading[1]) and not _names_a_known_table(heading[1]):
             block.remarks.append(
                 f"{sheet.label}, row {heading[0]} is taken for another table's header, so the "
                 "rows below it are not read"
             )
         return None
 
-    def _find_header(
-        self, sheet: Sheet, text: list[Row], data: Cells
-    ) -> tuple[int, list[Header], dict[str, Source]] | None:
-        for row, headers in _candidates(text[-_HEADER_REACH:], data, self.blocks == []):
+    def _find_header(self, sheet: Sheet, text: list[Row], data: Cells) -> Heading | None:
+        for row, last_row, headers in _candidates(text, data, not self.blocks):
             sources = match_columns(headers, self.layout, self.mapped)
-            missing = [key for key in self.mapped if key not in sources] or self.layout.missing(
-                sources
-            )
-            if not missing and data and (not sheet.aligned or fits_aligned(headers, data)):
-                return row, headers, sources
+            unmapped = [key for key in self.mapped if key not in sources]
+            missing = unmapped or self.layout.missing(sources)
+            if not missing and not (sheet.aligned and data and not fits_aligned(headers, data)):
+                return Heading(row, last_row, headers, sources)
             if row:
                 self.misses.append(Miss(sheet.label, row, headers, len(sources), missing))
         return None
@@ -138,6 +153,11 @@ def _is_heading(row: Row, block: Block) -> bool:
     return _has_units(cells) or (number > block.last_row + 1 and not block.sheet.aligned)
 
 
+def _names_a_known_table(cells: Cells) -> bool:
+    headers = [Header.parse(index, cell) for index, cell in enumerate(cells)]
+    return any(len(match_columns(headers, layout, {})) > 1 for layout in LAYOUTS.values())
+
+
 def _has_units(cells: Cells) -> bool:
     return any(is_unit(Header.parse(0, cell).unit or "?") for cell in cells)
 
@@ -149,10 +169,14 @@ def _splittings(cells: Cells) -> list[Cells]:
 def _is_units_row(cells: Cells) -> bool:
     words = [plain(str(cell)).lstrip("# ") for cell in cells if not is_blank(cell)]
     units = [word for word in words if word[:1] in "[(" or is_unit(word)]
-    return len(units) * 2 >= len(words) > 0
+    return len(units) * 2 >= len(words) > 0 and all(
+        word == "1" for word in words if is_number(word)
+    )
 
 
-def _candidates(text: list[Row], data: Cells, first: bool) -> Iterator[tuple[int, list[Header]]]:
+def _candidates(
+    text: list[Row], data: Cells, first: bool
+) -> Iterator[tuple[int, int, list[Header]]]:
     """Possible headers, nearest the numbers first, each with the units row under it if any."""
     for position in reversed(range(len(text))):
         number, cells = text[position]
@@ -163,8 +187,14 @@ def _candidates(text: list[Row], data: Cells, first: bool) -> Iterator[tuple[int
                 for row in below
                 if _is_units_row(row) and (len(row) == len(names) or not isinstance(cells, Words))
             )
-            units = [*next(fitting, []), *[""] * len(names)]
+            units_row = next(fitting, [])
+            units = [*units_row, *[""] * len(names)]
+            last = text[position + 1][0] if units_row else number
             if names:
-                yield number, [Header.parse(i, name, units[i]) for i, name in enumerate(names)]
+                yield (
+                    number,
+                    last,
+                    [Header.parse(i, name, units[i]) for i, name in enumerate(names)],
+                )
     if data and first:  # no header at all: only columns mapped by number can match
-        yield 0, [Header(index, "", "") for index in range(len(data))]
+        yield 0, 0, [Header(index, "", "") for index in range(len(data))]

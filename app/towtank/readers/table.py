@@ -1,7 +1,9 @@
 """Read one table out of a file."""
 
+from collections.abc import Mapping
+from os import PathLike
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -83,9 +85,7 @@ def _why_none(path: Path, layout: Layout, options: TableOptions, misses: list[Mi
     miss = min(misses, key=lambda miss: (-miss.found, -sum(bool(h.text) for h in miss.headers)))
     place, texts = f"{miss.label}, row {miss.row}", [h.text for h in miss.headers if h.text]
     if not miss.missing:
-        return (
-            f"{place}: no row of numbers lines up under this header; add the runs, or save as CSV"
-        )
+        return f"{place}: the numbers do not line up with this header; save the table as CSV"
     key = miss.missing[0].split("|")[0]
     if key in options.columns:
         wanted = str(options.columns[key])
@@ -98,3 +98,13 @@ def _why_none(path: Path, layout: Layout, options: TableOptions, misses: list[Mi
         f"{place}: no column for {_either(miss.missing)} among {shown}; add it, or name it with "
         f'`columns = {{ {key} = "header" }}`'
     )
+
+
+def read_table(
+    path: str | PathLike[str], layout: Layout, options: Mapping[str, Any] | None = None
+) -> Reading:
+    """One table that stands alone, outside any case."""
+    first, *others = read_tables(Path(path), layout, TableOptions(**options or {}))
+    if others:
+        raise InputError("range: give one range here, not a list")
+    return first

@@ -2,6 +2,7 @@
 
 import codecs
 import tomllib
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -68,15 +69,22 @@ def _code_page(sample: bytes) -> str:
     return next((name for name in _LEGACY if name in fitting), _LEGACY[0])
 
 
-def read_toml(path: Path) -> dict[str, Any]:
-    text, _ = decode(read_bytes(path, _MAX_TOML_BYTES), path)
+def read_toml(path: Path, remarks: list[str] | None = None) -> dict[str, Any]:
+    text, code_page = decode(read_bytes(path, _MAX_TOML_BYTES), path)
+    if code_page and remarks is not None:
+        remarks.append(
+            f"{path} is not UTF-8 and is read as {code_page}; save it as UTF-8 if its text looks "
+            "wrong"
+        )
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     try:
-        return tomllib.loads(text)
+        with suppress(tomllib.TOMLDecodeError):
+            return tomllib.loads(text)
+        return tomllib.loads(text.replace("\u00a0", " "))  # as pasted from a web page
     except RecursionError:
         raise InputError(f"{path}: is nested too deeply to be a case or a recipe") from None
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             f"{path}: is not valid TOML: {error}; write decimals with a point, text in straight "
-            "quotes, paths with /, each key once, and ordinary spaces"
+            "quotes, paths with /, and each key once"
         ) from None

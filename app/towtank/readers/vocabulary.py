@@ -20,6 +20,7 @@ POWERS = (
     Quantity("P_B", "power", "BHP, brake power", "sum"),
 )
 SPEED_THROUGH_WATER = Quantity("V", "speed", "VS, speed, ship speed, STW, speed through water")
+SHIP_NAME = Quantity("ship", TEXT, "vessel, hull")
 
 _SPEEDS = (MODEL_SPEED, SHIP_SPEED)
 _PROPELLED = (*_SPEEDS, REVOLUTIONS, THRUST, TORQUE, TOW_FORCE)
@@ -59,7 +60,7 @@ LAYOUTS = {
         ("V|VS n T Q F",),
     ),
     "trials": Layout(
-        (SPEED_THROUGH_WATER, *POWERS, REVOLUTIONS, Quantity("ship", TEXT, "vessel, hull")),
+        (SPEED_THROUGH_WATER, *POWERS, REVOLUTIONS, SHIP_NAME),
         ("V P_D|P_S|P_B",),
         at_model_scale=False,
     ),
