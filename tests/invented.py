@@ -139,3 +139,33 @@ class Invented:
 
 SHIP = Invented()
 TWIN = Invented(count=2, diameter=5.5, w=0.12, t=0.11)
+
+
+def fleet(size, seed=0, noise=0.0, added=0.0, wake_shift=0.0, factors=(1.0, 1.0)):
+    """Ships of many sizes whose trials follow the truth, with `added(ship)` or a number on C_TS."""
+    rng, cases = np.random.default_rng(seed), []
+    for number in range(size):
+        length = rng.uniform(120, 320)
+        ship = Invented(
+            scale=length / rng.uniform(6, 8),
+            length=length,
+            surface=0.2 * length**2,
+            diameter=0.035 * length,
+            k=rng.uniform(0.1, 0.3),
+            w=rng.uniform(0.25, 0.4),
+        )
+        speed = ship.speeds([0.15, 0.17, 0.19, 0.21])
+        extra = added(ship) if callable(added) else added
+        power, n = ship.truths(speed, added=extra, wake=ship.w - wake_shift)
+        error = 1 + noise * rng.standard_normal() + noise / 3 * rng.standard_normal(4)
+        trials = {
+            "V": speed * np.sqrt(ship.scale),
+            "P_D": factors[0] * power * error,
+            "n": factors[1] * n * np.cbrt(error),
+        }
+        cases.append(
+            ship.case(
+                "resistance", "open_water", "self_propulsion", trials=trials, name=f"ship {number}"
+            )
+        )
+    return cases

@@ -7,11 +7,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from towtank.calibrating import Calibration, calibrate
     from towtank.comparing import compare
     from towtank.load_varying_runs import plan, runs
+    from towtank.output.report import save_plot, save_report
     from towtank.outside_scores import score
     from towtank.predicting import load_case, load_recipe, predict, save_recipe
     from towtank.selection import PluginWarning
+    from towtank.study_files import load_study, save_study
     from towtank.trial_analysis import trials
     from towtank_core import (
         AppendedResistance,
@@ -41,6 +44,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "AppendedResistance",
+    "Calibration",
     "Case",
     "InputError",
     "LoadVarying",
@@ -62,30 +66,41 @@ __all__ = [
     "Uncertainty",
     "Water",
     "__version__",
+    "calibrate",
     "compare",
     "discover",
     "load_case",
     "load_recipe",
+    "load_study",
     "plan",
     "predict",
     "repeat_statistics",
     "runs",
+    "save_plot",
     "save_recipe",
+    "save_report",
+    "save_study",
     "score",
     "trials",
 ]
 
 # Loaded on first use, so that the command line starts without numpy. The rest are the core's.
 _HOMES = {
+    "Calibration": "towtank.calibrating",
+    "calibrate": "towtank.calibrating",
     "compare": "towtank.comparing",
     "runs": "towtank.load_varying_runs",
     "plan": "towtank.load_varying_runs",
+    "save_plot": "towtank.output.report",
+    "save_report": "towtank.output.report",
     "score": "towtank.outside_scores",
     "load_case": "towtank.predicting",
     "load_recipe": "towtank.predicting",
     "predict": "towtank.predicting",
     "save_recipe": "towtank.predicting",
     "PluginWarning": "towtank.selection",
+    "load_study": "towtank.study_files",
+    "save_study": "towtank.study_files",
     "trials": "towtank.trial_analysis",
     "Prediction": "towtank_core.prediction",
     "Recipe": "towtank_core.recipe",

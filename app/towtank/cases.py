@@ -1,5 +1,6 @@
 """From whatever names a case to a case that is checked and ready for the chain."""
 
+from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 from typing import TypeAlias
@@ -59,3 +60,10 @@ def prepare_case(case: CaseLike, registry: Registry) -> Prepared:
 
 def name_of(case: CaseLike) -> str:
     return case.name if isinstance(case, Case) else str(case)
+
+
+def as_list(cases: CaseLike | Iterable[CaseLike]) -> list[CaseLike]:
+    listed = [cases] if isinstance(cases, Case | str | PathLike) else list(cases)
+    if not listed:
+        raise InputError("no case is given; name at least one")
+    return listed

@@ -4,14 +4,13 @@ from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, Future
 from functools import partial
-from os import PathLike
 
 import attrs
 from numpy.typing import ArrayLike
 
-from towtank.cases import CaseLike, name_of, prepare_case
+from towtank.cases import CaseLike, as_list, name_of, prepare_case
 from towtank.selection import RecipeLike, registry_or_installed, select_grid, ship_speeds
-from towtank_core import Array, Case, InputError, TowtankError
+from towtank_core import Array, InputError, TowtankError
 from towtank_core.blocks import check_size
 from towtank_core.case_study import CaseStudy, study_case
 from towtank_core.fleet import Pool
@@ -21,13 +20,6 @@ from towtank_plugins import Registry
 from towtank_plugins.registry import Spec
 
 _IN_FLIGHT = 32  # cases submitted ahead; their results wait in memory until their turn
-
-
-def as_list(cases: CaseLike | Iterable[CaseLike]) -> list[CaseLike]:
-    listed = [cases] if isinstance(cases, Case | str | PathLike) else list(cases)
-    if not listed:
-        raise InputError("no case is given; name at least one")
-    return listed
 
 
 def compare(

@@ -3,6 +3,8 @@
 from os import PathLike
 from pathlib import Path
 
+import attrs
+import numpy as np
 from numpy.typing import ArrayLike
 
 from towtank.cases import CaseLike, inspect_case, prepare_case
@@ -16,10 +18,13 @@ from towtank.selection import (
     select_recipe,
     ship_speeds,
 )
-from towtank_core import Array, Case, TowtankError, prediction
+from towtank_core import Array, Case, InputError, TowtankError, prediction
+from towtank_core.attainable import StatedPower, speed_at_power
 from towtank_core.prediction import Prediction, RecipeNotApplicable
 from towtank_core.preparation import Prepared
 from towtank_core.recipe import Recipe
+from towtank_core.tables import PowerKind
+from towtank_core.uncertainty import Sampling, propagate
 from towtank_plugins import Registry
 from towtank_plugins.registry import Spec
 
@@ -46,6 +51,12 @@ def predict(
     recipe: RecipeLike = DEFAULT_RECIPE,
     *,
     speeds: ArrayLike | None = None,
+    power: ArrayLike | None = None,
+    power_kind: PowerKind = "P_B",
+    sea_margin: float = 0.0,
+    uncertainty: bool = False,
+    samples: int = 10_000,
+    seed: int = 0,
     registry: Registry | None = None,
     **methods: Spec,
 ) -> Prediction:
@@ -55,6 +66,9 @@ def predict(
         case: A `Case`, or what `load_case` takes.
         recipe: A name, a TOML file or a `Recipe`.
         speeds: Ship speeds [kn]; by default those of the propulsion test.
+        power: Powers [kW] of `power_kind`, at each of which `at_power` gives speed and rpm.
+        sea_margin: For `power`: the fraction by which service raises the calm-water power.
+        uncertainty: Add Monte Carlo intervals, from `samples` draws with this `seed`.
         registry: From `discover`, to add loose plugin files; by default what is installed.
         methods: For any stage, "name:option=value" or a method instance.
 
@@ -65,7 +79,21 @@ def predict(
     """
     registry = registry_or_installed(registry)
     chosen = select_recipe(registry, recipe, methods)
-    return predict_or_advise(prepare_case(case, registry), chosen, ship_speeds(speeds), registry)
+    if sea_margin and power is None:
+        raise InputError("a sea margin applies to a stated power; give that too")
+    result = predict_or_advise(prepare_case(case, registry), chosen, ship_speeds(speeds), registry)
+    for value in () if power is None else np.ravel(power).tolist():
+        stated = StatedPower(power=value, power_kind=power_kind, sea_margin=sea_margin)
+        point, notes = speed_at_power(result.case, chosen, stated)
+        result = attrs.evolve(
+            result, at_power=(*result.at_power, point), warnings=(*result.warnings, *notes)
+        )
+    if uncertainty:
+        intervals, notes = propagate(
+            result.case, chosen, result.speed, Sampling(samples=samples, seed=seed)
+        )
+        result = attrs.evolve(result, uncertainty=intervals, warnings=(*result.warnings, *notes))
+    return result
 
 
 def predict_or_advise(

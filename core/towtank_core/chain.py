@@ -28,6 +28,7 @@ from towtank_core.sweep import Log, Sweep
 from towtank_core.tables import HullTest
 
 _STAGE = "propulsion_point"
+_LOWEST_RESIDUARY = -2e-5  # half a per cent of a model's C_T; anything above may be noise
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -144,6 +145,9 @@ class _Chain:
             "correlation", at, TrialCorrections, speeds, log, "corrections"
         )
         corrections = TrialCorrections(**factors)
+        if (negative := analysis.residuary < _LOWEST_RESIDUARY).any():
+            message = "C_R is negative: the form factor or the friction line is too high here"
+            log.findings.append(Finding("data_quality", message, where=negative))
         appendages = asked.appendages(speed)
         total = analysis.residuary + at.ship_part + appendages[1]
         unit_force = at.ship_flow.dynamic_force(at.ship.wetted_surface)

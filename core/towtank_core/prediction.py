@@ -65,6 +65,8 @@ class Prediction:
     speed: Array
     warnings: tuple[Note, ...]
     trials: Score | None
+    uncertainty: dict[str, Any] | None = None
+    at_power: tuple[dict[str, Any], ...] = ()
 
     def __repr__(self) -> str:
         return f"<Prediction for {self.case.name!r} at {len(self.speed)} speeds>"
@@ -138,9 +140,16 @@ class Prediction:
             "propulsion_table": self.propulsion_table,
             "points": self.points,
             "trials": None if self.trials is None else self.trials.to_dict(),
+            "uncertainty": self.uncertainty,
+            "at_power": list(self.at_power),
             "warnings": warnings_as_dicts(self.warnings),
             "provenance": self.provenance,
         }
+
+
+def trace_of(prediction: Prediction) -> Trace:
+    """The intermediates, for towtank's own use; they are no part of the public surface."""
+    return prediction._trace
 
 
 def predict(prepared: Prepared, recipe: Recipe, ship_speed: Array | None = None) -> Prediction:

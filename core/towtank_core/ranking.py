@@ -67,16 +67,16 @@ class Ranking:
         return len(self.starts)
 
     @property
-    def _errors(self) -> Array:
+    def errors(self) -> Array:
         return self.scores["power_rms"].ravel()[self.order[self.starts]]
 
     def rank_of(self, power_rms: float) -> int:
         """Where a result with this error stands, or would stand."""
-        return 1 + int(np.searchsorted(self._errors, power_rms - _SAME))
+        return 1 + int(np.searchsorted(self.errors, power_rms - _SAME))
 
     def within(self, margin: float) -> tuple[int, int]:
         """The combinations, and the distinct results, within `margin` of the best rms error."""
-        errors = self._errors
+        errors = self.errors
         results = int(np.searchsorted(errors, errors[0] + margin, "right"))
         return int(np.append(self.starts, len(self.order))[results]), results
 

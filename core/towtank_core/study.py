@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import attrs
 import numpy as np
 
-from towtank_core.arrays import Array, Indices, Mask
+from towtank_core.arrays import Array, Mask
 from towtank_core.case_study import CaseStudy, Exclusion
 from towtank_core.dataset import to_dataset
 from towtank_core.errors import PredictionError
@@ -116,9 +116,10 @@ class Study:
         """The best distinct results by rms power error; all for `top` 0; none without trials."""
         if not self.has_trials:
             return []
-        flags: Indices = np.sum(
-            [self._warned(kind) for kind in INCONSISTENT], axis=0, dtype=np.int8
-        )
+        flags = np.zeros(self._sound.shape, dtype=np.intp)
+        for note, findings in self._findings.items():
+            if note.kind in INCONSISTENT:
+                flags += paint(findings, flags.shape)
         return self._ranking.rows(top, self._findings, flags)
 
     @property
@@ -236,3 +237,8 @@ class Study:
         if self.has_trials:
             frame = frame.sort_values("power_rms", kind="stable")
         return frame.reset_index(drop=True)
+
+
+def ranked_errors(study: Study) -> Array:
+    """The rms power error of each distinct result, best first, for towtank's own figures."""
+    return study._ranking.errors

@@ -19,6 +19,7 @@ app = typer.Typer(
 for command in (
     powering.predict,
     powering.compare,
+    powering.calibrate,
     powering.methods,
     data.init,
     data.check,

@@ -82,7 +82,8 @@ def runs(
 ) -> None:
     """Judge a load-varying test: its fits, and how well its runs repeat."""
     from towtank import load_varying_runs
-    from towtank.cli.invocation import invoke, stage_methods
+    from towtank.cli.invocation import invoke
+    from towtank.cli.parsing import stage_methods
     from towtank.output.data_views import runs_view
 
     with invoke(context, plugin, output_format, output, cases=[case], reads=[recipe]) as run:
@@ -103,7 +104,8 @@ def plan(
 ) -> None:
     """Give the revolution increment for a load-varying ramp."""
     from towtank import load_varying_runs
-    from towtank.cli.invocation import invoke, numbers
+    from towtank.cli.invocation import invoke
+    from towtank.cli.parsing import numbers
     from towtank.output.data_views import plan_view
 
     with invoke(context, None, output_format, output) as run:
@@ -143,7 +145,8 @@ def trials(
 ) -> None:
     """Reduce the runs of a speed trial to a table that [trials] reads."""
     from towtank import trial_analysis
-    from towtank.cli.invocation import invoke, numbers, pairs, table_options
+    from towtank.cli.invocation import invoke
+    from towtank.cli.parsing import numbers, pairs, table_options
     from towtank.output.data_views import trials_view
 
     wind: dict[str, Any] = {"frontal_area": frontal_area, "eta_d": eta_d, "xi_p": xi_p}
@@ -192,7 +195,8 @@ def score(
 ) -> None:
     """Score predictions made elsewhere against sea trials."""
     from towtank import outside_scores
-    from towtank.cli.invocation import invoke, table_options
+    from towtank.cli.invocation import invoke
+    from towtank.cli.parsing import table_options
     from towtank.output.data_views import score_view
 
     with (

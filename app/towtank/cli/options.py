@@ -15,6 +15,12 @@ class Format(StrEnum):
     netcdf = "netcdf"
 
 
+class Power(StrEnum):
+    P_D = "P_D"
+    P_S = "P_S"
+    P_B = "P_B"
+
+
 _CASE = "A case file, its folder, or a bundled example's name."
 CaseName = Annotated[str, typer.Argument(metavar="CASE", help=_CASE)]
 CaseNames = Annotated[list[str], typer.Argument(metavar="CASE...", help=_CASE)]

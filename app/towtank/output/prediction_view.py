@@ -5,7 +5,7 @@ from itertools import groupby
 from typing import Any
 
 from towtank.output.formats import flattened
-from towtank.output.view import Listing, View, introduce, listing_of, notices_of, percent
+from towtank.output.view import Listing, Records, View, introduce, listing_of, notices_of, percent
 from towtank_core import KNOT
 from towtank_core.explain import Step
 from towtank_core.prediction import Prediction
@@ -86,11 +86,45 @@ def explanation_listings(prediction: Prediction, steps: list[Step]) -> list[List
     return listings
 
 
+def _uncertainty_listings(intervals: Mapping[str, Any], rows: Records) -> list[Listing]:
+    columns = {"speed_knots": ("V\n[kn]", ".2f")}
+    for key, name, style in (
+        ("delivered_power_kW", "P_D [kW]", ".0f"),
+        ("brake_power_kW", "P_B [kW]", ".0f"),
+        ("rpm", "n [rpm]", ".2f"),
+    ):
+        columns |= {f"{key}_low": (f"{name}\nfrom", style), f"{key}_high": ("to", style)}
+    caption = (
+        f"{intervals['samples']:,} Monte Carlo samples, seed {intervals['seed']}. "
+        "The choice of methods is not in it; `compare` shows that."
+    )
+    shares = {
+        "source": ("source", "s"),
+        "power_share": ("power [%]", "%"),
+        "rpm_share": ("rpm [%]", "%"),
+    }
+    return [
+        listing_of("95 % intervals", rows, columns, caption),
+        listing_of("Shares of the variance, largest first", intervals["sources"], shares),
+    ]
+
+
+def _at_power_listing(points: Records) -> Listing:
+    columns = {
+        "power_kW": (f"{points[0]['power_kind']} [kW]", ".1f"),
+        "sea_margin": ("sea margin [%]", "%"),
+        "speed_knots": ("V [kn]", ".3f"),
+        "rpm": ("n [rpm]", ".2f"),
+        "calm_water_rpm": ("n in calm water\nat that speed", ".2f"),
+    }
+    return listing_of("At the stated power", points, columns)
+
+
 def prediction_view(prediction: Prediction, explain: bool = False) -> View:
     document = prediction.to_dict()
     context = [introduce(document["case"]), describe_recipe(prediction.recipe)]
     blocks: list[Listing | str] = [*context]
-    sheets: dict[str, list[dict[str, object]]] = {}
+    sheets: dict[str, Records] = {}
     if explain:
         steps = prediction.explain()
         blocks += explanation_listings(prediction, steps)
@@ -114,6 +148,19 @@ def prediction_view(prediction: Prediction, explain: bool = False) -> View:
         ]
     blocks.append(points_listing(prediction))
     sheets["points"] = document["points"]
+    if intervals := prediction.uncertainty:
+        rows = [
+            {cell["key"].replace(".", "_"): cell["value"] for cell in flattened(point)}
+            for point in intervals["points"]
+        ]
+        sheets["points"] = [
+            point | row for point, row in zip(document["points"], rows, strict=True)
+        ]
+        sheets["sources"] = intervals["sources"]
+        blocks += _uncertainty_listings(intervals, rows)
+    if prediction.at_power:
+        blocks.append(_at_power_listing(prediction.at_power))
+        sheets = {"at power": list(prediction.at_power), **sheets}
     if prediction.trials is not None:
         blocks.append(score_listing("Against the sea trials", document["trials"]))
         sheets["trials"] = document["trials"]["points"]

@@ -1,6 +1,6 @@
 """How a study is shown."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from towtank.output.formats import flattened
@@ -17,7 +17,7 @@ FLAGS = {"double_counting": "D", "off_calibration": "C", "out_of_range": "R"}
 FLAG_KEY = "Flags: D double counting, C off calibration, R out of range."
 _PAIRS = list(zip(STAGES[::2], STAGES[1::2], strict=True))
 _SHOWN_CASES = 4  # a larger fleet gets one line for each case
-_MEASURES = {
+MEASURE_COLUMNS = {
     "power_rms": ("power\nrms [%]", "%"),
     "power_bias": ("power\nbias [%]", "+%"),
     "rpm_rms": ("rpm\nrms [%]", "%"),
@@ -25,9 +25,16 @@ _MEASURES = {
 }
 
 
-def flags_of(row: dict[str, Any]) -> str:
-    kinds = {warning["kind"] for warning in row["warnings"]}
-    return "".join(letter for kind, letter in FLAGS.items() if kind in kinds)
+def flags_of(kinds: Iterable[str]) -> str:
+    found = set(kinds)
+    return "".join(letter for kind, letter in FLAGS.items() if kind in found)
+
+
+def introduce_cases(cases: Records) -> list[str]:
+    if len(cases) <= _SHOWN_CASES:
+        return [introduce(case) for case in cases]
+    notes = dict.fromkeys(case["notes"] for case in cases if case["notes"])
+    return [f"A fleet of {len(cases)} cases", *list(notes)[:_SHOWN_CASES]]
 
 
 def headline(document: dict[str, Any]) -> str:
@@ -60,7 +67,7 @@ def _ranking(rows: Records) -> Listing:
         ["#\nflags", *("\n".join(pair) for pair in _PAIRS), "P rms\nbias", "n rms\nbias"],
         [
             [
-                f"{row['rank']}\n{flags_of(dict(row))}",
+                f"{row['rank']}\n{flags_of(note['kind'] for note in row['warnings'])}",
                 *(
                     "\n".join(row["recipe"][s] + "*" * (s in row["alternatives"]) for s in pair)
                     for pair in _PAIRS
@@ -85,7 +92,7 @@ def standings_listing(document: dict[str, Any]) -> Listing:
     columns = {
         "name": ("recipe", "s"),
         "rank": (f"rank of\n{document['distinct_results']:,}", ","),
-        **_MEASURES,
+        **MEASURE_COLUMNS,
     }
     return listing_of("Named recipes", placed, columns, caption)
 
@@ -154,7 +161,11 @@ def fleet_listing(document: dict[str, Any]) -> Listing:
         {"name": case["name"], **case["best_recipe"], "held_out": fold["power_rms"]}
         for case, fold in zip(document["cases"], folds, strict=True)
     ]
-    columns = {"name": ("case", "s"), **_MEASURES, "held_out": ("left out:\npower rms [%]", "%")}
+    columns = {
+        "name": ("case", "s"),
+        **MEASURE_COLUMNS,
+        "held_out": ("left out:\npower rms [%]", "%"),
+    }
     return listing_of(
         "The best recipe on each case",
         rows,
@@ -241,13 +252,7 @@ def study_sheets(document: dict[str, Any]) -> dict[str, Records]:
 def study_view(study: Study, top: int) -> View:
     document = study.to_dict(top)
     few, fleet = len(study.cases) <= _SHOWN_CASES, len(study.cases) > 1
-    context = [introduce(case) for case in document["cases"]]
-    if not few:
-        notes = dict.fromkeys(one.case.notes.strip() for one in study.cases)
-        context = [
-            f"A fleet of {len(study.cases)} cases",
-            *list(filter(None, notes))[:_SHOWN_CASES],
-        ]
+    context = introduce_cases(document["cases"])
     blocks: list[Listing | str] = [*context, headline(document)]
     if study.has_trials:
         blocks += [_ranking(document["ranking"]), standings_listing(document)]
