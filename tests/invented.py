@@ -169,3 +169,29 @@ def fleet(size, seed=0, noise=0.0, added=0.0, wake_shift=0.0, factors=(1.0, 1.0)
             )
         )
     return cases
+
+
+def wave_runs(ship, speeds, share=None, amplitude=0.04, response=None):
+    """Runs in head seas. The model overcomes `share` of its resistance, by default the ship's."""
+    length = ship.length / ship.scale
+    lengths = np.array([0.25, 0.4, 0.55, 0.7, 0.85, 1.0, 1.15, 1.3, 1.5, 1.8, 2.4])
+    if response is None:  # δR/ζ²: a hump where the ship pitches most, and a plateau in short waves
+        hump = 7 * np.exp(-(((lengths - 1.1) / 0.3) ** 2)) + 2 / (1 + lengths**6)
+        response = FRESH[0] * G * 0.16**2 * length * hump
+    rows = []
+    for speed in speeds:
+        resistance = ship.resistance(speed)
+        model, full = ship.cf(speed)
+        own = share or 1 - ship.q(speed) * (1 + ship.k) * (model - full) / resistance
+        waves = zip(
+            np.sqrt(2 * np.pi * G / (lengths * length)), response * np.ones(11), strict=True
+        )
+        for omega, height, added in [
+            (0, 0, 0),
+            *((w, amplitude, r * amplitude**2) for w, r in waves),
+        ]:
+            n = ship.revolutions(speed, own + added / resistance)
+            rows.append((speed, omega, height, n, *ship.behind(speed, n)[:2], resistance + added))
+    return dict(
+        zip(("V", "omega", "amplitude", *"nTQR"), np.transpose(rows), strict=True), water=AT_15
+    )

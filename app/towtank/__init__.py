@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from towtank.selection import PluginWarning
     from towtank.study_files import load_study, save_study
     from towtank.trial_analysis import trials
+    from towtank.wave_prediction import added_power, waves
     from towtank_core import (
         AppendedResistance,
         Case,
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
         Trials,
         Uncertainty,
         Water,
+        Waves,
     )
     from towtank_core.prediction import Prediction
     from towtank_core.recipe import Recipe
@@ -65,7 +67,9 @@ __all__ = [
     "Trials",
     "Uncertainty",
     "Water",
+    "Waves",
     "__version__",
+    "added_power",
     "calibrate",
     "compare",
     "discover",
@@ -82,6 +86,7 @@ __all__ = [
     "save_study",
     "score",
     "trials",
+    "waves",
 ]
 
 # Loaded on first use, so that the command line starts without numpy. The rest are the core's.
@@ -102,6 +107,8 @@ _HOMES = {
     "load_study": "towtank.study_files",
     "save_study": "towtank.study_files",
     "trials": "towtank.trial_analysis",
+    "waves": "towtank.wave_prediction",
+    "added_power": "towtank.wave_prediction",
     "Prediction": "towtank_core.prediction",
     "Recipe": "towtank_core.recipe",
     "repeat_statistics": "towtank_core.repeats",

@@ -19,13 +19,12 @@ from towtank_core.scoring import Score, leave_out
 from towtank_core.speeds import MARGIN
 from towtank_plugins import Registry
 
-_PREDICTIONS = attrs.evolve(
-    LAYOUTS["trials"],
-    quantities=(
-        *(quantity for quantity in LAYOUTS["trials"].quantities if quantity.key != "ship"),
-        Quantity("ship", TEXT, "method, prediction, source"),  # the label of each curve
-    ),
-)
+
+def labelled_by(names: str) -> Layout:
+    """The layout of `[trials]`, with another column in the place of the ship's name."""
+    trials = LAYOUTS["trials"]
+    others = (quantity for quantity in trials.quantities if quantity.key != "ship")
+    return attrs.evolve(trials, quantities=(*others, Quantity("ship", TEXT, names)))
 
 
 def read_power_curve(
@@ -103,7 +102,9 @@ def score(
         table: How to read `predictions`: columns, units, sheet, range, decimal, encoding.
     """
     measured, case = trials_of(trials, registry)
-    curves = read_power_curve(predictions, _PREDICTIONS, table, prefer=measured.power_kind)
+    curves = read_power_curve(
+        predictions, labelled_by("method, prediction, source"), table, prefer=measured.power_kind
+    )
     names = np.array(curves.ship or [Path(predictions).stem] * len(curves.V))
     scores = [
         {"method": name, **on_curve(curves.select(names == name), measured, case).to_dict()}

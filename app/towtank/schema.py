@@ -4,7 +4,7 @@ from typing import Any
 
 from pydantic import create_model
 
-from towtank.readers.section import TableFiles, own_keys
+from towtank.readers.section import files_model, own_keys
 from towtank_core import Case
 from towtank_core.case import CASE_FORMAT, TABLES
 
@@ -14,7 +14,9 @@ def case_schema() -> dict[str, Any]:
     for name, table in TABLES.items():
         fields = {key: table.model_fields[key] for key in own_keys(name)}
         keys: dict[str, Any] = {key: (field.annotation, field) for key, field in fields.items()}
-        model = create_model(table.__name__, __base__=TableFiles, __doc__=table.__doc__, **keys)
+        model = create_model(
+            table.__name__, __base__=files_model(name), __doc__=table.__doc__, **keys
+        )
         sections[name] = (model | None, None)
     schema = create_model(
         "Case", __base__=Case, __doc__=Case.__doc__, **sections

@@ -81,20 +81,27 @@ def select_grid(
             named[base.name if base.name and base.name not in named else "your recipe"] = base
     grid, unusable = {}, []
     for stage in STAGES:
-        choices: list[Choice] = []
-        wanted = uses.get(stage, EVERY_METHOD if base is None or stage in varied else ())
-        for spec in _listed(wanted):
-            if spec == EVERY_METHOD:
-                found, lacking = every_method(registry, stage)
-                choices += found
-                unusable += lacking
-            else:
-                choices.append(registry.choose(stage, spec))
-        if base is not None and stage not in uses:
-            choices.append(base.choices[stage])
-        grid[stage] = _distinct(stage, choices)
-    used = {(stage, choice.name) for stage in STAGES for choice in grid[stage]}
-    return grid, [method for method in unusable if (method.stage, method.method) not in used], named
+        wanted = _listed(uses.get(stage, EVERY_METHOD if base is None or stage in varied else ()))
+        held = [base.choices[stage]] if base is not None and stage not in uses else []
+        grid[stage], lacking = select_methods(registry, stage, wanted, held)
+        unusable += lacking
+    return grid, unusable, named
+
+
+def select_methods(
+    registry: Registry, stage: str, specs: Spec | Sequence[Spec], held: Sequence[Choice] = ()
+) -> tuple[tuple[Choice, ...], list[Exclusion]]:
+    """The methods that `specs` name, and those of "all" that cannot be used as they are."""
+    choices: list[Choice] = []
+    unusable: list[Exclusion] = []
+    for spec in _listed(specs):
+        if spec == EVERY_METHOD:
+            found, unusable = every_method(registry, stage)
+            choices += found
+        else:
+            choices.append(registry.choose(stage, spec))
+    chosen = _distinct(stage, [*choices, *held])
+    return chosen, [one for one in unusable if one.method not in {c.name for c in chosen}]
 
 
 def _listed(specs: Spec | Sequence[Spec]) -> list[Spec]:

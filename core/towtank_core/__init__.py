@@ -53,8 +53,10 @@ from towtank_core.tables import (
     SelfPropulsion,
     Tank,
     Trials,
+    Waves,
 )
 from towtank_core.water import Flow, Water
+from towtank_core.wave_stage import CalmWater, WaveIncrease, WaveInput, WavePower
 
 __all__ = [
     "AIR_DENSITY",
@@ -68,6 +70,7 @@ __all__ = [
     "AppendedResistance",
     "Array",
     "BladeFlow",
+    "CalmWater",
     "Case",
     "Coefficients",
     "Correlation",
@@ -116,6 +119,10 @@ __all__ = [
     "WakeInput",
     "WakeScaling",
     "Water",
+    "WaveIncrease",
+    "WaveInput",
+    "WavePower",
+    "Waves",
     "carry",
     "map_curves",
     "map_scalars",

@@ -23,6 +23,7 @@ from towtank_core.tables import (
     Table,
     TankTest,
     Trials,
+    Waves,
 )
 from towtank_core.water import Flow, fluid_of
 
@@ -35,6 +36,7 @@ TABLES: dict[str, type[Table]] = {
     "self_propulsion": SelfPropulsion,
     "propulsion_factors": PropulsionFactors,
     "load_varying": LoadVarying,
+    "waves": Waves,
     "trials": Trials,
 }
 
@@ -94,6 +96,7 @@ class Case(Settings):
     self_propulsion: SelfPropulsion | None = None
     propulsion_factors: PropulsionFactors | None = None
     load_varying: LoadVarying | None = None
+    waves: Waves | None = None
     trials: Trials | None = None
     uncertainty: Uncertainty | None = None
     plugin: Annotated[dict[str, dict[str, Any]], about("Plugins' own inputs, by name")] = {}

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from towtank_core.arrays import Array, Mask, Value
-from towtank_core.errors import NotApplicable
+from towtank_core.errors import NotApplicable, TowtankError
 from towtank_core.findings import FAILED, NOT_APPLICABLE, Finding, padded
 from towtank_core.inputs import Inputs
 from towtank_core.method import Method
@@ -42,7 +42,7 @@ def check_needs(method: Method, inputs: Inputs) -> None:
 def fault_of(choice: Choice, error: BaseException) -> Finding:
     """The finding for a method that raised."""
     kind = NOT_APPLICABLE if isinstance(error, NotApplicable) else FAILED
-    plain = isinstance(error, NotApplicable | BrokenContract)
+    plain = isinstance(error, TowtankError | BrokenContract)
     message = str(error) if plain else f"raised {type(error).__name__}: {error}"
     if kind == FAILED and choice.plugin:
         message += f" (plugin {choice.plugin})"

@@ -23,6 +23,7 @@ from towtank_core.tables import (
     SelfPropulsion,
     Table,
     Trials,
+    Waves,
 )
 
 _USUAL_TORQUE_TO_THRUST = 0.14  # K_Q/K_T; within a factor of 3 for every propeller
@@ -76,9 +77,11 @@ def table(case: Case, test: Table) -> Iterator[str]:
     if isinstance(test, OpenWater):
         yield from _open_water(test)
     if isinstance(test, PropelledTest):
-        yield from _behind_hull(case, test)
+        yield from _behind_hull(case, test, test.n, test.T, test.Q)
     if isinstance(test, PropulsionFactors):
         yield from _factors(test)
+    if isinstance(test, Waves):
+        yield from _waves(case, test)
     if isinstance(test, Trials):
         yield from _trials(case, test)
 
@@ -149,12 +152,14 @@ def _revolutions(place: str, advance: float) -> Iterator[str]:
         )
 
 
-def _behind_hull(case: Case, test: PropelledTest) -> Iterator[str]:
+def _behind_hull(
+    case: Case, test: HullTest, n: Array, force: Array, moment: Array
+) -> Iterator[str]:
     diameter, count = case.model_diameter, case.propeller.count
-    if problems := list(_revolutions(test.place(), float(np.median(test.V / test.n)) / diameter)):
+    if problems := list(_revolutions(test.place(), float(np.median(test.V / n)) / diameter)):
         yield from problems
         return
-    kt, kq = coefficients_of(test.n, test.T / count, test.Q / count, diameter, test.fluid.density)
+    kt, kq = coefficients_of(n, force / count, moment / count, diameter, test.fluid.density)
     thrust, torque = float(np.quantile(kt, 0.75)), float(np.quantile(kq, 0.75))
     if not 0.01 < thrust < 1.3:
         yield (
@@ -163,6 +168,31 @@ def _behind_hull(case: Case, test: PropelledTest) -> Iterator[str]:
         )
     elif not 0.05 < torque / thrust < 0.8:
         yield f"{test.place()}: K_Q comes to {torque:.3g}; check the sign and unit of Q (Nm, Ncm)"
+
+
+def _waves(case: Case, test: Waves) -> Iterator[str]:
+    length, still = case.ship.length_waterline / case.scale, test.amplitude == 0
+    if test.amplitude.max() > 0.15 * length:
+        yield (
+            f"{test.place(int(test.amplitude.argmax()))}: an amplitude of {test.amplitude.max():g} "
+            "m "
+            f"on a model of {length:.3g} m; give it at model scale, and check its unit"
+        )
+    ratios = 2 * np.pi * GRAVITY / test.omega[~still] ** 2 / length
+    if ratios.size and (ratios.min() > 5 or ratios.max() < 0.05):
+        yield (
+            f"{test.place()}: the waves are {ratios.min():.2g} to {ratios.max():.2g} model lengths "
+            "long; give them at model scale, and check rad/s against Hz"
+        )
+    if still.any():
+        calm = test.select(still)
+        yield from () if calm.R is None else _resistance(case, calm, calm.R)
+        if calm.n is not None and calm.T is not None and calm.Q is not None:
+            yield from _behind_hull(case, calm, calm.n, calm.T, calm.Q)
+        elif calm.n is not None:
+            yield from _revolutions(
+                test.place(), float(np.median(calm.V / calm.n)) / case.model_diameter
+            )
 
 
 def _factors(test: PropulsionFactors) -> Iterator[str]:

@@ -22,8 +22,10 @@ from towtank_core.tables import (
     RawHullTest,
     Resistance,
     Table,
+    Waves,
 )
 from towtank_core.water import DEFAULT_TEMPERATURE
+from towtank_core.wave_response import responses
 
 
 @attrs.frozen(eq=False)
@@ -81,6 +83,8 @@ def _correct(case: Case, table: Table, notes: list[Note]) -> Table:
         raise InputError(*problems)
     if isinstance(table, LoadVarying):
         table = _enough_loads(ramps.condense(table), table.place())
+    if isinstance(table, Waves):
+        responses(case, table)  # refuses a speed without still water, or with one frequency
     if isinstance(table, Resistance):
         _check_degree(table, "smoothing_degree", len(distinct_speeds(table.V)))
     if isinstance(table, RawHullTest) and table.tank is not None:

@@ -30,6 +30,7 @@ from towtank_core.outputs import (
     Wake,
 )
 from towtank_core.speeds import Coverage
+from towtank_core.wave_stage import WavePower
 
 
 class FrictionLine(Method):
@@ -146,6 +147,7 @@ STAGE_CLASSES: dict[str, type[Method]] = {
         PropulsionPoint,
         WakeScaling,
         PropellerScaling,
+        WavePower,
     )
 }
-STAGES = tuple(STAGE_CLASSES)
+STAGES = tuple(stage for stage in STAGE_CLASSES if stage != WavePower.stage)  # of a recipe

@@ -238,6 +238,28 @@ class PropulsionFactors(HullTest):
     eta_R: Column
 
 
+class Waves(HullTest):
+    """Means in regular waves of frequency omega [rad/s] and amplitude [m], at model scale.
+
+    Amplitude 0 is still water. n [1/s], total T [N] and Q [Nm], and towed R [N] are each optional.
+    """
+
+    columns = ("V", "omega", "amplitude", "n", "T", "Q", "R")
+    positive = ("V", "n", "T", "Q", "R")
+    omega: Column
+    amplitude: Column
+    n: Column | None = None
+    T: Column | None = None
+    Q: Column | None = None
+    R: Column | None = None
+
+    @model_validator(mode="after")
+    def _check_waves(self) -> Self:
+        self._refuse("amplitude", self.amplitude < 0, "zero or more")
+        self._refuse("omega", (self.omega <= 0) & (self.amplitude > 0), "above zero")
+        return self
+
+
 PowerKind = Literal["P_D", "P_S", "P_B"]
 POWER_KINDS: tuple[PowerKind, ...] = ("P_D", "P_S", "P_B")
 

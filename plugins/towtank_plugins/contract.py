@@ -10,7 +10,7 @@ from typing import Any, get_args
 import attrs
 import numpy as np
 
-from towtank_core import Array, Case, Method, NotApplicable, PropulsionPoint, outputs
+from towtank_core import Array, Case, Method, NotApplicable, PropulsionPoint, WaveIncrease, outputs
 from towtank_core.findings import padded
 from towtank_core.geometry import Geometry
 from towtank_core.guard import BrokenContract, check_needs, check_output
@@ -30,6 +30,7 @@ _RETURNS: dict[str, type[outputs.Output]] = {
     "propulsion_point": outputs.ModelAnalysis,
     "wake_scaling": outputs.Wake,
     "propeller_scaling": outputs.CurveShift,
+    "wave_power": WaveIncrease,
 }
 _LINES, _FORMS = (0.96, 1.0, 1.05), (0.9, 1.1)
 _SWEEP = 9  # values tried across each declared range

@@ -10,13 +10,16 @@ from towtank_core import (
     AnalysisInput,
     Array,
     BladeFlow,
+    CalmWater,
     Case,
     Coefficients,
     Flow,
     FrictionInput,
     PropellerInput,
     Value,
+    WaveInput,
 )
+from towtank_core.arrays import frozen
 from towtank_core.blockage import plate_friction
 from towtank_core.chain import base_inputs
 from towtank_core.errors import InputError
@@ -147,6 +150,8 @@ class Probe:
                     explain=True,
                 )
             ]
+        if stage == "wave_power":
+            return [self._in_waves(base, speed)]
         full = extend(
             at,
             PropellerInput,
@@ -155,3 +160,15 @@ class Probe:
             blade_flow=BladeFlow(reynolds_per_metre=4e6 * self.line * speed),
         )
         return [extend(full, _INPUTS[stage])]
+
+    def _in_waves(self, base: Inputs, heights: Array) -> WaveInput:
+        power, revolutions = 1e7 * self.line, 1.5 * self.line
+        calm = CalmWater(
+            delivered_power=power,
+            revolutions=revolutions,
+            thrust_deduction=0.17 * self.form,
+            with_added_resistance=lambda force: (power + 15 * force, revolutions + 5e-7 * force),
+        )
+        per_square_metre = {"P": 1.5e5, "n": 0.005, "Q": 1.2e4, "T": 1.2e4, "R": 1e4}
+        increases = {key: frozen(value * heights**2) for key, value in per_square_metre.items()}
+        return extend(base, WaveInput, ship_speed=8.0, increases=increases, calm=calm)

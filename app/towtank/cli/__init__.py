@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from towtank.cli import data, plugins, powering
+from towtank.cli import data, plugins, powering, waves
 from towtank.cli.options import Plugins
 
 app = typer.Typer(
@@ -28,6 +28,8 @@ for command in (
     data.plan,
     data.trials,
     data.score,
+    waves.waves,
+    waves.added_power,
 ):
     app.command()(command)
 app.add_typer(plugins.app, name="plugin")

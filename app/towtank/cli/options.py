@@ -58,3 +58,11 @@ CellRange = Annotated[
 DecimalMark = Annotated[
     str | None, typer.Option("--decimal", metavar=".|,", help="The decimal mark.")
 ]
+Heights = Annotated[str | None, typer.Option(metavar="M,M", help="Significant wave heights.")]
+MeanPeriods = Annotated[str | None, typer.Option(metavar="S,S", help="Mean periods.")]
+CrossingPeriods = Annotated[
+    str | None, typer.Option(metavar="S,S", help="Or zero-crossing periods.")
+]
+PeakPeriods = Annotated[str | None, typer.Option(metavar="S,S", help="Or peak periods.")]
+SpectrumName = Annotated[str, typer.Option(metavar="ittc|jonswap|FILE", help="The sea's spectrum.")]
+Gamma = Annotated[float | None, typer.Option(help="JONSWAP's peak enhancement; 3.3 by default.")]

@@ -90,3 +90,8 @@ def percentage(option: str, text: str) -> float:
     if not 0 <= value < 100:
         raise InputError(f"{option} {text}: give a per cent from 0 to below 100")
     return value / 100
+
+
+def number_lists(**flags: str | None) -> dict[str, Any]:
+    """The flags that were given, each as its list of numbers."""
+    return {name: numbers(f"--{name}", text) for name, text in flags.items() if text is not None}

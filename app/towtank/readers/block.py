@@ -54,6 +54,7 @@ class Reading:
     parts: dict[str, list[Array]]
     rows: Indices
     sources: dict[str, Source]
+    units: dict[str, str]
     unused: list[str]
     readings: list[str]
     remarks: list[str]
@@ -200,6 +201,7 @@ class Block:
             {},
             np.concatenate(self._rows),
             self.sources,
+            {},
             unused,
             [],
             self.remarks,
@@ -249,6 +251,7 @@ class Block:
             except InputError as error:
                 raise error.within(self.place(self.first_row, header.index)) from None
             parts.append(values * factor)
+            reading.units[quantity.key] = unit
             words.append(f"'{header.text}' in [{unit}]")
         averaged = quantity.shafts == "mean" and len(parts) > 1
         reading.parts[quantity.key] = parts

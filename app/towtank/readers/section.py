@@ -9,6 +9,7 @@ from pydantic import Field
 from towtank.readers.block import Reading
 from towtank.readers.table import TableOptions, read_tables
 from towtank.readers.vocabulary import LAYOUTS
+from towtank.readers.wave_columns import wave_columns
 from towtank_core import InputError
 from towtank_core.case import TABLES
 from towtank_core.errors import did_you_mean
@@ -29,6 +30,14 @@ class TableFiles(TableOptions):
         return [folder / name.replace("\\", "/") for name in names]
 
 
+class WaveFiles(TableFiles):
+    head_seas: Annotated[bool, about("Convert encounter frequencies, as met in head seas")] = False
+
+
+def files_model(name: str) -> type[TableFiles]:
+    return WaveFiles if name == "waves" else TableFiles
+
+
 def own_keys(name: str) -> list[str]:
     """The keys of a section that are not about its file."""
     model = TABLES[name]
@@ -41,10 +50,10 @@ def read_section(
     """The arguments of the section's core table."""
     if not isinstance(keys, dict):
         raise InputError(f'write it as a section, with `file = "{name}.csv"` under [{name}]')
-    known = [*TableFiles.model_fields, *own_keys(name)]
+    known = [*files_model(name).model_fields, *own_keys(name)]
     if unknown := [key for key in keys if key not in known]:
         raise InputError(*(f"{key}: unknown key; {did_you_mean(key, known)}" for key in unknown))
-    files = TableFiles(**{key: keys[key] for key in keys if key in TableFiles.model_fields})
+    files = files_model(name)(**{key: keys[key] for key in keys if key not in own_keys(name)})
     readings = [r for path in files.paths(folder) for r in read_tables(path, LAYOUTS[name], files)]
     for reading in readings:
         _check_shafts(reading, 1 if name == "open_water" else shafts)
@@ -119,6 +128,8 @@ def _columns(name: str, reading: Reading, files: TableFiles, scale: float) -> di
                 "VS "
                 f"at scale {scale:g} gives {from_ship[run]:.4g}; check `scale` and both units"
             )
+    if isinstance(files, WaveFiles):
+        columns = wave_columns(columns, reading, files.head_seas)
     if name == "open_water":
         forms = [
             form.split() for form in LAYOUTS[name].forms if columns.keys() >= set(form.split())

@@ -21,6 +21,14 @@ POWERS = (
 )
 SPEED_THROUGH_WATER = Quantity("V", "speed", "VS, speed, ship speed, STW, speed through water")
 SHIP_NAME = Quantity("ship", TEXT, "vessel, hull")
+# In order of preference. Still water has no frequency, so its cell may be empty.
+WAVE_FREQUENCIES = (
+    Quantity("omega", "frequency", "w, f, omega_0, frequency, wave frequency", may_be_empty=True),
+    Quantity("period", "time", "T, Tw, wave period", may_be_empty=True),
+    Quantity("wavelength", "length", "lambda, Lw", may_be_empty=True),
+    Quantity("omega_e", "frequency", "we, fe, encounter frequency", may_be_empty=True),
+    Quantity("period_e", "time", "Te, encounter period", may_be_empty=True),
+)
 
 _SPEEDS = (MODEL_SPEED, SHIP_SPEED)
 _PROPELLED = (*_SPEEDS, REVOLUTIONS, THRUST, TORQUE, TOW_FORCE)
@@ -58,6 +66,19 @@ LAYOUTS = {
             Quantity("time", "time", "t", incidental=True),
         ),
         ("V|VS n T Q F",),
+    ),
+    "waves": Layout(
+        (
+            *_SPEEDS,
+            *WAVE_FREQUENCIES,
+            Quantity("amplitude", "length", "zeta, zeta_a, a, wave amplitude"),
+            Quantity("height", "length", "H, Hw, wave height"),
+            REVOLUTIONS,
+            THRUST,
+            TORQUE,
+            RESISTANCE,
+        ),
+        ("V|VS omega|period|wavelength|omega_e|period_e amplitude|height",),
     ),
     "trials": Layout(
         (SPEED_THROUGH_WATER, *POWERS, REVOLUTIONS, SHIP_NAME),

@@ -1,0 +1,62 @@
+"""Four ways from the mean increases in a sea to the ship's power."""
+
+import numpy as np
+
+from towtank_core import Array, CalmWater, WaveIncrease, WaveInput, WavePower
+
+
+class DirectPower(WavePower):
+    """Integrate δP = 2π [(Q + δQ)(n + δn) − Q n]. The standard; it tends to overestimate."""
+
+    name = "direct_power"
+    source = "ITTC 2002, equation 4"
+    standing = "primary"
+
+    def compute(self, x: WaveInput) -> WaveIncrease:
+        return WaveIncrease(x.increase("P"), x.increase("n"))
+
+
+class TorqueRevolution(WavePower):
+    """Add the mean δQ and δn to the ship's calm-water point. It tends to underestimate."""
+
+    name = "torque_revolution"
+    source = "ITTC 2002, section 2.2"
+    standing = "primary"
+
+    def compute(self, x: WaveInput) -> WaveIncrease:
+        torque, revolutions = x.increase("Q"), x.increase("n")
+        power = 2 * np.pi * (x.calm.torque + torque) * (x.calm.revolutions + revolutions)
+        return WaveIncrease(power - x.calm.delivered_power, revolutions)
+
+
+def _under_load(calm: CalmWater, added_resistance: Array) -> WaveIncrease:
+    power, revolutions = calm.with_added_resistance(added_resistance)
+    return WaveIncrease(power - calm.delivered_power, revolutions - calm.revolutions)
+
+
+class Thrust(WavePower):
+    """Add the mean δT to the ship's thrust, on calm-water curves. The ITTC advises against it."""
+
+    name = "thrust"
+    source = "ITTC 2002, sections 2.2 and 2.4"
+    standing = "primary"
+
+    def compute(self, x: WaveInput) -> WaveIncrease:
+        thrust = x.increase("T")
+        return _under_load(x.calm, thrust * (1 - x.calm.thrust_deduction))
+
+
+class ResistanceThrustIdentity(WavePower):
+    """Add the mean δR, and any `wind_force` [N], to the resistance; then run the calm chain."""
+
+    name = "resistance_thrust_identity"
+    source = "ITTC 2002, section 2.5"
+    standing = "primary"
+    wind_force: float = 0.0
+
+    def compute(self, x: WaveInput) -> WaveIncrease:
+        resistance = x.increase("R")
+        return _under_load(x.calm, resistance + self.wind_force)
+
+
+METHODS = (DirectPower, TorqueRevolution, Thrust, ResistanceThrustIdentity)
