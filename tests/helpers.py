@@ -82,3 +82,7 @@ def run_json(*arguments, **options):
         raise AssertionError(f"{constant} is not JSON")
 
     return json.loads(run(*arguments, "--format", "json", **options).stdout, parse_constant=refuse)
+
+
+def messages_of(document):
+    return "\n".join(warning["message"] for warning in document["warnings"])

@@ -1,6 +1,11 @@
 """Fleets and calibration, on invented ships with a planted truth."""
 
+import os
+import signal
+import subprocess
+import sys
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 from multiprocessing import get_context
 
 import numpy as np
@@ -161,3 +166,40 @@ def test_a_saved_calibration_is_a_recipe_for_predict(tmp_path):
     assert predicted["options"]["correlation"]["c_a"] == found["fitted"]["c_a"]
     assert predicted["trials"]["power_rms"] == approx(found["in_sample"]["power_rms"])
     assert "cannot tell" in run("calibrate", "m2890c", "--fit", "c_a,c_p", status=2).stderr
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
+@pytest.mark.parametrize("jobs", ["1", "2"])
+def test_a_fleet_shows_progress_and_stops_cleanly_at_ctrl_c(tmp_path, jobs):
+    screen, terminal = os.openpty()
+    command = [
+        sys.executable,
+        "-m",
+        "towtank",
+        "compare",
+        *["m2890c"] * 200,
+        "--jobs",
+        jobs,
+        "-o",
+        "out.json",
+    ]
+    process = subprocess.Popen(
+        command,
+        stderr=terminal,
+        cwd=tmp_path,
+        env=os.environ | {"TERM": "xterm"},
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    os.close(terminal)
+    shown = b""
+    while b"2/200" not in shown:
+        shown += os.read(screen, 4096)
+    os.killpg(process.pid, signal.SIGINT)
+    with suppress(OSError):  # the terminal closes when the last worker has gone
+        while chunk := os.read(screen, 4096):
+            shown += chunk
+    os.close(screen)
+    assert process.wait() == 130
+    assert b"Traceback" not in shown
+    assert not list(tmp_path.iterdir())

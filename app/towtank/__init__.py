@@ -10,9 +10,12 @@ if TYPE_CHECKING:
     from towtank.calibrating import Calibration, calibrate
     from towtank.comparing import compare
     from towtank.load_varying_runs import plan, runs
+    from towtank.manoeuvring import manoeuvre, stability
+    from towtank.motion_results import correlate
     from towtank.output.report import save_plot, save_report
     from towtank.outside_scores import score
     from towtank.predicting import load_case, load_recipe, predict, save_recipe
+    from towtank.seakeeping_analysis import seakeeping, wave_statistics
     from towtank.selection import PluginWarning
     from towtank.study_files import load_study, save_study
     from towtank.trial_analysis import trials
@@ -72,10 +75,12 @@ __all__ = [
     "added_power",
     "calibrate",
     "compare",
+    "correlate",
     "discover",
     "load_case",
     "load_recipe",
     "load_study",
+    "manoeuvre",
     "plan",
     "predict",
     "repeat_statistics",
@@ -85,7 +90,10 @@ __all__ = [
     "save_report",
     "save_study",
     "score",
+    "seakeeping",
+    "stability",
     "trials",
+    "wave_statistics",
     "waves",
 ]
 
@@ -96,6 +104,9 @@ _HOMES = {
     "compare": "towtank.comparing",
     "runs": "towtank.load_varying_runs",
     "plan": "towtank.load_varying_runs",
+    "manoeuvre": "towtank.manoeuvring",
+    "stability": "towtank.manoeuvring",
+    "correlate": "towtank.motion_results",
     "save_plot": "towtank.output.report",
     "save_report": "towtank.output.report",
     "score": "towtank.outside_scores",
@@ -103,6 +114,8 @@ _HOMES = {
     "load_recipe": "towtank.predicting",
     "predict": "towtank.predicting",
     "save_recipe": "towtank.predicting",
+    "seakeeping": "towtank.seakeeping_analysis",
+    "wave_statistics": "towtank.seakeeping_analysis",
     "PluginWarning": "towtank.selection",
     "load_study": "towtank.study_files",
     "save_study": "towtank.study_files",

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from towtank.cli import data, plugins, powering, waves
+from towtank.cli import data, motions, plugins, powering, waves
 from towtank.cli.options import Plugins
 
 app = typer.Typer(
@@ -30,8 +30,12 @@ for command in (
     data.score,
     waves.waves,
     waves.added_power,
+    motions.manoeuvre,
+    motions.stability,
+    motions.correlate,
 ):
     app.command()(command)
+app.add_typer(motions.seakeeping, name="seakeeping")
 app.add_typer(plugins.app, name="plugin")
 
 

@@ -29,6 +29,10 @@ WAVE_FREQUENCIES = (
     Quantity("omega_e", "frequency", "we, fe, encounter frequency", may_be_empty=True),
     Quantity("period_e", "time", "Te, encounter period", may_be_empty=True),
 )
+WAVE_SIZES = (
+    Quantity("amplitude", "length", "zeta, zeta_a, a, wave amplitude"),
+    Quantity("height", "length", "H, Hw, wave height"),
+)
 
 _SPEEDS = (MODEL_SPEED, SHIP_SPEED)
 _PROPELLED = (*_SPEEDS, REVOLUTIONS, THRUST, TORQUE, TOW_FORCE)
@@ -71,8 +75,7 @@ LAYOUTS = {
         (
             *_SPEEDS,
             *WAVE_FREQUENCIES,
-            Quantity("amplitude", "length", "zeta, zeta_a, a, wave amplitude"),
-            Quantity("height", "length", "H, Hw, wave height"),
+            *WAVE_SIZES,
             REVOLUTIONS,
             THRUST,
             TORQUE,
