@@ -5,10 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
+from scipy.interpolate import PchipInterpolator
 
 import towtank
 from invented import SHIP
-from towtank_core import STAGES, Wake, WakeScaling, blocks, map_curves, map_scalars
+from towtank_core import STAGES, Wake, WakeScaling, blocks, carry, map_curves, map_scalars
 from towtank_core.roots import falling_root
 
 
@@ -138,3 +139,26 @@ def test_scalar_code_maps_over_the_axes_it_depends_on():
         lambda x, y: np.polyfit(x, y, 1)[0], np.arange(3.0), np.outer([2, 3], np.arange(3))
     )
     assert slopes == approx(np.array([[2], [3]]))
+
+
+@given(st.lists(st.integers(-9, 9), min_size=2, max_size=7), st.integers(0, 99))
+def test_carry_is_scipys_pchip_and_goes_on_along_its_tangent(values, seed):
+    tested = 1 + np.cumsum(np.random.default_rng(seed).uniform(0.05, 0.5, len(values)))
+    curve, speed = (
+        PchipInterpolator(tested, values),
+        np.linspace(tested[0] - 0.1, tested[-1] + 0.1, 30),
+    )
+    inside = np.clip(speed, tested[0], tested[-1])
+    assert carry(tested, np.array(values), speed) == approx(
+        curve(inside) + curve(inside, 1) * (speed - inside), abs=1e-10
+    )
+
+
+def test_a_line_that_fails_only_in_a_fit_spoils_only_that_fit():
+    fast = SHIP.propelled([0.4, 0.6, 0.8], SHIP.speeds([0.13, 0.15, 0.17]))
+    water = {"density": 999.1, "viscosity": 1.14e-6}  # Froude's line needs a temperature
+    case = SHIP.case(load_varying=fast | {"water": water})
+    study = towtank.compare(
+        case, "ittc57", friction_line="ittc57,froude", form_factor="none,zero_thrust"
+    )
+    assert study.combinations == 3

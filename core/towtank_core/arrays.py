@@ -1,7 +1,7 @@
 """Array types and physical constants. Everything inside towtank is SI."""
 
-from collections.abc import Callable
-from typing import TypeAlias
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,6 +14,8 @@ Value: TypeAlias = Array | float
 GRAVITY = 9.80665  # m/s²
 KNOT = 1852 / 3600  # m/s
 AIR_DENSITY = 1.225  # kg/m³
+
+_BLOCK = 8192  # elements; a block's temporaries then stay in the processor's cache
 
 
 def frozen(value: ArrayLike) -> Array:
@@ -47,3 +49,31 @@ def map_curves(function: Callable[..., float], *curves: Array) -> Array:
 def in_knots(speeds: ArrayLike) -> str:
     """Speeds [m/s] as a phrase for a message."""
     return ", ".join(f"{speed / KNOT:.2f}" for speed in np.ravel(speeds)) + " kn"
+
+
+def blockwise(
+    function: Callable[..., Sequence[Array]], results: int, *values: Value
+) -> list[Array]:
+    """Apply an elementwise `function` to the broadcast `values`, a cache-sized block at a time.
+
+    The first value always arrives as an array; others that hold one number arrive as that number.
+    """
+    operands = [np.asarray(value, dtype=np.float64) for value in values]
+    shape = np.broadcast_shapes(*(operand.shape for operand in operands))
+    outputs = [np.empty(shape) for _ in range(results)]
+    varying = [i for i, operand in enumerate(operands) if i == 0 or operand.size > 1]
+    block: list[Any] = [operand.flat[0] for operand in operands]
+    access: list[Any] = [["writeonly"]] * results + [["readonly"]] * len(varying)
+    blocks = np.nditer(
+        [*outputs, *(operands[i] for i in varying)],
+        ["external_loop", "buffered"],
+        access,
+        buffersize=_BLOCK,
+    )
+    with blocks, np.errstate(all="ignore"):
+        for parts in blocks:
+            for i, part in zip(varying, parts[results:], strict=True):
+                block[i] = part
+            for output, result in zip(parts, function(*block), strict=False):
+                output[...] = result
+    return outputs

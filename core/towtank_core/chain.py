@@ -97,7 +97,7 @@ def evaluate(
     """Every combination in `grid` on a prepared case. `added_resistance` [N] acts on the ship."""
     sweep = Sweep(base_inputs(case), grid, samples, deviates or {})
     shape = (samples, *shape_of(grid), len(ship_speed))
-    power, revolutions = np.full(shape, np.nan), np.full(shape, np.nan)
+    power, revolutions = np.empty(shape), np.empty(shape)
     findings = [Finding(note.kind, note.message).pinned(place) for note, place in conflicts(grid)]
     chain = _Chain(sweep, frozen(ship_speed / case.speed_scale), explain, added_resistance)
     trace = None
@@ -105,9 +105,9 @@ def evaluate(
         log, trace = Log(), None
         with suppress(Exhausted):
             trace = chain.run(choice, log)
-        if trace is not None:
-            part = (*[slice(None)] * axis_of(_STAGE), slice(index, index + 1))
-            power[part], revolutions[part] = trace.delivered_power, trace.revolutions
+        part = (*[slice(None)] * axis_of(_STAGE), slice(index, index + 1))
+        power[part] = np.nan if trace is None else trace.delivered_power
+        revolutions[part] = np.nan if trace is None else trace.revolutions
         findings += [finding.pinned({_STAGE: index}) for finding in log.findings]
     for fault in (finding for finding in findings if finding.is_fault):
         for result in (power, revolutions):
@@ -192,7 +192,7 @@ class _Chain:
             shift=shift,
             demand=demand,
             point=point,
-            delivered_power=corrections.c_p * point.delivered_power,
+            delivered_power=_times(corrections.c_p, point.delivered_power),
             revolutions=_trial_revolutions(demand, point, corrections, log),
             log=log,
         )
@@ -258,10 +258,14 @@ def _inflow_share(
     return share / (1 - wake.model) if analysis.curves.behind_hull else share
 
 
+def _times(factor: Array, values: Array) -> Array:
+    return values if (factor == 1).all() else factor * values
+
+
 def _trial_revolutions(
     demand: OperatingInput, point: OperatingPoint, corrections: TrialCorrections, log: Log
 ) -> Array:
-    revolutions = corrections.c_n * point.revolutions
+    revolutions = _times(corrections.c_n, point.revolutions)
     if not corrections.power_identity.any():
         return revolutions
     j = point.advance_ratio

@@ -1,15 +1,16 @@
 """Propeller curves K_T(J) and K_Q(J), and the points on them."""
 
+from collections.abc import Sequence
 from typing import Self
 
 import attrs
 import numpy as np
 
-from towtank_core.arrays import Array, Mask, Value
+from towtank_core.arrays import Array, Mask, Value, blockwise
 from towtank_core.case import Case
 from towtank_core.errors import NotApplicable
 from towtank_core.fitting import Polynomial, derivative, evaluate, fit_polynomial
-from towtank_core.roots import falling_root
+from towtank_core.roots import falling_root, newton
 
 
 @attrs.frozen(eq=False)
@@ -60,12 +61,41 @@ class Curves:
 
     def advance_at_load(self, load: Array) -> Array:
         """J at which K_T/J² = `load`."""
-        # The same equation on the curve's tangent has a closed form: a close first guess.
+        return self.working_point(load, 1.0, 1.0, 1.0)[0]
+
+    def working_point(
+        self, load: Value, inflow: Value, diameter: float, absorption: Value
+    ) -> list[Array]:
+        """J at which K_T/J² = load/inflow², then n = inflow/(J D) and absorption · n³ K_Q.
+
+        This is most of a study's work, so all of it is done in one pass over the grid.
+        """
         slope = evaluate(derivative(self.kt), self._middle)
         bollard = self.thrust_coefficient(self._middle) - slope * self._middle
-        with np.errstate(all="ignore"):
-            guess = 2 * bollard / (np.sqrt(slope**2 + 4 * bollard * load) - slope)
-        return self._meet(self.kt, load if load.min() > 0 else _positive(load), 2, guess)
+        terms = len(self.kt)
+
+        def solve(
+            load: Array,
+            inflow: Value,
+            absorption: Value,
+            slope: Value,
+            bollard: Value,
+            low: Value,
+            high: Value,
+            *curves: Value,
+        ) -> list[Array]:
+            load = load / (inflow * inflow)
+            if not load.min() > 0:
+                load[load <= 0] = np.nan
+            # The same equation on the curve's tangent has a closed form: a close first guess.
+            guess = 2 * bollard / (np.sqrt(slope * slope + 4 * bollard * load) - slope)
+            j = newton(_less(curves[:terms], load, 2), guess, low, high)
+            n = inflow / diameter / j
+            return [j, n, evaluate(curves[terms:], j) * absorption * n * n * n]
+
+        return blockwise(
+            solve, 3, load, inflow, absorption, slope, bollard, *self._domain, *self.kt, *self.kq
+        )
 
     def advance_at_power(self, load: Array, guess: Array) -> Array:
         """J at which K_Q/J³ = `load`."""
@@ -75,16 +105,19 @@ class Curves:
     def _middle(self) -> Array:
         return (self.j_low + self.j_high) / 2
 
+    @property
+    def _domain(self) -> tuple[Value, Value]:
+        return (0.0, 2 * self.j_high) if self.behind_hull else (self.j_low, self.j_high)
+
     def _meet(self, curve: Polynomial, factor: Array, power: int, guess: Array) -> Array:
-        difference: list[Value] = [*curve, *[0.0] * (power + 1 - len(curve))]
-        difference[power] = difference[power] - factor
-        if self.behind_hull:
-            return falling_root(difference, guess, 0.0, 2 * self.j_high)
-        return falling_root(difference, guess, self.j_low, self.j_high)
+        return falling_root(_less(curve, factor, power), guess, *self._domain)
 
 
-def _positive(load: Array) -> Array:
-    return np.where(load > 0, load, np.nan)
+def _less(curve: Sequence[Value], factor: Array, power: int) -> list[Value]:
+    """The polynomial curve(J) − factor · J^power."""
+    difference = [*curve, *[0.0] * (power + 1 - len(curve))]
+    difference[power] = difference[power] - factor
+    return difference
 
 
 def open_water_curves(case: Case) -> Curves:

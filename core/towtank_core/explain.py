@@ -126,7 +126,10 @@ def _operating_point(trace: Trace) -> Iterator[_Row]:
         pull, share = "R_TS (1 + ΔC_FC/C_TS)", "1 − w_S + Δw_C"
     yield f"T_S [kN] = {pull}/(1 − t)", demand.thrust / 1e3
     yield f"V_A [m/s] = V_S ({share})" + "/(1 − w_M)" * behind, demand.inflow
-    yield f"K_T/J² = T_S/({'η_R ' * by_torque}N_P ρ_S D² V_A²)", demand.load
+    yield (
+        f"K_T/J² = T_S/({'η_R ' * by_torque}N_P ρ_S D² V_A²)",
+        demand.reduced_thrust / demand.inflow**2,
+    )
     yield "J_TS, on the " + ("behind-hull curves" if behind else "ship's curves"), j
     yield "K_TS", kt
     yield "K_QS", kq

@@ -13,10 +13,10 @@ Polynomial: TypeAlias = tuple[Array, ...]
 
 
 def evaluate(polynomial: Sequence[Value], x: Value) -> Array:
-    result: Value = 0.0
-    for coefficient in reversed(polynomial):
+    result: Value = polynomial[-1] if len(polynomial) else 0.0
+    for coefficient in polynomial[-2::-1]:
         result = result * x + coefficient
-    return np.asarray(result)
+    return np.asarray(result if len(polynomial) > 1 else result + np.zeros_like(x))
 
 
 def derivative(polynomial: Polynomial) -> Polynomial:

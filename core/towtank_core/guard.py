@@ -83,7 +83,9 @@ def attempt(
         for kind, message, where in remarks
         if np.any(where)
     ]
-    return (attrs.evolve(output, **repairs) if usable else None), findings
+    if not usable:
+        return None, findings
+    return attrs.evolve(output, **repairs) if repairs else output, findings
 
 
 def check_output(output: object, returns: type[Output], shape: tuple[int, ...]) -> None:

@@ -36,6 +36,7 @@ class LowSpeedPlot:
 class LowSpeedFit(FormFactor):
     """A form factor fitted to the runs between two Froude numbers. Subclasses give W."""
 
+    depends_on_speed = False
     froude_min: NonNegative = 0.1
     froude_max: Positive = 0.2
 

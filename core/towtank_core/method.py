@@ -18,6 +18,7 @@ class Method(Settings):
         source: Author, year and equation.
         standing: Whether the formula was checked against that source ("primary"), taken from a
             textbook or a program ("secondary"), or neither.
+        depends_on_speed: False for a costly method whose one result serves every speed and test.
         needs: The case's data it cannot do without: "resistance", "ship.breadth".
         valid: Its range: a path on its inputs, such as "flow.reynolds_number", to (low, high).
         contains: The effects already inside its result.
@@ -28,6 +29,7 @@ class Method(Settings):
     name: ClassVar[str] = ""
     source: ClassVar[str] = ""
     standing: ClassVar[Standing] = "unverified"
+    depends_on_speed: ClassVar[bool] = True
     needs: ClassVar[tuple[str, ...]] = ()
     valid: ClassVar[Mapping[str, tuple[float, float]]] = {}
     contains: ClassVar[tuple[Effect, ...]] = ()

@@ -28,25 +28,21 @@ class OperatingInput(Inputs):
     density: Array = attrs.field(converter=frozen)
 
     @property
-    def load(self) -> Array:
-        """K_T/J² of one propeller."""
+    def reduced_thrust(self) -> Array:
+        """K_T/J² of one propeller, times the inflow squared."""
         force = self.thrust / (self.propeller.count * self.density * self.propeller.diameter**2)
         if self.analysis.identity == "torque":
-            force = force / self.analysis.relative_rotative_efficiency
-        return force / self.inflow**2
+            return force / self.analysis.relative_rotative_efficiency
+        return force
 
 
 def solve_operating_point(x: OperatingInput) -> OperatingPoint:
     """J from K_T/J², then n = V_A/(J D) and P_D = N_P 2π ρ n³ D⁵ K_Q/η_R."""
     diameter = x.propeller.diameter
-    j = x.curves.advance_at_load(x.load)
-    revolutions = x.inflow / diameter / j
-    factor = x.propeller.count * 2 * np.pi * x.density * diameter**5
+    absorption = x.propeller.count * 2 * np.pi * x.density * diameter**5
     if x.analysis.identity == "thrust":
-        factor = factor / x.analysis.relative_rotative_efficiency
-    power = x.curves.torque_coefficient(j) * factor
-    for _ in range(3):  # n³; numpy's general power is ten times slower
-        power *= revolutions
+        absorption = absorption / x.analysis.relative_rotative_efficiency
+    j, revolutions, power = x.curves.working_point(x.reduced_thrust, x.inflow, diameter, absorption)
     no_point = Gap(
         "the ship's load K_T/J² has no point on the propeller's curves; check the diameter, "
         "the resistance and the allowances, or test a wider range of J",

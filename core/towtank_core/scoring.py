@@ -20,13 +20,14 @@ class Moments:
 
     @classmethod
     def of(cls, predicted: Array, measured: Array) -> Self:
-        errors = predicted / measured
+        points, grid = len(measured), predicted.shape[:-1]
+        # With the few speeds as its inner loop, numpy is several times slower than with many.
+        repeats = np.gcd(predicted.size // points, 960)
+        errors = predicted.reshape(-1, points * repeats) / np.tile(measured, repeats)
         errors -= 1
-        points = len(measured)
-        return cls(
-            np.einsum("...i->...", errors) / points,
-            np.einsum("...i,...i->...", errors, errors) / points,
-        )
+        errors, weights = errors.reshape(-1, points), np.full(points, 1 / points)
+        mean = errors @ weights
+        return cls(mean.reshape(grid), (np.square(errors, out=errors) @ weights).reshape(grid))
 
 
 @attrs.frozen

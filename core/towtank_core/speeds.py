@@ -25,6 +25,8 @@ def group_means(groups: Indices, values: Array) -> Array:
     """The mean of each group, along the last axis."""
     order = np.argsort(groups, kind="stable")
     counts = np.bincount(groups)
+    if len(counts) == len(groups):
+        return values[..., order]
     sums = np.add.reduceat(values[..., order], np.cumsum(counts) - counts, axis=-1)
     return np.asarray(sums / counts)
 
@@ -38,17 +40,46 @@ def carry(tested: Array, values: Value, speed: Array) -> Array:
 
     Beyond the ends the curve goes on along its tangent. A curve with a NaN gives NaN.
     """
-    from scipy.interpolate import PchipInterpolator
-
     groups = group_repeats(tested)
     x = group_means(groups, tested)
     y = group_means(groups, values * np.ones_like(tested))
     if len(x) == 1:
         return y * np.ones_like(speed)
-    sound = np.isfinite(y).all(axis=-1, keepdims=True)
-    curve = PchipInterpolator(x, np.where(sound, y, 0.0), axis=-1)
-    inside = np.clip(speed, x[0], x[-1])
-    return np.where(sound, curve(inside) + curve(inside, 1) * (speed - inside), np.nan)
+    # By hand, because importing scipy's PCHIP takes as long as all the rest of a prediction.
+    y = np.ascontiguousarray(np.moveaxis(y, -1, 0))
+    at = np.clip(speed, x[0], x[-1])
+    left = np.minimum(np.searchsorted(x, at, "right") - 1, len(x) - 2)
+    width = np.diff(x)[left]
+    u, beyond, rows = (at - x[left]) / width, speed - at, np.arange(len(speed))
+    on_values, on_slopes = np.zeros((2, len(speed), len(x)))
+    on_values[rows, left], on_values[rows, left + 1] = (
+        (1 + 2 * u) * (1 - u) ** 2,
+        u**2 * (3 - 2 * u),
+    )
+    on_slopes[rows, left] = width * u * (1 - u) ** 2 + np.minimum(beyond, 0)
+    on_slopes[rows, left + 1] = width * u**2 * (u - 1) + np.maximum(beyond, 0)
+    curves = y.reshape(len(x), -1)
+    carried = curves.T @ on_values.T + _shape_keeping_slopes(x, curves).T @ on_slopes.T
+    return np.asarray(carried.reshape(*y.shape[1:], len(speed)))
+
+
+def _shape_keeping_slopes(x: Array, y: Array) -> Array:
+    """Fritsch and Butland's harmonic means, with three-point ends, down the first axis."""
+    h = np.diff(x)[:, np.newaxis]
+    chords = np.diff(y, axis=0) / h
+    if len(x) == 2:
+        return chords[[0, 0]]
+    slopes = np.zeros_like(y)
+    before, after, w1, w2 = chords[:-1], chords[1:], 2 * h[1:] + h[:-1], h[1:] + 2 * h[:-1]
+    product = before * after
+    np.divide((w1 + w2) * product, w1 * after + w2 * before, out=slopes[1:-1], where=product > 0)
+    for end, inner in ((0, 1), (-1, -2)):
+        slope = ((2 * h[end] + h[inner]) * chords[end] - h[end] * chords[inner]) / (
+            h[end] + h[inner]
+        )
+        limit = 3 * chords[end]
+        slopes[end] = np.clip(slope, np.minimum(limit, 0), np.maximum(limit, 0))
+    return slopes
 
 
 @attrs.frozen(eq=False)

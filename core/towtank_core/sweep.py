@@ -24,6 +24,8 @@ from towtank_core.stages import STAGES
 from towtank_core.tables import HullTest
 from towtank_core.water import Flow
 
+_RESISTANCE_STAGES = STAGES[1:5]  # their inputs differ only in speed and water from call to call
+
 
 @attrs.define(eq=False)
 class Log:
@@ -51,6 +53,7 @@ class Sweep:
     grid: Grid
     samples: int = 1
     deviates: Mapping[str, Array] = attrs.Factory(dict)
+    _constant: dict[tuple[str, int, str], tuple[Output | None, list[Finding]]] = attrs.Factory(dict)
 
     def shape_before(self, stage: str | None, speeds: int) -> tuple[int, ...]:
         """The shape that spans all stages before this one, inside one propulsion method."""
@@ -71,8 +74,16 @@ class Sweep:
         results: list[dict[str, Array] | None] = []
         shape = self.shape_before(stage, speeds)
         for index, choice in enumerate(self.grid[stage]):
-            output, findings = attempt(choice, action, inputs, returns, shape)
-            log.findings += [finding.pinned({stage: index}) for finding in findings]
+            if (known := self._constant.get((stage, index, action))) is None:
+                start = len(log.findings)
+                output, findings = attempt(choice, action, inputs, returns, shape)
+                # Faults met in the method's own calls to the friction line are its own too.
+                findings, log.findings[start:] = [*log.findings[start:], *findings], []
+                known = output, [finding.pinned({stage: index}) for finding in findings]
+                if not choice.method.depends_on_speed and stage in _RESISTANCE_STAGES:
+                    self._constant[stage, index, action] = known
+            output, findings = known
+            log.findings += findings
             results.append(None if output is None else self._numbers(stage, output, log))
         stand_in = next((result for result in results if result is not None), None)
         if stand_in is None:

@@ -1,6 +1,5 @@
 """Worker processes and the progress bar for a fleet."""
 
-import multiprocessing
 import signal
 import sys
 from collections.abc import Callable, Iterator
@@ -22,14 +21,11 @@ def workers(jobs: int, plugins: list[Path]) -> Iterator[Executor | None]:
     if jobs <= 1:
         yield None
         return
-    with ProcessPoolExecutor(jobs, initializer=_start_worker, initargs=(plugins,)) as pool:
-        try:
-            yield pool
-        except KeyboardInterrupt:
-            pool.shutdown(wait=False, cancel_futures=True)
-            for worker in multiprocessing.active_children():
-                worker.terminate()
-            raise
+    pool = ProcessPoolExecutor(jobs, initializer=_start_worker, initargs=(plugins,))
+    try:
+        yield pool
+    finally:
+        pool.shutdown(cancel_futures=True)  # after Ctrl-C, only the cases under way finish
 
 
 @contextmanager

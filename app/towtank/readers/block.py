@@ -10,15 +10,14 @@ import numpy as np
 
 from towtank.readers.headers import Header
 from towtank.readers.layout import TEXT, Source
-from towtank.readers.numbers import BadCells, decimal_mark, is_number, parse_column
+from towtank.readers.numbers import BadCells, decimal_mark, is_number, parse_clean, parse_column
 from towtank.readers.sheets import Cells, Row, Sheet, column_letter
 from towtank.readers.units import plain
 from towtank_core import Array, InputError
 from towtank_core.arrays import Indices
 
-_CHUNK = 20_000  # rows held as text at one time
+_CHUNK = 2_000  # rows held as text at one time; the first of them settle the decimal mark
 _MOST_PROBLEMS = 8  # reported for one table
-_SAMPLE = 2_000  # rows in which the decimal mark is looked for
 _SUMMARY = re.compile(r"(mean|average|avg|total|sum|std|stdev|min|max|median)\W*", re.IGNORECASE)
 _REMARK = re.compile(r"remarks?|comments?|notes?", re.IGNORECASE)
 _COMMENT = re.compile(r"\s*(#(?!N/A|DIV/|REF!|VALUE!|NAME\?|NUM!|##)|%|//)")
@@ -35,6 +34,10 @@ def is_comment(cells: Cells) -> bool:
 def is_summary(cells: Cells) -> bool:
     label = next((cell for cell in cells if not is_blank(cell)), None)
     return isinstance(label, str) and bool(_SUMMARY.fullmatch(label.strip()))
+
+
+def is_aside(cells: Cells) -> bool:
+    return is_comment(cells) or is_summary(cells)
 
 
 def fits_aligned(headers: list[Header], cells: Cells) -> bool:
@@ -110,6 +113,25 @@ class Block:
         if len(self._numbers) >= _CHUNK:
             self._convert()
 
+    def add_clean(self, rows: list[Row]) -> bool:
+        """Add many rows at once, if all are plain runs. A long record is almost only such rows."""
+        numbers, lines = zip(*rows, strict=True)
+        if set(map(len, lines)) != {self._width}:
+            return False
+        self._convert()
+        cells = list(zip(*lines, strict=True))
+        parsed = {index: parse_clean(cells[index], self._mark) for index in self.numeric}
+        leading = (cell for column in cells[: min(self.numeric)] for cell in set(column))
+        if any(values is None for values in parsed.values()) or any(
+            is_aside([cell]) for cell in leading
+        ):
+            return False
+        for index, chunks in self._chunks.items():
+            chunks += [parsed[index]] if index in parsed else _labels(cells[index])
+        self._rows.append(np.array(numbers))
+        self.last_row = numbers[-1]
+        return True
+
     def _squared(self, number: int, cells: Cells) -> Cells:
         if self.sheet.aligned and not fits_aligned(self.headers, cells):
             self.refuse(
@@ -132,11 +154,7 @@ class Block:
             like_a_run = any(map(is_number, own)) or (
                 len(own) == len(self.numeric) and all(len(str(c)) < 12 for c in own)
             )
-            if (
-                like_a_run
-                and (resumed or number == adjoining)
-                and not (is_comment(cells) or is_summary(cells))
-            ):
+            if like_a_run and (resumed or number == adjoining) and not is_aside(cells):
                 self.add(number, cells)  # its cells will be refused, each by name
             elif has_numbers or (resumed and not is_comment(cells)):
                 text = " ".join(str(cell) for cell in cells if not is_blank(cell))[:50]
@@ -151,12 +169,11 @@ class Block:
         if self._problems or not waiting:
             return
         cells = dict(zip(self._header_at, zip(*waiting, strict=True), strict=False))
-        self._mark = self._mark or decimal_mark(c for i in self.numeric for c in cells[i][:_SAMPLE])
+        self._mark = self._mark or decimal_mark(c for i in self.numeric for c in cells[i])
         self._rows.append(np.array(numbers))
         for index, column in cells.items():
             if index not in self.numeric:
-                names = {cell: _label(cell) for cell in set(column)}
-                self._chunks[index] += [names[cell] for cell in column]
+                self._chunks[index] += _labels(column)
                 continue
             try:
                 values, grouped = parse_column(column, self._mark)
@@ -260,5 +277,9 @@ class Block:
         reading.readings.append(f"{quantity.key} ← {joined}")
 
 
-def _label(cell: object) -> str:
-    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell).strip()
+def _labels(cells: Cells) -> list[str]:
+    names = {
+        cell: str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell).strip()
+        for cell in set(cells)
+    }
+    return [names[cell] for cell in cells]

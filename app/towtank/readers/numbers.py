@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
@@ -53,9 +54,8 @@ def decimal_mark(cells: Iterable[object]) -> str | None:
 
 def parse_column(cells: Sequence[object], mark: str | None) -> tuple[Array, int | None]:
     """The numbers, NaN for empty cells, and the first cell that was read as grouped thousands."""
-    with suppress(TypeError, ValueError):
-        if (values := _parse_clean(cells, mark)) is not None and np.isfinite(values).all():
-            return values, None
+    if (values := parse_clean(cells, mark)) is not None:
+        return values, None
     numbers, grouped, problems = [], None, {}
     for index, cell in enumerate(cells):
         try:
@@ -70,16 +70,21 @@ def parse_column(cells: Sequence[object], mark: str | None) -> tuple[Array, int 
     return np.array(numbers, dtype=np.float64), grouped
 
 
-def _parse_clean(cells: Sequence[object], mark: str | None) -> Array | None:
+def parse_clean(cells: Sequence[Any], mark: str | None) -> Array | None:
+    """The numbers at speed, if every cell is plainly a finite one."""
     kinds = set(map(type, cells))
     if kinds == {str}:
-        text = "\0".join(cells)  # type: ignore[arg-type]
+        text = "\0".join(cells)
         if "_" in text or (mark == "," and "." in text):
             return None
         cells = text.replace(",", ".").split("\0") if mark == "," else cells
     elif not kinds <= {int, float}:
         return None
-    return np.array(cells, dtype=np.float64)
+    try:
+        values = np.fromiter(map(float, cells), np.float64, len(cells))
+    except ValueError:
+        return None
+    return values if np.isfinite(values).all() else None
 
 
 def _parse_cell(cell: object, mark: str | None) -> tuple[float, bool]:

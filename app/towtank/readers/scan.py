@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 
 import attrs
 
-from towtank.readers.block import Block, fits_aligned, is_blank, is_comment, is_summary
+from towtank.readers.block import Block, fits_aligned, is_aside, is_blank, is_comment
 from towtank.readers.headers import Header
 from towtank.readers.layout import ColumnMap, Layout, Source, match_columns
 from towtank.readers.numbers import is_number
@@ -14,7 +15,7 @@ from towtank.readers.units import is_unit, plain
 from towtank.readers.vocabulary import LAYOUTS
 
 _HEADER_REACH = 12  # rows of text above the numbers in which a header is looked for
-_STARTS_A_NUMBER = frozenset("0123456789-+.")
+_BATCH = 500  # rows
 _RULE = re.compile(r"[-=_:+|* ]*[-=_*]{2,}[-=_:+|* ]*")
 
 
@@ -50,25 +51,19 @@ class Scan:
     def run(self, sheet: Sheet) -> None:
         block: Block | None = None
         text: list[Row] = []  # since the last row of numbers
-        key, started = 0, False
-        for number, cells in sheet.rows:
-            # A row that goes on as the last one did takes the short way.
-            if (
-                block
-                and not text
-                and key < len(cells)
-                and _starts_a_number(cells[key])
-                and (key == 0 or not _is_aside(cells))
-            ):
-                block.add(number, cells)
-            elif all(is_blank(cell) or _RULE.fullmatch(str(cell)) for cell in cells):
+        rows, started = iter(sheet.rows), False
+        while batch := list(islice(rows, _BATCH)):
+            if block and not text and block.add_clean(batch):
                 continue
-            elif not _is_data(cells, block, text):
-                text.append((number, cells))
-            else:
+            for number, cells in batch:
+                if all(is_blank(cell) or _RULE.fullmatch(str(cell)) for cell in cells):
+                    continue
+                if not _is_data(cells, block, text):
+                    text.append((number, cells))
+                    continue
                 if text or not started:
                     block = self._next_block(sheet, block, text, number, cells)
-                    text, key, started = [], min(block.numeric) if block else 0, True
+                    text, started = [], True
                 if block:
                     block.add(number, cells)
         if block:
@@ -124,20 +119,8 @@ class Scan:
         return None
 
 
-def _starts_a_number(cell: object) -> bool:
-    return (
-        cell[:1] in _STARTS_A_NUMBER and cell[:2] != "--" and cell[-1] != "]"
-        if isinstance(cell, str)
-        else type(cell) is float
-    )
-
-
-def _is_aside(cells: Cells) -> bool:
-    return not _starts_a_number(cells[0]) and (is_comment(cells) or is_summary(cells))
-
-
 def _is_data(cells: Cells, block: Block | None, text: list[Row]) -> bool:
-    if is_comment(cells) or is_summary(cells):
+    if is_aside(cells):
         return False
     if block is None:
         return sum(map(is_number, cells)) > 1

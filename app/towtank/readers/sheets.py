@@ -104,6 +104,8 @@ def _delimited_rows(text: str, delimiter: str, path: Path) -> Iterator[Row]:
     reader = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True)
     number = 1
     try:
+        if '"' not in text:
+            yield from enumerate(reader, 1)
         for cells in reader:
             if reader.line_num > number:
                 _check_quote(cells, delimiter)

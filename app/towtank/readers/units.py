@@ -62,8 +62,10 @@ _MINUS = re.compile("[−–—‐‑]")
 
 def plain(text: str) -> str:
     """Text without typographic variants: subscripts, wide or hard spaces, long dashes."""
-    text = _MINUS.sub("-", unicodedata.normalize("NFKC", text.replace("º", "°")))
-    return " ".join(re.sub("[\u200b-\u200f\ufeff\u00ad]", "", text).split())
+    if not text.isascii():
+        text = _MINUS.sub("-", unicodedata.normalize("NFKC", text.replace("º", "°")))
+        text = re.sub("[\u200b-\u200f\ufeff\u00ad]", "", text)
+    return " ".join(text.split())
 
 
 def _spelling(unit: str) -> str:

@@ -1,0 +1,186 @@
+"""Measure a fresh install, and write docs/performance.md. Needs Linux, and a few minutes."""
+
+import os
+import platform
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from pages import ROOT, table, write_page
+
+EXAMPLE = ROOT / "app/towtank/examples/m2890c"
+
+
+@dataclass
+class Run:
+    seconds: float
+    megabytes: float
+    output: str
+
+    @property
+    def numbers(self) -> list[float]:
+        return [float(word) for word in self.output.split()]
+
+
+def environment(folder: Path, *requirements: str) -> Path:
+    subprocess.run([sys.executable, "-m", "venv", folder], check=True)
+    subprocess.run([folder / "bin/pip", "install", "--quiet", *requirements], check=True)
+    return folder / "bin"
+
+
+def run(*command: object, status: int = 0) -> Run:
+    """One whole process: its wall time, and the peak memory of it or any one of its children."""
+    start = time.perf_counter()
+    with tempfile.TemporaryFile("w+") as errors:
+        process = subprocess.Popen(
+            list(map(str, command)), stdout=subprocess.PIPE, stderr=errors, text=True
+        )
+        output = process.stdout.read()
+        _, waited, usage = os.wait4(process.pid, 0)
+        if os.waitstatus_to_exitcode(waited) != status:
+            errors.seek(0)
+            raise RuntimeError(errors.read())
+    return Run(time.perf_counter() - start, usage.ru_maxrss / 1024, output)
+
+
+def best(*command: object, status: int = 0) -> Run:
+    return min((run(*command, status=status) for _ in range(7)), key=lambda one: one.seconds)
+
+
+def long_record(folder: Path, rows: int) -> Path:
+    """The example, with its load-varying runs repeated as noisy samples."""
+    shutil.copytree(EXAMPLE, folder)
+    header, *lines = (folder / "load_varying.csv").read_text().splitlines()
+    runs = np.loadtxt(lines, delimiter=",")
+    with (folder / "load_varying.csv").open("w") as file:
+        print(header, file=file)
+        for seed in range(rows // 10_000):  # in parts: a child's peak memory counts this process's
+            noise = 1 + 0.001 * np.random.default_rng(seed).standard_normal((10_000, 5))
+            np.savetxt(file, np.resize(runs, (10_000, 5)) * noise, "%.5f", ",")
+    return folder
+
+
+def measure(folder: Path) -> tuple[list[tuple[str, str, str]], str]:
+    ours, theirs = (
+        environment(folder / "ours", str(ROOT)),
+        environment(folder / "peer", "ship-model-lib"),
+    )
+    towtank, workload = ours / "towtank", (ours / "python", ROOT / "benchmarks/workloads.py")
+    study, bare, points = run(*workload, "per_point").numbers
+    (peer,) = run(theirs / "python", ROOT / "benchmarks/peer.py").numbers
+    rows = [
+        (
+            f"`towtank.compare` on m2890c and its ranking, {points:,.0f} points",
+            f"{study * 1e6:.3f} µs a point, {study / bare:.1f} times the bare solve's "
+            f"{bare * 1e6:.3f} µs",
+            "At most 8 times; aim for 4",
+        ),
+        (
+            "The same, beside ship-model-lib",
+            f"{peer / study:,.0f} times faster than its {peer * 1e6:.0f} µs",
+            "At least 1,000 times",
+        ),
+    ]
+    for command, target in (("--help", "0.3"), ("predict m2890c", "1.5"), ("compare m2890c", "3")):
+        rows.append(
+            (
+                f"`towtank {command}`, whole process",
+                f"{best(towtank, *command.split()).seconds:.2f} s",
+                f"About {target} s",
+            )
+        )
+    rows.append(
+        (
+            "10,000 Monte Carlo samples, 10 sources, 7 speeds",
+            f"{run(*workload, 'monte_carlo').numbers[0]:.1f} s",
+            "About 5 s",
+        )
+    )
+    for cases, jobs in ((25, 1), (100, 1), (100, 2)):
+        fleet = run(towtank, "compare", *["m2890c"] * cases, "--jobs", jobs)
+        rows.append(
+            (
+                f"{cases} cases, all combinations, `--jobs {jobs}`",
+                f"{fleet.seconds:.1f} s, {fleet.megabytes:.0f} MB",
+                "Linear; under 1 GB",
+            )
+        )
+    for times in (1, 10):
+        wide = run(*workload, "wide", times)
+        rows.append(
+            (
+                f"{wide.numbers[1]:,.0f} combinations, ranked",
+                f"{wide.numbers[0]:.2f} s, {wide.megabytes:.0f} MB",
+                "Linear; under 1 GB",
+            )
+        )
+    too_many = ",".join(f"given:k={k / 1000}" for k in range(500))
+    refusal = best(towtank, "compare", "m2890c", "--use", f"form_factor={too_many}", status=2)
+    rows.append(
+        (
+            "6,720,000 combinations, whole process",
+            f"Refused in {refusal.seconds:.2f} s",
+            "Refused at once",
+        )
+    )
+    for size in (250_000, 1_000_000):
+        loaded = run(*workload, "load", long_record(folder / str(size), size))
+        rows.append(
+            (
+                f"Load and reduce a record of {size:,} rows",
+                f"{loaded.numbers[0]:.1f} s, {loaded.megabytes:.0f} MB",
+                "Linear; a few seconds",
+            )
+        )
+    versions = "import numpy, scipy; print(f'numpy {numpy.__version__}, scipy {scipy.__version__}')"
+    return rows, run(ours / "python", "-c", versions).output.strip()
+
+
+def processor() -> str:
+    lines = Path("/proc/cpuinfo").read_text().splitlines()
+    names = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
+    return next(names, platform.machine())
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        rows, versions = measure(Path(folder))
+    write_page(
+        "performance.md",
+        f"""# Performance
+
+Made by `python benchmarks/performance.py`, on {len(os.sched_getaffinity(0))} cores
+({processor()}), {platform.system()}, Python {platform.python_version()}, {versions}.
+
+{table(("What", "Measured", "Target"), rows)}
+
+## Method
+
+- towtank is installed in a fresh virtual environment. A point is one combination at one speed.
+- The study's time includes plugin discovery, the case's checks, scoring and sorting. It alternates
+  25 times with the bare solve, and each keeps its best time. The bare solve is four Newton steps on
+  a quartic K_T and one K_Q look-up, in blocks of 8,192.
+- ship-model-lib (SINTEF) takes an array of 1,000 speeds from resistance to power. It does different
+  work, so only the time is compared. It is no dependency of towtank.
+- Whole-process times are the best of 7; fleets and records run once, the rest 3 times. Memory is
+  the peak resident size of the largest process.
+- A fleet is m2890c many times over; each copy is read and evaluated anew.
+
+## Why it is fast
+
+Each stage has an array axis of its own, so a method runs a few times for a whole grid, on only the
+axes before it. The full grid is touched by little more than the operating point, which Newton's
+method solves in cache-sized blocks from a closed-form first guess. A grid of over 1.6 million
+points is evaluated in blocks, and a fleet keeps one grid of errors for each case.
+""",
+    )
+
+
+if __name__ == "__main__":
+    main()
