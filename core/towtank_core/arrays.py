@@ -15,6 +15,7 @@ GRAVITY = 9.80665  # m/s²
 KNOT = 1852 / 3600  # m/s
 AIR_DENSITY = 1.225  # kg/m³
 
+_SHORT_AXES = 3  # wake scaling, propeller scaling and speed
 _BLOCK = 8192  # elements; a block's temporaries then stay in the processor's cache
 
 
@@ -60,7 +61,11 @@ def blockwise(
     """
     operands = [np.asarray(value, dtype=np.float64) for value in values]
     shape = np.broadcast_shapes(*(operand.shape for operand in operands))
-    outputs = [np.empty(shape) for _ in range(results)]
+    # A grid's last axes are short and its inputs are broadcast along them. Taken first, they leave
+    # long runs to copy.
+    axes = np.roll(np.arange(len(shape)), _SHORT_AXES)
+    operands = [o.reshape((1,) * (len(shape) - o.ndim) + o.shape).transpose(axes) for o in operands]
+    outputs = [np.empty([shape[axis] for axis in axes]) for _ in range(results)]
     varying = [i for i, operand in enumerate(operands) if i == 0 or operand.size > 1]
     block: list[Any] = [operand.flat[0] for operand in operands]
     access: list[Any] = [["writeonly"]] * results + [["readonly"]] * len(varying)
@@ -68,6 +73,7 @@ def blockwise(
         [*outputs, *(operands[i] for i in varying)],
         ["external_loop", "buffered"],
         access,
+        order="C",
         buffersize=_BLOCK,
     )
     with blocks, np.errstate(all="ignore"):
@@ -76,4 +82,4 @@ def blockwise(
                 block[i] = part
             for output, result in zip(parts, function(*block), strict=False):
                 output[...] = result
-    return outputs
+    return [output.transpose(np.argsort(axes)) for output in outputs]

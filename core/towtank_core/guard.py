@@ -1,6 +1,7 @@
 """Call a method so that whatever it does wrong spoils only its own combinations."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from operator import attrgetter
 from typing import Any, TypeVar
 
@@ -96,14 +97,17 @@ def check_output(output: object, returns: type[Output], shape: tuple[int, ...]) 
     parts += [("where", gap.where) for gap in output.gaps]
     parts.append(("scatter", getattr(output, "scatter", None)))
     for name, values in parts:
-        found = np.shape(values)
-        if len(found) > len(shape) or any(
-            size not in (1, allowed) for size, allowed in zip(padded(found), shape, strict=True)
-        ):
+        if not _broadcasts(found := np.shape(values), shape):
             raise BrokenContract(
                 f"returned '{name}' in the wrong shape, {found}; it must broadcast against the "
                 f"inputs, with the {shape[-1]} speeds on the last axis"
             )
+
+
+@lru_cache(maxsize=1024)
+def _broadcasts(found: tuple[int, ...], shape: tuple[int, ...]) -> bool:
+    pairs = zip(padded(found), shape, strict=False)
+    return len(found) <= len(shape) and all(size in (1, allowed) for size, allowed in pairs)
 
 
 def _out_of_range(method: Method, inputs: Inputs) -> Iterator[tuple[str, str, Mask | bool]]:

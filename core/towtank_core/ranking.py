@@ -8,7 +8,7 @@ import numpy as np
 
 from towtank_core.arrays import Array, Indices, Mask
 from towtank_core.findings import Finding, paint
-from towtank_core.notes import Note
+from towtank_core.notes import INCONSISTENT, Note
 from towtank_core.prediction import warnings_as_dicts
 from towtank_core.recipe import Grid, Recipe, recipe_at, shape_of
 from towtank_core.stages import STAGES
@@ -80,20 +80,25 @@ class Ranking:
         results = int(np.searchsorted(errors, errors[0] + margin, "right"))
         return int(np.append(self.starts, len(self.order))[results]), results
 
-    def rows(self, top: int, warned: Mapping[Note, list[Finding]], flags: Indices) -> list[Row]:
-        """The best `top` rows, or all for 0. `flags` counts each combination's inconsistencies."""
+    def rows(self, top: int, warned: Mapping[Note, list[Finding]]) -> list[Row]:
+        """The best `top` rows, or all for 0."""
         bounds = np.append(self.starts, len(self.order))[: top + 1 if top else None]
         starts, sizes, members = bounds[:-1], np.diff(bounds), self.order[: bounds[-1]]
-        size = flags.size
-        shown = (
-            np.minimum.reduceat(flags.ravel()[members].astype(np.intp) * size + members, starts)
-            % size
+        shape = shape_of(self.grid)
+        touched = {
+            note: paint(findings, shape).ravel()[members] for note, findings in warned.items()
+        }
+        flags = sum(
+            mask.astype(np.intp) for note, mask in touched.items() if note.kind in INCONSISTENT
         )
-        places = np.transpose(np.unravel_index(shown, shape_of(self.grid))).tolist()
+        rows = np.repeat(np.arange(len(starts)), sizes)
+        picks = np.lexsort((members, flags + np.zeros_like(members), rows))[starts]
+        shown = members[picks]
+        places = np.transpose(np.unravel_index(shown, shape)).tolist()
         alternatives = self._alternatives(members, starts)
         warnings: list[list[Note]] = [[] for _ in shown]
-        for note, findings in warned.items():
-            for row in np.flatnonzero(paint(findings, flags.shape).ravel()[shown]).tolist():
+        for note, mask in touched.items():
+            for row in np.flatnonzero(mask[picks]).tolist():
                 warnings[row].append(note)
         scores = {name: values.ravel()[shown].tolist() for name, values in self.scores.items()}
         return [

@@ -116,11 +116,7 @@ class Study:
         """The best distinct results by rms power error; all for `top` 0; none without trials."""
         if not self.has_trials:
             return []
-        flags = np.zeros(self._sound.shape, dtype=np.intp)
-        for note, findings in self._findings.items():
-            if note.kind in INCONSISTENT:
-                flags += paint(findings, flags.shape)
-        return self._ranking.rows(top, self._findings, flags)
+        return self._ranking.rows(top, self._findings)
 
     @property
     def distinct_results(self) -> int | None:

@@ -1,8 +1,8 @@
 """Find the plugins: the entry-point group `towtank`, then any loose files."""
 
 import traceback
-from collections.abc import Callable, Iterable
-from functools import partial
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache, partial
 from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 
@@ -33,8 +33,10 @@ def discover(files: Iterable[str | Path] = ()) -> Registry:
             plugin = Plugin(unique, "", problems=(f"not loaded: {_cause(error)}",))
         plugins[unique] = plugin
 
-    for point in sorted(entry_points(group=PROJECT), key=_order):
-        add(point.name, partial(_import_entry_point, point), _is_shipped(point))
+    for third_party, name, _, point, version in sorted(
+        _entry_points(), key=lambda found: found[:3]
+    ):
+        add(name, partial(_import_entry_point, point, version), not third_party)
     for path in dict.fromkeys(Path(file).resolve() for file in files):
         if not path.is_file():
             raise InputError(f"{path}: no such plugin file; give the path of a Python file")
@@ -42,16 +44,17 @@ def discover(files: Iterable[str | Path] = ()) -> Registry:
     return Registry(plugins.values())
 
 
-def _is_shipped(point: EntryPoint) -> bool:
-    return point.dist is not None and point.dist.name == PROJECT
+def _entry_points() -> Iterator[tuple[bool, str, str, EntryPoint, str]]:
+    """Whether it is a third party's, its name and target, itself, and its version."""
+    # Each look at a distribution's metadata parses the file again.
+    describe = cache(lambda dist: (dist.name, dist.version) if dist else ("", "unknown"))
+    for point in entry_points(group=PROJECT):
+        distribution, version = describe(point.dist)
+        yield distribution != PROJECT, point.name, point.value, point, version
 
 
-def _order(point: EntryPoint) -> tuple[bool, str, str]:
-    return not _is_shipped(point), point.name, point.value
-
-
-def _import_entry_point(point: EntryPoint) -> tuple[object, str]:
-    return point.load(), point.dist.version if point.dist else "unknown"
+def _import_entry_point(point: EntryPoint, version: str) -> tuple[object, str]:
+    return point.load(), version
 
 
 def _cause(error: BaseException) -> str:

@@ -97,8 +97,8 @@ def _check_hooks(manager: pluggy.PluginManager, module: object) -> None:
     for name in marked:
         if name not in _HOOKS:
             raise PluginError(f"'{name}' is not a hook; {did_you_mean(name, _HOOKS)}")
-    for name, _ in inspect.getmembers(module, inspect.isroutine):
-        if name.startswith("towtank_") and name not in marked:
+    for name in (name for name in dir(module) if name.startswith("towtank_")):
+        if name not in marked and inspect.isroutine(getattr(module, name)):
             raise PluginError(f"'{name}' lacks the decorator @towtank_plugins.hookimpl")
     if not marked:
         raise PluginError("it has no hook; list its methods in a @hookimpl towtank_methods()")
