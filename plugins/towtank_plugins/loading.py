@@ -113,7 +113,7 @@ def method_problem(method: object) -> str | None:
         not (isinstance(method.name, str) and _NAME.fullmatch(method.name))
         or method.name == EVERY_METHOD
     ):
-        return f"{method.__name__} needs a `name` of lower-case letters, digits and _, not 'all'"
+        return f"{method.__name__} needs `name = '…'`, unannotated, in lower case, and not 'all'"
     if inspect.isabstract(method):
         return (
             f"{method.__name__} does not implement {', '.join(sorted(method.__abstractmethods__))}"

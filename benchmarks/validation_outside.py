@@ -1,0 +1,94 @@
+"""The part of the validation page that needs other people's files, which are not shipped."""
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import towtank
+from pages import table, values
+
+TANK = "water = { density = 1000, viscosity = 1.14e-6 }"
+WPCC = """scale = 25
+ship = {{ length_waterline = 206.6, wetted_surface = 7875 }}
+propeller = {{ count = 2, diameter = 5.0 }}
+resistance = {{ file = '{folder}/resistance_and_self_propulsion.csv', {tank} }}
+open_water = {{ file = '{folder}/open_water.csv' }}
+self_propulsion = {{ file = '{folder}/resistance_and_self_propulsion.csv', {tank} }}
+"""
+# The hull is unpublished. Its two guessed dimensions hardly enter the model analysis.
+DUCTED = """scale = 10.345
+ship = {{ length_waterline = 50, wetted_surface = 700 }}
+propeller = {{ count = 2, diameter = 2.0 }}
+resistance = {{ file = '{folder}/resistance.csv', {tank} }}
+[open_water]
+file = '{folder}/open_water.csv'
+columns = {{ T = ["T propeller", "T duct"] }}
+{tank}
+[self_propulsion]
+file = '{folder}/self_propulsion.csv'
+columns = {{ T = ["T propeller 1", "T propeller 2", "T duct 1", "T duct 2"] }}
+{tank}
+"""
+
+
+def factors(
+    label: str, case: str, folder: Path, wake: str, method: str = "thrust_identity"
+) -> list[list[str]]:
+    with tempfile.TemporaryDirectory() as scratch:
+        Path(scratch, "case.toml").write_text(
+            "format = 1\n" + case.format(folder=folder, tank=TANK)
+        )
+        points = towtank.predict(scratch, "ittc57", propulsion_point=method).points
+    published, rows = pd.read_csv(folder / "published_factors.csv"), []
+    for symbol, theirs, key in (
+        ("t", "t", "thrust_deduction"),
+        ("w", wake, "wake_model"),
+        ("η_R", "etaR", "relative_rotative_efficiency"),
+    ):
+        printed, ours = published[f"{theirs} [-]"].to_numpy(), values(points, key)
+        worst = np.abs(ours - printed).argmax()
+        rows.append(
+            [
+                label,
+                symbol,
+                f"{points[worst]['speed_knots']:.0f}",
+                f"{printed[worst]:.4f}",
+                f"{ours[worst]:.4f}",
+            ]
+        )
+    return rows
+
+
+def sections(outside: Path) -> list[str]:
+    rows = [
+        *factors("wPCC, 7 speeds", WPCC, outside / "wpcc", "wTM"),
+        *factors("ducted, 6 speeds", DUCTED, outside / "ducted", "w"),
+        factors(
+            "ducted, `same_speed=0`",
+            DUCTED,
+            outside / "ducted",
+            "w",
+            "thrust_identity:same_speed=0",
+        )[0],
+    ]
+    turn = towtank.manoeuvre(outside / "kvlcc2_manoeuvres/marin_tc_35.csv", "turning")[
+        "uncorrected"
+    ]
+    return [
+        """## Two twin-screw models
+
+Measured data, analysed by others: wPCC by its tank (from the repository martinlarsalbert/PHD),
+and a model with ducted propellers by a student (NTNU course TMR4247). Each row is the speed with the
+largest difference. They check the model analysis, with inferred scale, diameter and density for
+wPCC. The student pairs resistance and propulsion runs by nominal speed, as towtank does by default;
+the last row interpolates across the 0.1 % between their listed speeds instead.""",
+        table(["model", "", "V [kn]", "published", "ours"], rows),
+        f"""## KVLCC2's turning circle
+
+MARIN's 35° turn for SIMMAN 2008, before drift correction, has an advance of {turn["advance_m"] / 320:.2f} and a tactical
+diameter of {turn["tactical_diameter_m"] / 320:.2f} ship lengths. A separate reading of the same file gives 2.95 and 3.09. The advance
+depends on its origin: towtank counts from the rudder's first movement, as Hopkins defines it, and
+counting from the first sample past 5° gives 2.94. No published figure was at hand.""",
+    ]

@@ -1,0 +1,23 @@
+"""Files as earlier releases wrote them. Never regenerate these; add one for each new format."""
+
+from pytest import approx
+
+import towtank
+from helpers import ROOT
+
+STORED = ROOT / "tests/stored"
+
+
+def test_a_case_and_a_recipe():
+    result = towtank.predict(STORED / "case_1", STORED / "recipe_1.toml")
+    assert result.recipe.labels()["correlation"] == "given:c_np=1.01:c_a=0.0001"
+    assert result.points[0]["wake_model"] == approx(0.208, abs=0.003)
+
+
+def test_a_study():
+    assert towtank.load_study(STORED / "study_1.nc").brake_power.size == 4 * 5
+
+
+def test_a_manoeuvre():
+    path = STORED / "manoeuvre_1.json"
+    assert len(towtank.correlate(path, path)["differences"]) == 6
