@@ -24,6 +24,8 @@ CASE = SHIP.case(trials={"V": SHIP.speeds() * 5, "P_D": POWER, "n": N})
         ("resistance", "V", 10, "VS"),
         ("open_water", "KQ", 10, "hold 10 K_Q"),
         ("open_water", "KQ", 100, "hold 100 K_Q"),
+        ("open_water", "KQ", np.where(np.arange(20) == 12, 100, 1), "run 13: is far off"),
+        ("resistance", "R", 1e36, "usual size"),
         ("open_water", "KT", 10, "hold 10 K_T"),
         ("propeller", "diameter", 1 / 25, "model's diameter"),
         ("ship", "wetted_surface", 1 / 625, "model's"),

@@ -243,3 +243,11 @@ def test_the_input_hash_follows_the_data_and_nothing_else(kcs):
     provenance = towtank.predict(kcs).provenance
     assert provenance["towtank"] == towtank.__version__
     assert provenance["options"]["form_factor"]["prohaska"]["exponent"] == 4
+
+
+def test_a_method_whose_options_cannot_be_recorded_spoils_nothing_else(tmp_path, kcs):
+    text = PLUGIN.replace('source = "a test"', "table: object = range")
+    study = towtank.compare(
+        kcs, "ittc78", vary="wake_scaling", registry=towtank.discover([loose(tmp_path, text=text)])
+    )
+    assert (study.combinations, study.failures[0].method) == (4, "half")

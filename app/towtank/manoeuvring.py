@@ -90,7 +90,7 @@ def manoeuvre(
     if plot:
         write_figure(Path(plot), panels, title)
     rudder = float(np.degrees(record.rudder_sign * record.rudder_angle))
-    return motion_result(kind, {"scale": scale, "rudder_deg": rudder, **figures}, notes)
+    return motion_result(kind, {"scale": scale, "rudder_deg": rudder, **figures}, notes, *files)
 
 
 def _read(file: _File, scale: float, table: Mapping[str, Any] | None, notes: list[Note]) -> Record:

@@ -12,20 +12,26 @@ from typing import Any
 from towtank.readers.block import Reading
 from towtank.readers.motion_layouts import FIGURES, RESULTS
 from towtank.readers.table import read_table
-from towtank.readers.text import decode, read_bytes
+from towtank.readers.text import decode, file_provenance, read_bytes
 from towtank_core import InputError, Note
 from towtank_core.errors import check_format
 from towtank_core.prediction import warnings_as_dicts
-from towtank_core.version import __version__
 from towtank_motions import correlation
 
 RESULT_FORMAT = 1
 _Source = Mapping[str, Any] | str | PathLike[str]
 
 
-def motion_result(kind: str, figures: Mapping[str, Any], notes: Iterable[Note]) -> dict[str, Any]:
-    head = {"format": RESULT_FORMAT, "towtank": __version__, "kind": kind}
-    return {**head, **figures, "warnings": warnings_as_dicts(dict.fromkeys(notes))}
+def motion_result(
+    kind: str, figures: Mapping[str, Any], notes: Iterable[Note], *sources: object
+) -> dict[str, Any]:
+    head = {"format": RESULT_FORMAT, "kind": kind}
+    return {
+        **head,
+        **figures,
+        "warnings": warnings_as_dicts(dict.fromkeys(notes)),
+        "provenance": file_provenance(*sources),
+    }
 
 
 def reader_notes(reading: Reading) -> list[Note]:
@@ -40,7 +46,7 @@ def correlate(model: _Source, ship: _Source) -> dict[str, Any]:
     """
     notes: list[Note] = []
     rows = correlation.correlate(_figures(model, notes), _figures(ship, notes), notes)
-    return motion_result("correlation", {"differences": rows}, notes)
+    return motion_result("correlation", {"differences": rows}, notes, model, ship)
 
 
 def _figures(source: _Source, notes: list[Note]) -> correlation.Figures:

@@ -12,6 +12,7 @@ from towtank.cases import CaseLike, prepare_case
 from towtank.readers.layout import TEXT, Layout, Quantity
 from towtank.readers.section import origin_of
 from towtank.readers.table import read_table
+from towtank.readers.text import file_provenance
 from towtank.readers.vocabulary import LAYOUTS
 from towtank.selection import registry_or_installed
 from towtank_core import Case, Coverage, InputError, Trials, carry
@@ -110,4 +111,8 @@ def score(
         {"method": name, **on_curve(curves.select(names == name), measured, case).to_dict()}
         for name in dict.fromkeys(names.tolist())
     ]
-    return {"scores": scores, "warnings": remarks_of(curves, measured)}
+    return {
+        "scores": scores,
+        "warnings": remarks_of(curves, measured),
+        "provenance": file_provenance(predictions, trials),
+    }

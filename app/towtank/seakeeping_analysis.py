@@ -68,7 +68,7 @@ def wave_statistics(
             "density": spectrum.density.tolist(),
         }
     document = motion_result(
-        "record", {"scale": scale, "signals": signals, "spectra": spectra}, notes
+        "record", {"scale": scale, "signals": signals, "spectra": spectra}, notes, file
     )
     if plot:
         write_figure(Path(plot), signal_panels(document), Path(file).name)
@@ -139,7 +139,7 @@ def seakeeping(
                 "counts as zero"
             )
             notes.append(Note("extrapolated", message))
-    document = motion_result("response", figures, notes)
+    document = motion_result("response", figures, notes, rao, spectrum)
     if plot:
         write_figure(Path(plot), response_panels(document, sea), Path(rao).name if rao else "")
     return document

@@ -13,6 +13,7 @@ from towtank.readers.block import Reading
 from towtank.readers.layout import TEXT, Layout, Quantity
 from towtank.readers.section import origin_of
 from towtank.readers.table import read_table
+from towtank.readers.text import file_provenance
 from towtank.readers.vocabulary import POWERS, REVOLUTIONS, SHIP_NAME, TORQUE
 from towtank.selection import (
     DEFAULT_RECIPE,
@@ -133,6 +134,7 @@ def trials(
         "residual_torque_Nm": offsets,
         "wind_resistance_kN": None if added is None else (added / 1e3).tolist(),
         "warnings": warnings_as_dicts(notes),
+        "provenance": file_provenance(file),
     }
 
 

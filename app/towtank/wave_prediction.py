@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from towtank.cases import CaseLike, prepare_case
 from towtank.outside_scores import labelled_by, on_curve, read_power_curve, remarks_of, trials_of
+from towtank.readers.text import file_provenance
 from towtank.seas import select_seas
 from towtank.selection import (
     DEFAULT_RECIPE,
@@ -125,4 +126,5 @@ def added_power(
         "power_kind": runs.power_kind,
         "points": points,
         "warnings": remarks_of(runs, curve) + left_out,
+        "provenance": file_provenance(file, calm),
     }

@@ -1,6 +1,7 @@
 """Fit a facility's correlation to sea trials, and say how well it would do on a new ship."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import attrs
@@ -104,15 +105,16 @@ class Calibrator:
 
         reach = np.array([PARAMETERS[name].reach for name in self.names])
         first = np.array([start[name] - PARAMETERS[name].neutral for name in self.names]) / reach
-        found = least_squares(
-            self._residuals, first, bounds=(-1, 1), args=(subjects,), gtol=1e-12, ftol=1e-12
-        )
-        stuck = np.abs(found.x).max() > 0.999 or np.abs(found.grad).max() > 1e-5
-        if not found.success or stuck:
+        found = None
+        with suppress(ValueError):  # the search met values at which a ship has no operating point
+            found = least_squares(
+                self._residuals, first, bounds=(-1, 1), args=(subjects,), gtol=1e-12, ftol=1e-12
+            )
+        if found is None or np.abs(found.x).max() > 0.999 or np.abs(found.grad).max() > 1e-5:
             raise PredictionError(
                 f"no {' and '.join(self.names)} within reason fits the trials of "
-                f"{', '.join(dict.fromkeys(s.case.name for s in subjects))}; check them against "
-                "`predict`"
+                f"{', '.join(dict.fromkeys(s.case.name for s in subjects))}; check them "
+                "against `predict`"
             )
         freedom = len(found.fun) - len(self.names)
         if freedom < 1:

@@ -13,7 +13,7 @@ from towtank_core.errors import NotApplicable, TowtankError
 from towtank_core.findings import FAILED, NOT_APPLICABLE, Finding, padded
 from towtank_core.inputs import Inputs
 from towtank_core.method import Method
-from towtank_core.outputs import Output
+from towtank_core.outputs import ModelAnalysis, Output
 from towtank_core.recipe import Choice
 
 _Out = TypeVar("_Out", bound=Output)
@@ -93,6 +93,13 @@ def check_output(output: object, returns: type[Output], shape: tuple[int, ...]) 
     if not isinstance(output, returns):
         raise BrokenContract(f"returned {type(output).__name__}, not {returns.__name__}")
     parts: list[tuple[str, Any]] = [*output.arrays().items(), *output.details.items()]
+    if any(np.asarray(value).dtype.kind not in "biuf" for value in output.details.values()):
+        raise BrokenContract("returned `details` that are not numbers")
+    if isinstance(output, ModelAnalysis):
+        curves = output.curves
+        parts += [
+            ("curves", part) for part in (*curves.kt, *curves.kq, curves.j_low, curves.j_high)
+        ]
     parts += [("where", remark.where) for remark in output.notes]
     parts += [("where", gap.where) for gap in output.gaps]
     parts.append(("scatter", getattr(output, "scatter", None)))

@@ -139,7 +139,12 @@ def _open_water(test: OpenWater) -> Iterator[str]:
                 f"raw runs, check the unit of {key[1]})"
             )
     too_good = (j * kt > 2 * np.pi * kq) & (kt > 0.2 * thrust)
-    if thrust_factor == torque_factor == 1 and too_good.any():
+    stray = (np.abs(kt) > 5 * thrust) | (np.abs(kq) > 5 * torque)
+    if thrust_factor == torque_factor == 1 and stray.any():
+        yield (
+            f"{test.place(int(stray.argmax()))}: is far off the other runs; check its decimal marks"
+        )
+    elif thrust_factor == torque_factor == 1 and too_good.any():
         yield f"{test.place(int(too_good.argmax()))}: the efficiency is above 1; check K_T and K_Q"
 
 

@@ -135,8 +135,12 @@ def _without_tares(case: Case, test: PropelledTest) -> PropelledTest:
 
 def _enough_loads(test: LoadVarying, place: str) -> LoadVarying:
     for speed in np.unique(test.V):
-        n = test.n[speed == test.V]
-        if (loads := len(distinct_speeds(n))) < 3:
+        here = speed == test.V
+        if np.ptp(test.T[here]) <= 1e-6 * np.abs(test.T[here]).max() < np.ptp(test.n[here]):
+            raise InputError(
+                f"{place}: at V = {speed:.4g} m/s, T does not change with n; check its column"
+            )
+        if (loads := len(distinct_speeds(test.n[here]))) < 3:
             raise InputError(
                 f"{place}: V = {speed:.4g} m/s has {loads} distinct rates of revolution, and the "
                 "fits need 3; add loads, remove that speed, or raise speed_tolerance if it is "

@@ -12,6 +12,8 @@ from towtank_core.particulars import about
 from towtank_core.settings import NonNegative, Number, Positive, Settings, Share
 from towtank_core.water import Fluid, Water, fluid_of
 
+_ABSURD = 1e15  # loggers mark lost samples with values such as 9.9e37
+
 
 def _numbers(value: Any) -> Array:
     try:
@@ -63,7 +65,7 @@ class Table(Settings):
             raise ValueError(f"the columns differ in length: {lengths}")
         for name, column in given.items():
             if isinstance(column, np.ndarray):
-                self._refuse(name, ~np.isfinite(column), "a finite number")
+                self._refuse(name, ~(np.abs(column) < _ABSURD), "a finite number of a usual size")
                 if name in self.positive:
                     self._refuse(name, column <= 0, "above zero")
         return self

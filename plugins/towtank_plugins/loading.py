@@ -114,6 +114,8 @@ def method_problem(method: object) -> str | None:
         or method.name == EVERY_METHOD
     ):
         return f"{method.__name__} needs `name = '…'`, unannotated, in lower case, and not 'all'"
+    if not all(isinstance(text, str) for text in (method.source, method.standing, *method.needs)):
+        return f"{method.__name__} needs text for `source` and `standing`, and in `needs`"
     if inspect.isabstract(method):
         return (
             f"{method.__name__} does not implement {', '.join(sorted(method.__abstractmethods__))}"

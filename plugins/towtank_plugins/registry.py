@@ -1,5 +1,6 @@
 """The methods and recipes of a set of plugins, and the spelling "method:option=value"."""
 
+import json
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
@@ -78,7 +79,7 @@ class Registry:
         name, options = _split(stage, spec)
         name, plugin, method = self._methods[stage].find(name, _asked_by)
         try:
-            return Choice(method(**options), name, plugin.name, plugin.version)
+            return Choice(_recordable(method(**options)), name, plugin.name, plugin.version)
         except InputError as error:
             example = "".join(f":{key}=…" for key in required_options(method) if key not in options)
             cure = (f"write it as {name}{example}",) if example else ()
@@ -92,6 +93,7 @@ class Registry:
                 f"{stage}: {type(method).__name__} is not a method of this stage; derive it from "
                 f"{STAGE_CLASSES[stage].__name__}"
             )
+        _recordable(method)
         known = self._methods[stage].entries
         for name, (plugin, registered) in known.items():
             if type(method) is registered:
@@ -148,6 +150,18 @@ class Registry:
         if problems:
             raise InputError(*problems)
         return notes
+
+
+def _recordable(method: Method) -> Method:
+    """Every result asks these of a method, so a fault in them must show now."""
+    try:
+        json.dumps([method.options(), list(method.effects())], allow_nan=False)
+    except Exception as error:
+        raise InputError(
+            f"the options or effects of {type(method).__name__} cannot be recorded ({error}); "
+            "use numbers, text and lists of them"
+        ) from error
+    return method
 
 
 def _split(stage: str, spec: object) -> tuple[str, dict[str, Any]]:

@@ -5,7 +5,7 @@ from typing import Any
 from towtank.output.formats import flattened
 from towtank.output.view import Listing, Records, View, listing_of, notices_of
 
-_HEAD = ("format", "towtank", "kind", "warnings")
+_HEAD = ("format", "kind", "warnings", "provenance")
 _UNITS = {
     "_deg_per_m": "deg/m",
     "_m_per_m": "m/m",

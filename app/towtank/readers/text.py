@@ -1,12 +1,15 @@
 """Bytes to text, within the size limit, whatever the encoding."""
 
 import codecs
+import hashlib
 import tomllib
 from contextlib import suppress
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from towtank_core import InputError
+from towtank_core.version import __version__
 
 MAX_FILE_BYTES = 200_000_000
 _MAX_TOML_BYTES = 1_000_000
@@ -88,3 +91,10 @@ def read_toml(path: Path, remarks: list[str] | None = None) -> dict[str, Any]:
             f"{path}: is not valid TOML: {error}; write decimals with a point, text in straight "
             "quotes, paths with /, and each key once"
         ) from None
+
+
+def file_provenance(*sources: object) -> dict[str, Any]:
+    """The version, and a hash of each source that is a file."""
+    paths = (Path(source) for source in sources if isinstance(source, str | PathLike))
+    hashes = [hashlib.sha256(read_bytes(path)).hexdigest() for path in paths if path.is_file()]
+    return {"towtank": __version__, "input_sha256": hashes}
