@@ -170,6 +170,7 @@ Made by `python benchmarks/performance.py`, on {len(os.sched_getaffinity(0))} co
   work, so only the time is compared. It is no dependency of towtank.
 - Whole-process times are the best of 7; fleets and records run once, the rest 3 times. Memory is
   the peak resident size of the largest process.
+- The study misses its aim of 4 times. About half its time is fixed cost, outside the grid.
 - A fleet is m2890c many times over; each copy is read and evaluated anew.
 
 ## Why it is fast

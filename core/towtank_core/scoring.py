@@ -25,9 +25,10 @@ class Moments:
         repeats = np.gcd(predicted.size // points, 960)
         errors = predicted.reshape(-1, points * repeats) / np.tile(measured, repeats)
         errors -= 1
-        errors, weights = errors.reshape(-1, points), np.full(points, 1 / points)
-        mean = errors @ weights
-        return cls(mean.reshape(grid), (np.square(errors, out=errors) @ weights).reshape(grid))
+        errors = errors.reshape(*grid, points)
+        # Not a matrix product: its threads would compete with a fleet's worker processes.
+        sums = np.einsum("...i->...", errors), np.einsum("...i,...i->...", errors, errors)
+        return cls(sums[0] / points, sums[1] / points)
 
 
 @attrs.frozen

@@ -38,7 +38,7 @@ def distinct_speeds(speed: Array) -> Array:
 def carry(tested: Array, values: Value, speed: Array) -> Array:
     """Average repeats of `values` at the `tested` speeds, and interpolate to `speed` by PCHIP.
 
-    Beyond the ends the curve goes on along its tangent. A curve with a NaN gives NaN.
+    Beyond the ends the curve goes on along its tangent. Next to a NaN it is NaN.
     """
     groups = group_repeats(tested)
     x = group_means(groups, tested)
@@ -46,21 +46,19 @@ def carry(tested: Array, values: Value, speed: Array) -> Array:
     if len(x) == 1:
         return y * np.ones_like(speed)
     # By hand, because importing scipy's PCHIP takes as long as all the rest of a prediction.
-    y = np.ascontiguousarray(np.moveaxis(y, -1, 0))
+    curves = np.ascontiguousarray(y.reshape(-1, len(x)).T)
+    slopes = _shape_keeping_slopes(x, curves)
     at = np.clip(speed, x[0], x[-1])
     left = np.minimum(np.searchsorted(x, at, "right") - 1, len(x) - 2)
-    width = np.diff(x)[left]
-    u, beyond, rows = (at - x[left]) / width, speed - at, np.arange(len(speed))
-    on_values, on_slopes = np.zeros((2, len(speed), len(x)))
-    on_values[rows, left], on_values[rows, left + 1] = (
-        (1 + 2 * u) * (1 - u) ** 2,
-        u**2 * (3 - 2 * u),
+    width, offset, beyond = (v[:, np.newaxis] for v in (np.diff(x)[left], at - x[left], speed - at))
+    u = offset / width
+    carried = (
+        curves[left] * ((1 + 2 * u) * (1 - u) ** 2)
+        + curves[left + 1] * (u**2 * (3 - 2 * u))
+        + slopes[left] * (offset * (1 - u) ** 2 + np.minimum(beyond, 0))
+        + slopes[left + 1] * (offset * u * (u - 1) + np.maximum(beyond, 0))
     )
-    on_slopes[rows, left] = width * u * (1 - u) ** 2 + np.minimum(beyond, 0)
-    on_slopes[rows, left + 1] = width * u**2 * (u - 1) + np.maximum(beyond, 0)
-    curves = y.reshape(len(x), -1)
-    carried = curves.T @ on_values.T + _shape_keeping_slopes(x, curves).T @ on_slopes.T
-    return np.asarray(carried.reshape(*y.shape[1:], len(speed)))
+    return np.ascontiguousarray(carried.T).reshape(*y.shape[:-1], len(speed))
 
 
 def _shape_keeping_slopes(x: Array, y: Array) -> Array:

@@ -44,7 +44,7 @@ def check(
     output: OutputFile = None,
     plugin: Plugins = None,
 ) -> None:
-    """Show what was read and in which units, all problems, and the recipes that the data allow."""
+    """Check a case. Shows what was read, all problems, and the recipes that work."""
     from towtank.cases import inspect_case
     from towtank.cli.invocation import invoke
     from towtank.output.data_views import check_view
