@@ -19,6 +19,7 @@ from towtank_core import STAGES
         "compare m2890c",
         "compare m2375j kcs m2890c",
         "compare kcs",
+        "compare m2890c --top 0",
         "predict m2890c --recipe load_varying --use form_factor=marintek --use "
         "wake_scaling=holtrop78",
         "predict m2375j --recipe marintek --use propulsion_point=torque_identity --explain",

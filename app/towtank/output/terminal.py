@@ -4,6 +4,7 @@ import shutil
 import sys
 import textwrap
 from collections.abc import Iterable
+from itertools import chain, zip_longest
 
 from rich import box
 from rich.console import Console
@@ -13,6 +14,7 @@ from rich.text import Text
 from towtank.output.view import Listing, inert
 
 WIDTH = 100
+_LONG = 1000  # rows; rich takes over a millisecond for each
 
 
 def render(blocks: Iterable[Listing | str], on_screen: bool = False) -> str:
@@ -24,6 +26,9 @@ def render(blocks: Iterable[Listing | str], on_screen: bool = False) -> str:
     )
     parts = []
     for block in blocks:
+        if isinstance(block, Listing) and len(block.rows) > _LONG:
+            parts.append(_long_listing(block))
+            continue
         with console.capture() as captured:
             if isinstance(block, str):
                 console.print(Text(inert(block)))
@@ -31,6 +36,25 @@ def render(blocks: Iterable[Listing | str], on_screen: bool = False) -> str:
                 _print_listing(console, block)
         parts.append("\n".join(line.rstrip() for line in captured.get().splitlines()))
     return "\n\n".join(parts) + "\n"
+
+
+def _long_listing(listing: Listing) -> str:
+    """The same layout by plain padding, without wrapping."""
+    headers, *rows = (
+        list(zip_longest(*(inert(cell).split("\n") for cell in row), fillvalue=""))
+        for row in (listing.headers, *listing.rows)
+    )
+    lines = [*headers, *chain.from_iterable(rows)]
+    widths = [max(map(len, column)) for column in zip_longest(*lines, fillvalue="")]
+    pads = [str.ljust if side == "l" else str.rjust for side in listing.align.ljust(len(widths))]
+    text = [
+        "  ".join(
+            pad(cell, width) for cell, pad, width in zip(line, pads, widths, strict=False)
+        ).rstrip()
+        for line in lines
+    ]
+    text.insert(len(headers), "─" * (sum(widths) + 2 * (len(widths) - 1)))
+    return "\n".join(filter(None, [inert(listing.title), *text, inert(listing.caption)]))
 
 
 def _print_listing(console: Console, listing: Listing) -> None:
