@@ -4,9 +4,10 @@ import shutil
 import sys
 import textwrap
 from collections.abc import Iterable
-from itertools import chain, zip_longest
+from itertools import zip_longest
 
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
@@ -24,37 +25,43 @@ def render(blocks: Iterable[Listing | str], on_screen: bool = False) -> str:
     console = Console(
         width=width, force_terminal=styled, highlight=False, emoji=False, markup=False
     )
-    parts = []
-    for block in blocks:
-        if isinstance(block, Listing) and len(block.rows) > _LONG:
-            parts.append(_long_listing(block))
-            continue
-        with console.capture() as captured:
-            if isinstance(block, str):
-                console.print(Text(inert(block)))
-            else:
-                _print_listing(console, block)
-        parts.append("\n".join(line.rstrip() for line in captured.get().splitlines()))
-    return "\n\n".join(parts) + "\n"
+    return "\n\n".join(_text_of(block, console) for block in blocks) + "\n"
 
 
-def _long_listing(listing: Listing) -> str:
-    """The same layout by plain padding, without wrapping."""
-    headers, *rows = (
-        list(zip_longest(*(inert(cell).split("\n") for cell in row), fillvalue=""))
-        for row in (listing.headers, *listing.rows)
-    )
-    lines = [*headers, *chain.from_iterable(rows)]
-    widths = [max(map(len, column)) for column in zip_longest(*lines, fillvalue="")]
-    pads = [str.ljust if side == "l" else str.rjust for side in listing.align.ljust(len(widths))]
-    text = [
-        "  ".join(
-            pad(cell, width) for cell, pad, width in zip(line, pads, widths, strict=False)
-        ).rstrip()
-        for line in lines
+def _text_of(block: Listing | str, console: Console) -> str:
+    if isinstance(block, Listing) and len(block.rows) > _LONG:
+        lines = _padded_lines(block)
+        if max(map(cell_len, lines)) <= console.width:
+            return "\n".join(lines)
+    with console.capture() as captured:
+        if isinstance(block, str):
+            console.print(Text(inert(block)))
+        else:
+            _print_listing(console, block)
+    return "\n".join(line.rstrip() for line in captured.get().splitlines())
+
+
+def _padded_lines(listing: Listing) -> list[str]:
+    """The layout that rich gives a table in which nothing has to be folded."""
+    # Reversed, because the lines of a header stand on the rule.
+    headers = _lines_of(inert(cell).split("\n")[::-1] for cell in listing.headers)[::-1]
+    lines = headers + [
+        line for row in listing.rows for line in _lines_of(inert(cell).split("\n") for cell in row)
     ]
+    widths = [max(map(cell_len, column)) for column in zip_longest(*lines, fillvalue="")]
+    sides = listing.align.ljust(len(widths))
+    text = ["  ".join(map(_pad, line, widths, sides)).rstrip() for line in lines]
     text.insert(len(headers), "─" * (sum(widths) + 2 * (len(widths) - 1)))
-    return "\n".join(filter(None, [inert(listing.title), *text, inert(listing.caption)]))
+    return [*inert(listing.title).splitlines(), *text, *inert(listing.caption).splitlines()]
+
+
+def _lines_of(cells: Iterable[list[str]]) -> list[tuple[str, ...]]:
+    return list(zip_longest(*cells, fillvalue=""))
+
+
+def _pad(cell: str, width: int, side: str) -> str:
+    blank = " " * (width - cell_len(cell))
+    return cell + blank if side == "l" else blank + cell
 
 
 def _print_listing(console: Console, listing: Listing) -> None:
