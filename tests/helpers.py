@@ -14,6 +14,7 @@ from towtank.readers.case_file import EXAMPLES
 
 ROOT = Path(__file__).parent.parent
 REFERENCE = ROOT / "tests" / "reference"
+STORED = ROOT / "tests" / "stored"
 OUTSIDE = ROOT.parent / "shared" / "outside"
 needs_outside = pytest.mark.skipif(not OUTSIDE.is_dir(), reason="other people's data are absent")
 

@@ -3,9 +3,7 @@
 from pytest import approx
 
 import towtank
-from helpers import ROOT
-
-STORED = ROOT / "tests/stored"
+from helpers import STORED
 
 
 def test_a_case_and_a_recipe():

@@ -1,0 +1,28 @@
+"""What a release offered is still there, and asks for nothing more than it did."""
+
+import pytest
+from surface import REQUIRES, surface
+
+from helpers import STORED
+
+RELEASES = sorted(STORED.glob("surface_*.txt"))
+
+
+@pytest.fixture(scope="module")
+def current():
+    return surface()
+
+
+@pytest.fixture(params=RELEASES, ids=lambda path: path.stem)
+def released(request):
+    return set(request.param.read_text("utf-8").splitlines())
+
+
+def test_nothing_released_is_gone(released, current):
+    assert len(released) > 1000
+    assert sorted(line for line in released - current if REQUIRES not in line) == []
+
+
+def test_nothing_released_requires_more(released, current):
+    demands = (line for line in current - released if REQUIRES in line)
+    assert sorted(line for line in demands if line.partition(REQUIRES)[0] in released) == []
