@@ -1,7 +1,7 @@
-"""Measure a fresh install, and write docs/performance.md. Needs Linux, and a few minutes."""
+"""Measure a fresh install, and print the figures as JSON. Needs Linux, and a few minutes."""
 
+import json
 import os
-import platform
 import shutil
 import subprocess
 import sys
@@ -12,8 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from pages import ROOT, table, write_page
-
+ROOT = Path(__file__).resolve().parent.parent
 EXAMPLE = ROOT / "app/towtank/examples/m2890c"
 
 
@@ -142,46 +141,7 @@ def measure(folder: Path) -> tuple[list[tuple[str, str, str]], str]:
     return rows, run(ours / "python", "-c", versions).output.strip()
 
 
-def processor() -> str:
-    lines = Path("/proc/cpuinfo").read_text().splitlines()
-    names = (line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
-    return next(names, platform.machine())
-
-
-def main() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        rows, versions = measure(Path(folder))
-    write_page(
-        "performance.md",
-        f"""# Performance
-
-Made by `python benchmarks/performance.py`, on {len(os.sched_getaffinity(0))} cores
-({processor()}), {platform.system()}, Python {platform.python_version()}, {versions}.
-
-{table(("What", "Measured", "Target"), rows)}
-
-## Method
-
-- towtank is installed in a fresh virtual environment. A point is one combination at one speed.
-- The study's time includes plugin discovery, the case's checks, scoring and sorting. It alternates
-  25 times with the bare solve, and each keeps its best time. The bare solve is four Newton steps on
-  a quartic K_T and one K_Q look-up, in blocks of 8,192.
-- ship-model-lib (SINTEF) takes an array of 1,000 speeds from resistance to power. It does different
-  work, so only the time is compared. It is no dependency of towtank.
-- Whole-process times are the best of 7; fleets and records run once, the rest 3 times. Memory is
-  the peak resident size of the largest process.
-- The study misses its aim of 4 times. About half its time is fixed cost, outside the grid.
-- A fleet is m2890c many times over; each copy is read and evaluated anew.
-
-## Why it is fast
-
-Each stage has an array axis of its own, so a method runs a few times for a whole grid, on only the
-axes before it. The full grid is touched by little more than the operating point, which Newton's
-method solves in cache-sized blocks from a closed-form first guess. A grid of over 1.6 million
-points is evaluated in blocks, and a fleet keeps one grid of errors for each case.
-""",
-    )
-
-
 if __name__ == "__main__":
-    main()
+    with tempfile.TemporaryDirectory() as scratch:
+        rows, versions = measure(Path(scratch))
+    print(json.dumps({"rows": rows, "versions": versions}, indent=1))

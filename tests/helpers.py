@@ -1,15 +1,20 @@
 """What many tests need: reference tables, other people's files, and the command line."""
 
 import csv
+import io
 import json
 import shutil
 import subprocess
 import sys
+import textwrap
+from contextlib import chdir, redirect_stderr, redirect_stdout
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pytest
 
+from towtank.cli import main
 from towtank.readers.case_file import EXAMPLES
 
 ROOT = Path(__file__).parent.parent
@@ -65,17 +70,33 @@ def edit(path, old, new):
     path.write_text(text.replace(old, new), encoding="utf-8")
 
 
-def run(*arguments, status=0, **options):
-    done = subprocess.run(
-        [sys.executable, "-m", "towtank", *map(str, arguments)],
-        capture_output=True,
-        encoding="utf-8",
-        check=False,
-        **options,
-    )
+def run(*arguments, status=0, cwd=".", env=None):
+    """A command as a user types it. Only one with its own environment gets its own process."""
+    words = list(map(str, arguments))
+    if env is None:
+        done = _in_this_process(words, cwd)
+    else:
+        command = [sys.executable, "-m", "towtank", *words]
+        done = subprocess.run(
+            command, capture_output=True, encoding="utf-8", cwd=cwd, env=env, check=False
+        )
     assert done.returncode == status, done.stderr
     assert "Traceback" not in done.stderr
     return done
+
+
+def _in_this_process(words, cwd):
+    with (
+        chdir(cwd),
+        mock.patch("sys.argv", ["towtank", *words]),
+        redirect_stdout(io.StringIO()) as out,
+        redirect_stderr(io.StringIO()) as err,
+        pytest.raises(SystemExit) as exited,
+    ):
+        main()
+    return subprocess.CompletedProcess(
+        words, exited.value.code or 0, out.getvalue(), err.getvalue()
+    )
 
 
 def run_json(*arguments, **options):
@@ -87,3 +108,26 @@ def run_json(*arguments, **options):
 
 def messages_of(document):
     return "\n".join(warning["message"] for warning in document["warnings"])
+
+
+PLUGIN = '''
+from towtank_core import Wake, WakeScaling
+from towtank_plugins import hookimpl
+
+class Half(WakeScaling):
+    """Half the model wake."""
+    name = "half"
+    source = "a test"
+    def compute(self, x):
+        return Wake(x.model_wake, x.model_wake / 2)
+
+@hookimpl
+def towtank_methods():
+    return [Half]
+'''
+
+
+def loose(folder, name="mine", text=PLUGIN):
+    path = folder / f"{name}.py"
+    path.write_text(textwrap.dedent(text), encoding="utf-8")
+    return path

@@ -7,19 +7,19 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from towtank.calibrating import Calibration, calibrate
-    from towtank.comparing import compare
-    from towtank.load_varying_runs import plan, runs
-    from towtank.manoeuvring import manoeuvre, stability
-    from towtank.motion_results import correlate
+    from towtank.api.arguments.selection import PluginWarning
+    from towtank.api.calibrate import Calibration, calibrate
+    from towtank.api.compare import compare
+    from towtank.api.compare_files import load_study, save_study
+    from towtank.api.correlate import correlate
+    from towtank.api.manoeuvre import manoeuvre, stability
+    from towtank.api.predict import load_case, load_recipe, predict, save_recipe
+    from towtank.api.runs import plan, runs
+    from towtank.api.score import score
+    from towtank.api.seakeeping import seakeeping, wave_statistics
+    from towtank.api.trials import trials
+    from towtank.api.waves import added_power, waves
     from towtank.output.report import save_plot, save_report
-    from towtank.outside_scores import score
-    from towtank.predicting import load_case, load_recipe, predict, save_recipe
-    from towtank.seakeeping_analysis import seakeeping, wave_statistics
-    from towtank.selection import PluginWarning
-    from towtank.study_files import load_study, save_study
-    from towtank.trial_analysis import trials
-    from towtank.wave_prediction import added_power, waves
     from towtank_core import (
         AppendedResistance,
         Case,
@@ -40,10 +40,10 @@ if TYPE_CHECKING:
         Water,
         Waves,
     )
-    from towtank_core.prediction import Prediction
-    from towtank_core.recipe import Recipe
-    from towtank_core.repeats import repeat_statistics
-    from towtank_core.study import Study
+    from towtank_core.chain.recipe import Recipe
+    from towtank_core.prediction.repeats import repeat_statistics
+    from towtank_core.prediction.result import Prediction
+    from towtank_core.study.result import Study
     from towtank_core.version import __version__
     from towtank_plugins import discover
 
@@ -99,33 +99,33 @@ __all__ = [
 
 # Loaded on first use, so that the command line starts without numpy. The rest are the core's.
 _HOMES = {
-    "Calibration": "towtank.calibrating",
-    "calibrate": "towtank.calibrating",
-    "compare": "towtank.comparing",
-    "runs": "towtank.load_varying_runs",
-    "plan": "towtank.load_varying_runs",
-    "manoeuvre": "towtank.manoeuvring",
-    "stability": "towtank.manoeuvring",
-    "correlate": "towtank.motion_results",
+    "Calibration": "towtank.api.calibrate",
+    "calibrate": "towtank.api.calibrate",
+    "compare": "towtank.api.compare",
+    "runs": "towtank.api.runs",
+    "plan": "towtank.api.runs",
+    "manoeuvre": "towtank.api.manoeuvre",
+    "stability": "towtank.api.manoeuvre",
+    "correlate": "towtank.api.correlate",
     "save_plot": "towtank.output.report",
     "save_report": "towtank.output.report",
-    "score": "towtank.outside_scores",
-    "load_case": "towtank.predicting",
-    "load_recipe": "towtank.predicting",
-    "predict": "towtank.predicting",
-    "save_recipe": "towtank.predicting",
-    "seakeeping": "towtank.seakeeping_analysis",
-    "wave_statistics": "towtank.seakeeping_analysis",
-    "PluginWarning": "towtank.selection",
-    "load_study": "towtank.study_files",
-    "save_study": "towtank.study_files",
-    "trials": "towtank.trial_analysis",
-    "waves": "towtank.wave_prediction",
-    "added_power": "towtank.wave_prediction",
-    "Prediction": "towtank_core.prediction",
-    "Recipe": "towtank_core.recipe",
-    "repeat_statistics": "towtank_core.repeats",
-    "Study": "towtank_core.study",
+    "score": "towtank.api.score",
+    "load_case": "towtank.api.predict",
+    "load_recipe": "towtank.api.predict",
+    "predict": "towtank.api.predict",
+    "save_recipe": "towtank.api.predict",
+    "seakeeping": "towtank.api.seakeeping",
+    "wave_statistics": "towtank.api.seakeeping",
+    "PluginWarning": "towtank.api.arguments.selection",
+    "load_study": "towtank.api.compare_files",
+    "save_study": "towtank.api.compare_files",
+    "trials": "towtank.api.trials",
+    "waves": "towtank.api.waves",
+    "added_power": "towtank.api.waves",
+    "Prediction": "towtank_core.prediction.result",
+    "Recipe": "towtank_core.chain.recipe",
+    "repeat_statistics": "towtank_core.prediction.repeats",
+    "Study": "towtank_core.study.result",
     "__version__": "towtank_core.version",
     "discover": "towtank_plugins",
 }

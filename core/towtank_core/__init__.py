@@ -1,39 +1,37 @@
 """The case model and the abstract stages. What `__all__` lists is public; the modules are not."""
 
-from towtank_core.analysis import AnalysisInput
-from towtank_core.arrays import AIR_DENSITY, GRAVITY, KNOT, Array, Value, map_curves, map_scalars
-from towtank_core.case import Case, PluginSection, Uncertainty
-from towtank_core.curves import Curves, open_water_curves
+from towtank_core.case.geometry import Hull
+from towtank_core.case.model import Case, PluginSection, Uncertainty
+from towtank_core.case.particulars import Propeller, Ship
+from towtank_core.case.tables import (
+    AppendedResistance,
+    HullTest,
+    LoadVarying,
+    OpenWater,
+    PropulsionFactors,
+    Resistance,
+    SelfPropulsion,
+    Tank,
+    Trials,
+    Waves,
+)
+from towtank_core.case.water import Flow, Water
 from towtank_core.errors import InputError, NotApplicable, PredictionError, TowtankError
-from towtank_core.inputs import (
-    AirInput,
-    BladeFlow,
-    Coefficients,
-    CorrelationInput,
-    FormFactorInput,
-    FrictionInput,
-    PropellerInput,
-    RoughnessInput,
-    WakeInput,
-)
-from towtank_core.low_speed import LowSpeedFit
-from towtank_core.method import Method
 from towtank_core.notes import Gap, Note
-from towtank_core.operating import OperatingInput
-from towtank_core.outputs import (
-    Allowance,
-    CurveShift,
-    Drag,
-    FormFactors,
-    Friction,
-    ModelAnalysis,
-    OperatingPoint,
-    TrialCorrections,
-    Wake,
+from towtank_core.numerics.arrays import (
+    AIR_DENSITY,
+    GRAVITY,
+    KNOT,
+    Array,
+    Value,
+    map_curves,
+    map_scalars,
 )
-from towtank_core.particulars import Propeller, Ship
-from towtank_core.speeds import Coverage, carry
-from towtank_core.stages import (
+from towtank_core.numerics.speeds import Coverage, carry
+from towtank_core.propeller.curves import Curves, open_water_curves
+from towtank_core.propeller.loads import LoadFits
+from towtank_core.stages.analysis import AnalysisInput
+from towtank_core.stages.bases import (
     STAGES,
     AirAndTransom,
     Correlation,
@@ -44,19 +42,32 @@ from towtank_core.stages import (
     Roughness,
     WakeScaling,
 )
-from towtank_core.tables import (
-    AppendedResistance,
-    LoadVarying,
-    OpenWater,
-    PropulsionFactors,
-    Resistance,
-    SelfPropulsion,
-    Tank,
-    Trials,
-    Waves,
+from towtank_core.stages.inputs import (
+    AirInput,
+    BladeFlow,
+    Coefficients,
+    CorrelationInput,
+    FormFactorInput,
+    FrictionInput,
+    PropellerInput,
+    RoughnessInput,
+    WakeInput,
 )
-from towtank_core.water import Flow, Water
-from towtank_core.wave_stage import CalmWater, WaveIncrease, WaveInput, WavePower
+from towtank_core.stages.low_speed import LowSpeedFit, PowerLawFit
+from towtank_core.stages.method import Effect, Method
+from towtank_core.stages.operating import OperatingInput
+from towtank_core.stages.outputs import (
+    Allowance,
+    CurveShift,
+    Drag,
+    FormFactors,
+    Friction,
+    ModelAnalysis,
+    OperatingPoint,
+    TrialCorrections,
+    Wake,
+)
+from towtank_core.stages.waves import CalmWater, WaveIncrease, WaveInput, WavePower
 
 __all__ = [
     "AIR_DENSITY",
@@ -79,6 +90,7 @@ __all__ = [
     "CurveShift",
     "Curves",
     "Drag",
+    "Effect",
     "Flow",
     "FormFactor",
     "FormFactorInput",
@@ -87,7 +99,10 @@ __all__ = [
     "FrictionInput",
     "FrictionLine",
     "Gap",
+    "Hull",
+    "HullTest",
     "InputError",
+    "LoadFits",
     "LoadVarying",
     "LowSpeedFit",
     "Method",
@@ -98,6 +113,7 @@ __all__ = [
     "OperatingInput",
     "OperatingPoint",
     "PluginSection",
+    "PowerLawFit",
     "PredictionError",
     "Propeller",
     "PropellerInput",

@@ -3,8 +3,8 @@
 from typing import Literal, TypeAlias, get_args
 
 import attrs
-
-from towtank_core.arrays import Mask
+import numpy as np
+from numpy.typing import NDArray
 
 Kind: TypeAlias = Literal[
     "out_of_range",
@@ -24,7 +24,7 @@ class Note:
 
     kind: Kind = attrs.field(validator=attrs.validators.in_(KINDS))
     message: str
-    where: Mask | bool = attrs.field(default=True, eq=False, repr=False)
+    where: NDArray[np.bool_] | bool = attrs.field(default=True, eq=False, repr=False)
 
 
 @attrs.frozen(eq=False)
@@ -32,4 +32,4 @@ class Gap:
     """Why a method has no answer `where` it says. Those points fail; the others go on."""
 
     message: str
-    where: Mask | bool
+    where: NDArray[np.bool_] | bool

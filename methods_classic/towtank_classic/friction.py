@@ -3,7 +3,6 @@
 import numpy as np
 
 from towtank_core import GRAVITY, Friction, FrictionInput, FrictionLine
-from towtank_core.fitting import evaluate
 
 
 class Schoenherr(FrictionLine):
@@ -42,8 +41,8 @@ class Grigson(FrictionLine):
 
     def compute(self, x: FrictionInput) -> Friction:
         y = np.log10(np.log10(x.flow.reynolds_number))
-        low = evaluate((2.98651, -10.8843, 5.15283), y)
-        high = evaluate((-9.57459, 26.6084, -30.8285, 10.8914), y)
+        low = 2.98651 - 10.8843 * y + 5.15283 * y**2
+        high = -9.57459 + 26.6084 * y - 30.8285 * y**2 + 10.8914 * y**3
         return Friction(10 ** np.where(x.flow.reynolds_number < 1e7, low, high))
 
 

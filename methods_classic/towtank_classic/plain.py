@@ -12,6 +12,7 @@ from towtank_core import (
     CorrelationInput,
     CurveShift,
     Drag,
+    Effect,
     FormFactor,
     FormFactorInput,
     FormFactors,
@@ -23,7 +24,6 @@ from towtank_core import (
     WakeInput,
     WakeScaling,
 )
-from towtank_core.method import Effect
 
 _DEFINITION = "By definition"
 

@@ -10,11 +10,11 @@ from towtank_core import (
     FormFactor,
     FormFactorInput,
     FormFactors,
+    Hull,
     LowSpeedFit,
     NotApplicable,
     Value,
 )
-from towtank_core.geometry import Hull
 
 _PRISMATIC = ("ship.volume", "ship.breadth", "ship.draught", "ship.midship_coefficient")
 

@@ -20,7 +20,6 @@ from towtank_core import (
     carry,
     open_water_curves,
 )
-from towtank_core.curves import coefficients_of, section_speed
 from towtank_ittc78.runs import british, continental, gap_at_runs
 
 _Test = SelfPropulsion | PropulsionFactors | LoadVarying
@@ -68,9 +67,8 @@ class _Identity(PropulsionPoint):
             else british(x, test)
         )
         count, diameter = x.propeller.count, x.case.model_diameter
-        kt, kq = coefficients_of(
-            runs.n, runs.T / count, runs.Q / count, diameter, test.fluid.density
-        )
+        unit_force = count * test.fluid.density * runs.n**2 * diameter**4
+        kt, kq = runs.T / unit_force, runs.Q / (unit_force * diameter)
         if self.identity == "thrust":
             j = curves.advance_at_thrust(kt)
             efficiency = curves.torque_coefficient(j) / kq
@@ -122,8 +120,7 @@ def _blade_flow(case: Case, curves: Curves) -> BladeFlow:
         return BladeFlow(reynolds_number=test.reynolds_number)
     # Re_c changes by a few per cent over the whole test, so its middle stands for all of it.
     middle = (curves.j_low + curves.j_high) / 2
-    speed = section_speed(middle, test.rate_of_revolutions, case.model_diameter)
-    return BladeFlow(reynolds_per_metre=speed / test.fluid.viscosity)
+    return BladeFlow.at(middle, test.rate_of_revolutions, case.model_diameter, test.fluid.viscosity)
 
 
 class ThrustIdentity(_Identity):

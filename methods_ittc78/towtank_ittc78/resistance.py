@@ -14,10 +14,10 @@ from towtank_core import (
     Friction,
     FrictionInput,
     FrictionLine,
+    PowerLawFit,
     Roughness,
     RoughnessInput,
 )
-from towtank_core.low_speed import PowerLawFit
 
 
 class Ittc57Line(FrictionLine):

@@ -2,20 +2,20 @@
 
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from towtank_core import (
+    KNOT,
     AnalysisInput,
     Array,
     Coverage,
     Gap,
+    LoadFits,
     LoadVarying,
     Note,
     SelfPropulsion,
     carry,
 )
-from towtank_core.arrays import Mask, in_knots
-from towtank_core.loads import LoadFits, model_point
-from towtank_core.speeds import distinct_speeds
 
 _ROUNDING = 2e-4  # of a speed; it moves t by less than 0.001
 
@@ -34,11 +34,16 @@ class Runs:
     gaps: tuple[Gap, ...] = ()
 
 
-def _with_resistance(x: AnalysisInput, speed: Array) -> tuple[Mask, tuple[Note, ...]]:
+def _in_knots(x: AnalysisInput, model_speed: Array) -> str:
+    knots = np.unique(model_speed) * x.case.speed_scale / KNOT
+    return ", ".join(f"{speed:.2f}" for speed in knots) + " kn"
+
+
+def _with_resistance(x: AnalysisInput, speed: Array) -> tuple[NDArray[np.bool_], tuple[Note, ...]]:
     """Which runs the resistance tests reach, and a warning about the others."""
     towed = (test.V for test in (x.case.resistance, x.case.appended_resistance) if test)
     reached = Coverage.of(*towed).allows(speed)
-    lost = in_knots(np.unique(speed[~reached]) * x.case.speed_scale)
+    lost = _in_knots(x, speed[~reached])
     message = f"the runs at {lost} lie beyond the resistance test and are not used"
     return reached, (Note("data_quality", message, not reached.all()),)
 
@@ -52,7 +57,7 @@ def continental(x: AnalysisInput, test: SelfPropulsion, same_speed: float) -> Ru
     # A tank sets one carriage speed for both tests, but may list it as nominal in one table and
     # as measured in the other. Interpolating across that gap would shift t by up to 0.005.
     towed = x.case.appended_resistance or x.case.resistance
-    speeds = distinct_speeds(test.V if towed is None else towed.V)
+    speeds = Coverage.of(test.V if towed is None else towed.V).speeds
     nearest = speeds[np.abs(test.V[:, np.newaxis] - speeds).argmin(axis=1)]
     gap = np.abs(nearest / test.V - 1)
     paired = gap <= same_speed
@@ -72,8 +77,8 @@ def british(x: AnalysisInput, test: LoadVarying) -> Runs:
     speed, curves, density = fits.speed, fits.curves, test.fluid.density
     tow_force = x.tow_force(speed, test)
     thrust = (fits.zero_thrust_force - tow_force) / (1 - fits.thrust_deduction)
-    j = model_point(x.case, curves, speed, thrust, density)
     diameter = x.case.model_diameter
+    j = curves.advance_for_thrust(thrust / x.propeller.count, speed, diameter, density)
     n = speed / (j * diameter)
     torque = x.propeller.count * density * n**2 * diameter**5 * curves.torque_coefficient(j)
     place = carry(speed, (j - curves.j_low) / (curves.j_high - curves.j_low), x.model_speed)
@@ -87,5 +92,5 @@ def gap_at_runs(x: AnalysisInput, message: str, speed: Array, values: Array) -> 
     """A gap at every speed, wherever `values` is NaN in some run: the curve needs them all."""
     lost = np.isnan(values)
     runs = lost.reshape(-1, len(speed)).any(axis=0)
-    where = in_knots(np.unique(speed[runs]) * x.case.speed_scale)
+    where = _in_knots(x, speed[runs])
     return Gap(f"in the runs at {where}, {message}", np.asarray(lost.any(axis=-1, keepdims=True)))

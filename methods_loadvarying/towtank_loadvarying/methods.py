@@ -10,18 +10,17 @@ from towtank_core import (
     Coverage,
     FormFactorInput,
     Gap,
+    HullTest,
+    LoadFits,
     LoadVarying,
     ModelAnalysis,
     NotApplicable,
+    PowerLawFit,
     PropulsionPoint,
     Value,
     carry,
     open_water_curves,
 )
-from towtank_core.curves import section_speed
-from towtank_core.loads import LoadFits, model_point
-from towtank_core.low_speed import PowerLawFit
-from towtank_core.tables import HullTest
 
 
 def _test(case: Case) -> LoadVarying:
@@ -67,7 +66,9 @@ class LoadVaryingPoint(PropulsionPoint):
         curves = fits.curves_at(speed)
 
         thrust = (force - x.tow_force(speed, test)) / (1 - t)
-        j0 = model_point(x.case, curves, speed, thrust, test.fluid.density)
+        j0 = curves.advance_for_thrust(
+            thrust / x.propeller.count, speed, diameter, test.fluid.density
+        )
         n, kt = speed / (j0 * diameter), curves.thrust_coefficient(j0)
         details: dict[str, Value] = {
             "F₀ [N], from F = F₀ − (1 − t) T": force,
@@ -93,9 +94,7 @@ class LoadVaryingPoint(PropulsionPoint):
             model_wake=wake,
             relative_rotative_efficiency=1,
             curves=curves,
-            blade_flow=BladeFlow(
-                reynolds_per_metre=section_speed(j, n, diameter) / test.fluid.viscosity
-            ),
+            blade_flow=BladeFlow.at(j, n, diameter, test.fluid.viscosity),
             gaps=tuple(gaps),
             details=details,
         )

@@ -7,8 +7,8 @@ import attrs
 import numpy as np
 
 from towtank_core import Array, InputError, Note
-from towtank_core.arrays import Indices
-from towtank_core.fitting import fit_line
+from towtank_core.numerics.arrays import Indices
+from towtank_core.numerics.fitting import fit_line
 from towtank_motions.signals import crossing, in_time_order
 
 # The power of the scale by which each column grows from model to ship.

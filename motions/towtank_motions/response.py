@@ -8,7 +8,7 @@ from pydantic import Field
 
 from towtank_core import GRAVITY, KNOT, Array
 from towtank_core.settings import NonNegative, Settings
-from towtank_core.spectra import Spectrum
+from towtank_core.waves.spectra import Spectrum
 
 _BINS = 400
 _COVERED = 0.999  # of the energy, by the encounter spectrum's bins

@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping, Sequence
 import numpy as np
 
 from towtank_core import Array, InputError, Note
-from towtank_core.arrays import Indices
-from towtank_core.speeds import group_means
+from towtank_core.numerics.arrays import Indices
+from towtank_core.numerics.speeds import group_means
 
 _FEWEST_SAMPLES = 10
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from towtank_core import Array, InputError, Note
-from towtank_core.spectra import Spectrum
+from towtank_core.waves.spectra import Spectrum
 from towtank_motions.record import too_short
 
 _FEWEST_WAVES, _ENOUGH_WAVES = 5, 100

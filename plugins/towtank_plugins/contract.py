@@ -10,14 +10,15 @@ from typing import Any, get_args
 import attrs
 import numpy as np
 
-from towtank_core import Array, Case, Method, NotApplicable, PropulsionPoint, WaveIncrease, outputs
-from towtank_core.findings import padded
-from towtank_core.geometry import Geometry
-from towtank_core.guard import BrokenContract, check_needs, check_output
-from towtank_core.inputs import Inputs
-from towtank_core.method import Effect, Standing
-from towtank_core.preparation import prepare
-from towtank_core.stages import STAGE_CLASSES
+from towtank_core import Array, Case, Method, NotApplicable, PropulsionPoint, WaveIncrease
+from towtank_core.case.geometry import Geometry
+from towtank_core.chain.findings import padded
+from towtank_core.chain.guard import BrokenContract, check_needs, check_output
+from towtank_core.reduction.preparation import prepare
+from towtank_core.stages import outputs
+from towtank_core.stages.bases import STAGE_CLASSES
+from towtank_core.stages.inputs import Inputs
+from towtank_core.stages.method import Effect, Standing
 from towtank_plugins.loading import method_problem
 from towtank_plugins.probe import Probe, invented_case
 

@@ -3,10 +3,10 @@
 import traceback
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache, partial
-from importlib.metadata import EntryPoint, entry_points
 from pathlib import Path
 
 import attrs
+from importlib_metadata import EntryPoint, entry_points
 
 from towtank_core import InputError
 from towtank_plugins.hooks import PROJECT

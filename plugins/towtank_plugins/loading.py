@@ -15,7 +15,7 @@ import pluggy
 
 from towtank_core import Method, PluginSection
 from towtank_core.errors import did_you_mean
-from towtank_core.stages import STAGE_CLASSES
+from towtank_core.stages.bases import STAGE_CLASSES
 from towtank_plugins import hooks
 
 _HOOKS = ("towtank_methods", "towtank_recipes", "towtank_sections")

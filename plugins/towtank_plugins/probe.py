@@ -19,11 +19,13 @@ from towtank_core import (
     Value,
     WaveInput,
 )
-from towtank_core.arrays import frozen
-from towtank_core.blockage import plate_friction
-from towtank_core.chain import base_inputs
+from towtank_core.case.tables import HullTest
+from towtank_core.chain.evaluation import base_inputs
 from towtank_core.errors import InputError
-from towtank_core.inputs import (
+from towtank_core.numerics.arrays import frozen
+from towtank_core.numerics.speeds import distinct_speeds
+from towtank_core.reduction.blockage import plate_friction
+from towtank_core.stages.inputs import (
     AirInput,
     CorrelationInput,
     FormFactorInput,
@@ -32,8 +34,6 @@ from towtank_core.inputs import (
     WakeInput,
     extend,
 )
-from towtank_core.speeds import distinct_speeds
-from towtank_core.tables import HullTest
 
 _INPUTS: dict[str, type[Inputs]] = {
     "form_factor": FormFactorInput,

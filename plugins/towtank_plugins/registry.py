@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
 from towtank_core import STAGES, Case, InputError, Method, Note
+from towtank_core.chain.recipe import Choice, Recipe
 from towtank_core.errors import did_you_mean
-from towtank_core.recipe import Choice, Recipe
-from towtank_core.stages import STAGE_CLASSES
+from towtank_core.stages.bases import STAGE_CLASSES
 from towtank_plugins.loading import Plugin
 from towtank_plugins.names import Names
 

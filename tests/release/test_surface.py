@@ -1,9 +1,9 @@
 """What a release offered is still there, and asks for nothing more than it did."""
 
 import pytest
-from surface import REQUIRES, surface
 
 from helpers import STORED
+from surface import REQUIRES, surface
 
 RELEASES = sorted(STORED.glob("surface_*.txt"))
 

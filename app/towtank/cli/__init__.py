@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from towtank.cli import data, motions, plugins, powering, waves
+from towtank.cli import data, motions, plugins, powering, trials, waves
 from towtank.cli.options import Plugins
 
 app = typer.Typer(
@@ -26,10 +26,10 @@ for command in (
     data.schema,
     data.runs,
     data.plan,
-    data.trials,
-    data.score,
+    trials.trials,
+    trials.score,
     waves.waves,
-    waves.added_power,
+    trials.added_power,
     motions.manoeuvre,
     motions.stability,
     motions.correlate,
@@ -41,7 +41,7 @@ app.add_typer(plugins.app, name="plugin")
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
+        from importlib_metadata import version
 
         print(f"towtank {version('towtank')}")
         raise typer.Exit

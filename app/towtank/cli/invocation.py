@@ -1,17 +1,16 @@
 """What every command does around its work: plugins in, outputs checked, the result out."""
 
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, redirect_stdout
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, TextIO
+from typing import TYPE_CHECKING, Any, TextIO
 
 import attrs
-import typer
 
-from towtank.cli.options import Format
-from towtank.output.figures import figure_kind
+from towtank.cli.options import Format, Role
+from towtank.output.figures.drawing import figure_kind
 from towtank.output.files import check_outputs, write_whole
 from towtank.output.formats import as_csv, as_json, as_xlsx
 from towtank.output.terminal import render, tell
@@ -70,32 +69,28 @@ class Invocation:
         else:
             with redirect_stdout(self.stdout):
                 content = render(view.blocks, on_screen=self.output is None)
+        self.write(content)
+        tell(view.notices)
+
+    def write(self, content: str | bytes) -> None:
         if self.output is not None:
             write_whole(self.output, content)
         elif isinstance(content, str):
             self.stdout.write(content)
             self.stdout.flush()
-        tell(view.notices)
 
 
 @contextmanager
 def invoke(
-    context: typer.Context,
-    plugins: list[Path] | None = None,
-    output_format: Format | None = None,
-    output: Path | None = None,
-    *,
-    cases: Iterable[str] = (),
-    reads: Iterable[str | Path | None] = (),
-    save: Path | None = None,
-    plot: Path | None = None,
-    report: Path | None = None,
+    plugins: list[Path], output_format: Format | None, files: Mapping[Role, list[Any]]
 ) -> Iterator[Invocation]:
-    plugins = [*(context.obj or []), *(plugins or [])]
-    outputs = [path for path in (output, save, plot, report) if path]
-    if outputs:
-        tables = (file for case in cases for file in files_of(case))
-        check_outputs(outputs, [*plugins, *(Path(file) for file in reads if file), *tables])
+    outputs = [
+        next(iter(files[role]), None) for role in (Role.OUTPUT, Role.PLOT, Role.REPORT, Role.SAVED)
+    ]
+    output, plot, report, _ = outputs
+    if any(outputs):
+        tables = (file for case in files[Role.CASE] for file in files_of(case))
+        check_outputs(outputs, [*plugins, *map(Path, files[Role.READ]), *tables])
     if plot:
         figure_kind(plot)
     chosen = output_format or _ENDINGS.get(output.suffix.casefold() if output else "", Format.table)

@@ -2,27 +2,28 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from towtank.cli.command import OUTPUT, command
 from towtank.cli.options import (
-    CellRange,
-    Columns,
-    DecimalMark,
     Gamma,
-    OutputFile,
-    OutputFormat,
     Plot,
-    SheetName,
+    Role,
     SpectrumName,
-    Units,
+    Table,
 )
+
+if TYPE_CHECKING:
+    from towtank.cli.invocation import Invocation
 
 seakeeping = typer.Typer(
     no_args_is_help=True, rich_markup_mode=None, help="Spectra, RAOs and motions in a sea."
 )
+
 Scale = Annotated[float, typer.Option(metavar="N", help="Froude-scale a model's data by this.")]
+Derivative = Annotated[float, typer.Option()]
 
 
 class Kind(StrEnum):
@@ -31,10 +32,14 @@ class Kind(StrEnum):
     pullout = "pullout"
 
 
+@command(OUTPUT)
 def manoeuvre(
-    context: typer.Context,
+    run: "Invocation",
+    table: Table,
     files: Annotated[
-        list[Path], typer.Argument(metavar="FILE", help="A pull-out takes one from each side.")
+        list[Path],
+        typer.Argument(metavar="FILE", help="A pull-out takes one from each side."),
+        Role.READ,
     ],
     kind: Annotated[Kind, typer.Option(help="Which manoeuvre it is.")],
     scale: Scale = 1.0,
@@ -44,101 +49,71 @@ def manoeuvre(
     angle: Annotated[float | None, typer.Option(help="A zigzag's switching heading, deg.")] = None,
     drift: Annotated[bool, typer.Option(help="Correct a turn for drift.")] = True,
     plot: Plot = None,
-    column: Columns = None,
-    unit: Units = None,
-    sheet: SheetName = None,
-    cells: CellRange = None,
-    decimal: DecimalMark = None,
-    output_format: OutputFormat = None,
-    output: OutputFile = None,
 ) -> None:
     """Analyse a turning circle, a zigzag or a pull-out."""
-    from towtank import manoeuvring
-    from towtank.cli.invocation import invoke
-    from towtank.cli.parsing import table_options
-    from towtank.output.motion_views import figures_view
+    from towtank.api.manoeuvre import manoeuvre
+    from towtank.output.views.motions import figures_view
 
-    with (
-        invoke(context, None, output_format, output, reads=files, plot=plot) as run,
-        table_options(column, unit, sheet, cells, decimal) as table,
-    ):
-        found = manoeuvring.manoeuvre(
-            files,
-            kind.value,
-            scale=scale,
-            length=length,
-            angle=angle,
-            drift=drift,
-            plot=plot,
-            table=table,
-        )
-        run.show(figures_view(found))
+    found = manoeuvre(
+        files,
+        kind.value,
+        scale=scale,
+        length=length,
+        angle=angle,
+        drift=drift,
+        plot=plot,
+        table=table,
+    )
+    run.show(figures_view(found))
 
 
+@command(OUTPUT)
 def stability(
-    context: typer.Context,
+    run: "Invocation",
     mass: Annotated[float, typer.Option(help="m′")],
     inertia: Annotated[float, typer.Option(help="I′_z")],
-    y_v: Annotated[float, typer.Option()],
-    y_r: Annotated[float, typer.Option()],
-    n_v: Annotated[float, typer.Option()],
-    n_r: Annotated[float, typer.Option()],
-    y_vdot: Annotated[float, typer.Option()],
-    n_rdot: Annotated[float, typer.Option()],
-    output_format: OutputFormat = None,
-    output: OutputFile = None,
+    y_v: Derivative,
+    y_r: Derivative,
+    n_v: Derivative,
+    n_r: Derivative,
+    y_vdot: Derivative,
+    n_rdot: Derivative,
 ) -> None:
     """Give the stability indices from non-dimensional linear derivatives."""
-    from towtank import manoeuvring
-    from towtank.cli.invocation import invoke
-    from towtank.output.motion_views import figures_view
+    from towtank.api.manoeuvre import stability
+    from towtank.output.views.motions import figures_view
 
-    with invoke(context, None, output_format, output) as run:
-        found = manoeuvring.stability(
-            mass=mass,
-            inertia=inertia,
-            y_v=y_v,
-            y_r=y_r,
-            n_v=n_v,
-            n_r=n_r,
-            y_vdot=y_vdot,
-            n_rdot=n_rdot,
-        )
-        run.show(figures_view(found))
+    found = stability(
+        mass=mass, inertia=inertia, y_v=y_v, y_r=y_r, n_v=n_v, n_r=n_r, y_vdot=y_vdot, n_rdot=n_rdot
+    )
+    run.show(figures_view(found))
 
 
 @seakeeping.command()
+@command(OUTPUT)
 def record(
-    context: typer.Context,
-    file: Annotated[Path, typer.Argument(help="time, and the elevation or any motions.")],
+    run: "Invocation",
+    table: Table,
+    file: Annotated[
+        Path, typer.Argument(help="time, and the elevation or any motions."), Role.READ
+    ],
     scale: Scale = 1.0,
     plot: Plot = None,
-    column: Columns = None,
-    unit: Units = None,
-    sheet: SheetName = None,
-    cells: CellRange = None,
-    decimal: DecimalMark = None,
-    output_format: OutputFormat = None,
-    output: OutputFile = None,
 ) -> None:
     """Give the spectrum, moments, significant height and periods of a record."""
-    from towtank.cli.invocation import invoke
-    from towtank.cli.parsing import table_options
-    from towtank.output.motion_views import record_view
-    from towtank.seakeeping_analysis import wave_statistics
+    from towtank.api.seakeeping import wave_statistics
+    from towtank.output.views.motions import record_view
 
-    with (
-        invoke(context, None, output_format, output, reads=[file], plot=plot) as run,
-        table_options(column, unit, sheet, cells, decimal) as table,
-    ):
-        run.show(record_view(wave_statistics(file, scale=scale, plot=plot, table=table)))
+    run.show(record_view(wave_statistics(file, scale=scale, plot=plot, table=table)))
 
 
 @seakeeping.command()
+@command(OUTPUT)
 def response(
-    context: typer.Context,
+    run: "Invocation",
+    table: Table,
     rao: Annotated[
-        Path | None, typer.Argument(metavar="[FILE]", help="Motions in regular waves.")
+        Path | None, typer.Argument(metavar="[FILE]", help="Motions in regular waves."), Role.READ
     ] = None,
     scale: Scale = 1.0,
     hs: Annotated[float | None, typer.Option(help="Significant wave height, m.")] = None,
@@ -150,54 +125,38 @@ def response(
     speed: Annotated[float, typer.Option(help="The ship's, kn.")] = 0.0,
     heading: Annotated[float, typer.Option(help="180 is head seas, 0 following seas.")] = 180.0,
     plot: Plot = None,
-    column: Columns = None,
-    unit: Units = None,
-    sheet: SheetName = None,
-    cells: CellRange = None,
-    decimal: DecimalMark = None,
-    output_format: OutputFormat = None,
-    output: OutputFile = None,
 ) -> None:
     """Give RAOs from a file, the encounter spectrum of a sea, and with both the rms motions."""
-    from towtank import seakeeping_analysis
-    from towtank.cli.invocation import invoke
-    from towtank.cli.parsing import table_options
-    from towtank.output.motion_views import response_view
+    from towtank.api.seakeeping import seakeeping
+    from towtank.output.views.motions import response_view
 
-    with (
-        invoke(context, None, output_format, output, reads=[rao, spectrum], plot=plot) as run,
-        table_options(column, unit, sheet, cells, decimal) as table,
-    ):
-        found = seakeeping_analysis.seakeeping(
-            rao,
-            scale=scale,
-            hs=hs,
-            t1=t1,
-            tz=tz,
-            tp=tp,
-            spectrum=spectrum,
-            gamma=gamma,
-            speed=speed,
-            heading=heading,
-            plot=plot,
-            table=table,
-        )
-        run.show(response_view(found))
+    found = seakeeping(
+        rao,
+        scale=scale,
+        hs=hs,
+        t1=t1,
+        tz=tz,
+        tp=tp,
+        spectrum=spectrum,
+        gamma=gamma,
+        speed=speed,
+        heading=heading,
+        plot=plot,
+        table=table,
+    )
+    run.show(response_view(found))
 
 
+@command(OUTPUT)
 def correlate(
-    context: typer.Context,
+    run: "Invocation",
     model: Annotated[
-        Path, typer.Argument(help="A JSON result or a table of figures, at ship scale.")
+        Path, typer.Argument(help="A JSON result or a table of figures, at ship scale."), Role.READ
     ],
-    ship: Annotated[Path, typer.Argument(help="The same for the ship.")],
-    output_format: OutputFormat = None,
-    output: OutputFile = None,
+    ship: Annotated[Path, typer.Argument(help="The same for the ship."), Role.READ],
 ) -> None:
     """Set a model's manoeuvring or seakeeping results beside the ship's."""
-    from towtank import motion_results
-    from towtank.cli.invocation import invoke
-    from towtank.output.motion_views import correlation_view
+    from towtank.api.correlate import correlate
+    from towtank.output.views.motions import correlation_view
 
-    with invoke(context, None, output_format, output, reads=[model, ship]) as run:
-        run.show(correlation_view(motion_results.correlate(model, ship)))
+    run.show(correlation_view(correlate(model, ship)))

@@ -1,10 +1,21 @@
 """Arguments and options that several commands share."""
 
-from enum import StrEnum
+from enum import Enum, StrEnum, auto
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+
+
+class Role(Enum):
+    """What a command does with the file that an argument names."""
+
+    CASE = auto()
+    READ = auto()
+    OUTPUT = auto()
+    PLOT = auto()
+    REPORT = auto()
+    SAVED = auto()
 
 
 class Format(StrEnum):
@@ -22,10 +33,10 @@ class Power(StrEnum):
 
 
 _CASE = "A case file, its folder, or a bundled example's name."
-CaseName = Annotated[str, typer.Argument(metavar="CASE", help=_CASE)]
-CaseNames = Annotated[list[str], typer.Argument(metavar="CASE...", help=_CASE)]
+CaseName = Annotated[str, typer.Argument(metavar="CASE", help=_CASE), Role.CASE]
+CaseNames = Annotated[list[str], typer.Argument(metavar="CASE...", help=_CASE), Role.CASE]
 RecipeName = Annotated[
-    str, typer.Option(metavar="NAME|FILE", help="A named recipe or a TOML file.")
+    str, typer.Option(metavar="NAME|FILE", help="A named recipe or a TOML file."), Role.READ
 ]
 Uses = Annotated[
     list[str] | None,
@@ -36,13 +47,24 @@ OutputFormat = Annotated[
     Format | None, typer.Option("--format", help="By default a table, or what FILE's ending says.")
 ]
 OutputFile = Annotated[
-    Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write the result here.")
+    Path | None,
+    typer.Option("--output", "-o", metavar="FILE", help="Write the result here."),
+    Role.OUTPUT,
 ]
 Plugins = Annotated[
     list[Path] | None, typer.Option(metavar="FILE.py", help="Load a loose plugin file. Repeatable.")
 ]
-Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw it as PNG, SVG or PDF.")]
-Report = Annotated[Path | None, typer.Option(metavar="FILE.html", help="Write an offline report.")]
+Plot = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Draw it as PNG, SVG or PDF."), Role.PLOT
+]
+Report = Annotated[
+    Path | None, typer.Option(metavar="FILE.html", help="Write an offline report."), Role.REPORT
+]
+SavedRecipe = Annotated[
+    Path | None, typer.Option(metavar="RECIPE.toml", help="Save the resulting recipe."), Role.SAVED
+]
+
+Table = dict[str, Any]
 
 Columns = Annotated[
     list[str] | None,
@@ -58,11 +80,7 @@ CellRange = Annotated[
 DecimalMark = Annotated[
     str | None, typer.Option("--decimal", metavar=".|,", help="The decimal mark.")
 ]
-Heights = Annotated[str | None, typer.Option(metavar="M,M", help="Significant wave heights.")]
-MeanPeriods = Annotated[str | None, typer.Option(metavar="S,S", help="Mean periods.")]
-CrossingPeriods = Annotated[
-    str | None, typer.Option(metavar="S,S", help="Or zero-crossing periods.")
+SpectrumName = Annotated[
+    str, typer.Option(metavar="ittc|jonswap|FILE", help="The sea's spectrum."), Role.READ
 ]
-PeakPeriods = Annotated[str | None, typer.Option(metavar="S,S", help="Or peak periods.")]
-SpectrumName = Annotated[str, typer.Option(metavar="ittc|jonswap|FILE", help="The sea's spectrum.")]
 Gamma = Annotated[float | None, typer.Option(help="JONSWAP's peak enhancement; 3.3 by default.")]

@@ -1,53 +1,54 @@
 """`plugin new` and `plugin check`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from towtank.cli.options import OutputFile, OutputFormat, Plugins
+from towtank.cli.command import OUTPUT, PLUGINS, command
+from towtank.cli.options import Role
+
+if TYPE_CHECKING:
+    from towtank.cli.invocation import Invocation
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Start a plugin, or check one.")
 
 
 @app.command()
+@command()
 def new(
-    context: typer.Context,
+    run: "Invocation",
     name: Annotated[Path, typer.Argument(metavar="NAME", help="The plugin's name and folder.")],
 ) -> None:
     """Write a package with one working method and its tests."""
-    from towtank.cli.invocation import invoke
-    from towtank.scaffold import new_plugin
+    from towtank.api.init import new_plugin
 
-    with invoke(context) as run:
-        run.announce(new_plugin(name, run.registry), "Its README.md says what to do next.")
+    run.announce(new_plugin(name, run.registry), "Its README.md says what to do next.")
 
 
 @app.command()
+@command(OUTPUT, PLUGINS)
 def check(
-    context: typer.Context,
+    run: "Invocation",
     name: Annotated[
         str | None,
         typer.Argument(metavar="[NAME]", help="A plugin, a method or a FILE.py; by default all."),
+        Role.READ,
     ] = None,
     case: Annotated[
-        str | None, typer.Option(help="Check on this case, not on an invented ship.")
+        str | None, typer.Option(help="Check on this case, not on an invented ship."), Role.CASE
     ] = None,
-    output_format: OutputFormat = None,
-    output: OutputFile = None,
-    plugin: Plugins = None,
 ) -> None:
     """Check methods against the contract. Exits 1 if any breaks it, or a plugin fails to load."""
-    from towtank.cli.invocation import invoke
-    from towtank.output.contract_view import contract_view
-    from towtank.predicting import load_case
+    from towtank.api.predict import load_case
+    from towtank.output.views.contract import contract_view
 
     if name and name.endswith(".py"):
-        plugin, name = [*(plugin or []), Path(name)], Path(name).stem
-    with invoke(context, plugin, output_format, output, cases=[case] if case else []) as run:
-        view = contract_view(
-            run.registry, name, load_case(case, registry=run.registry) if case else None
-        )
-        run.show(view)
+        run.plugins.append(Path(name))
+        name = Path(name).stem
+    view = contract_view(
+        run.registry, name, load_case(case, registry=run.registry) if case else None
+    )
+    run.show(view)
     if not view.document["passed"]:
         raise typer.Exit(1)

@@ -9,20 +9,20 @@ from typing import Any
 
 import attrs
 
-from towtank.output import study_view
-from towtank.output.figures import Panel, draw, write_figure
+from towtank.output.figures.drawing import Panel, draw, write_figure
+from towtank.output.figures.fits import fit_panels
+from towtank.output.figures.power import case_panels, influence_panels, prediction_panels
 from towtank.output.files import write_whole
-from towtank.output.fit_panels import fit_panels
-from towtank.output.power_panels import case_panels, influence_panels, prediction_panels
-from towtank.output.prediction_view import describe_recipe, prediction_view
 from towtank.output.view import Listing, inert
+from towtank.output.views import study as study_view
+from towtank.output.views.prediction import describe_recipe, prediction_view
 from towtank_core import STAGES, TowtankError
-from towtank_core.case_study import CaseStudy
-from towtank_core.low_speed import PowerLawFit
-from towtank_core.prediction import Prediction, predict
-from towtank_core.recipe import Grid, Recipe
-from towtank_core.scoring import MEASURES
-from towtank_core.study import Study
+from towtank_core.chain.recipe import Grid, Recipe
+from towtank_core.prediction.result import Prediction, predict
+from towtank_core.stages.low_speed import PowerLawFit
+from towtank_core.study.case_study import CaseStudy
+from towtank_core.study.result import Study
+from towtank_core.trials.scoring import MEASURES
 
 _RANKING_BYTES = 2_500_000
 _RANKING_ROWS = 40_000

@@ -3,10 +3,10 @@
 from contextlib import suppress
 from pathlib import Path
 
+from towtank.readers.cells.text import read_toml
 from towtank.readers.section import TableFiles, read_section
-from towtank.readers.text import read_toml
 from towtank_core import Case, InputError
-from towtank_core.case import CASE_FORMAT, TABLES
+from towtank_core.case.model import CASE_FORMAT, TABLES
 from towtank_core.errors import check_format, did_you_mean
 
 EXAMPLES = Path(__file__).parent.parent / "examples"

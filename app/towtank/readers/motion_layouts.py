@@ -1,7 +1,7 @@
 """The columns of manoeuvring and seakeeping tables."""
 
-from towtank.readers.layout import TEXT, Layout, Quantity
-from towtank.readers.vocabulary import WAVE_FREQUENCIES, WAVE_SIZES
+from towtank.readers.tables.layout import TEXT, Layout, Quantity
+from towtank.readers.tables.vocabulary import WAVE_FREQUENCIES, WAVE_SIZES
 
 TRANSLATIONS, ROTATIONS = ("surge", "sway", "heave"), ("roll", "pitch", "yaw")
 MOTIONS = (*TRANSLATIONS, *ROTATIONS)

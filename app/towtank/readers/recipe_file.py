@@ -4,10 +4,10 @@ from pathlib import Path
 
 import tomli_w
 
-from towtank.readers.text import read_toml
+from towtank.readers.cells.text import read_toml
 from towtank_core import InputError
+from towtank_core.chain.recipe import RECIPE_FORMAT, Recipe
 from towtank_core.errors import check_format
-from towtank_core.recipe import RECIPE_FORMAT, Recipe
 from towtank_core.version import __version__
 from towtank_plugins import Registry
 

@@ -6,15 +6,15 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from towtank.readers.block import Reading
-from towtank.readers.table import TableOptions, read_tables
-from towtank.readers.vocabulary import LAYOUTS
+from towtank.readers.tables.block import Reading
+from towtank.readers.tables.table import TableOptions, read_tables
+from towtank.readers.tables.vocabulary import LAYOUTS
 from towtank.readers.wave_columns import wave_columns
 from towtank_core import InputError
-from towtank_core.case import TABLES
+from towtank_core.case.model import TABLES
+from towtank_core.case.particulars import about
+from towtank_core.case.tables import Origin
 from towtank_core.errors import did_you_mean
-from towtank_core.particulars import about
-from towtank_core.tables import Origin
 
 _SPEEDS_AGREE = 0.02
 

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from towtank.readers.block import Reading
-from towtank.readers.headers import name_key
-from towtank.readers.layout import Layout, Quantity
-from towtank.readers.table import read_table
-from towtank.readers.units import factor_of
-from towtank.readers.vocabulary import WAVE_FREQUENCIES
+from towtank.readers.cells.units import factor_of
+from towtank.readers.tables.block import Reading
+from towtank.readers.tables.headers import name_key
+from towtank.readers.tables.layout import Layout, Quantity
+from towtank.readers.tables.table import read_table
+from towtank.readers.tables.vocabulary import WAVE_FREQUENCIES
 from towtank_core import GRAVITY, Array, InputError
-from towtank_core.spectra import Spectrum
+from towtank_core.waves.spectra import Spectrum
 
 _ENCOUNTER = re.compile(r"encounter|^(omegae|we|fe|te)$")
 _SPECTRUM = Layout(

@@ -1,0 +1,7 @@
+"""Print each dependency, pinned to the lowest version that pyproject.toml allows."""
+
+import tomllib
+from pathlib import Path
+
+project = tomllib.loads(Path("pyproject.toml").read_text("utf-8"))["project"]
+print(*(dependency.replace(">=", "==") for dependency in project["dependencies"]), sep="\n")

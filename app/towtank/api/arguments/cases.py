@@ -1,0 +1,69 @@
+"""From whatever names a case to a case that is checked and ready for the chain."""
+
+from collections.abc import Iterable
+from os import PathLike
+from pathlib import Path
+from typing import TypeAlias
+
+import attrs
+
+from towtank.readers.case_file import find_case, read_case
+from towtank_core import Case, InputError, Note
+from towtank_core.reduction.preparation import Prepared, prepare
+from towtank_plugins import Registry
+
+CaseLike: TypeAlias = Case | str | PathLike[str]
+
+
+@attrs.frozen
+class Inspection:
+    """A case as far as it could be read, and all that is wrong with it."""
+
+    place: str
+    case: Case | None
+    prepared: Prepared | None
+    problems: list[str]
+
+    def sound(self) -> tuple[Case, Prepared]:
+        if self.problems or self.case is None or self.prepared is None:
+            raise InputError(*self.problems).within(self.place)
+        return self.case, self.prepared
+
+
+def inspect_case(case: CaseLike, registry: Registry) -> Inspection:
+    found: Case | None
+    problems: list[str]
+    remarks: list[str] = []
+    if isinstance(case, Case):
+        place, found, problems = case.name, case, []
+    else:
+        path = find_case(Path(case))
+        place = str(path)
+        found, problems = read_case(path, remarks)
+    prepared, notes = None, [Note("data_quality", remark) for remark in remarks]
+    if found is not None:
+        try:
+            notes += registry.check_sections(found)
+        except InputError as error:
+            problems += error.problems
+        try:
+            prepared = prepare(found)
+            prepared = attrs.evolve(prepared, notes=(*prepared.notes, *notes))
+        except InputError as error:
+            problems += error.problems
+    return Inspection(place, found, prepared, problems)
+
+
+def prepare_case(case: CaseLike, registry: Registry) -> Prepared:
+    return inspect_case(case, registry).sound()[1]
+
+
+def name_of(case: CaseLike) -> str:
+    return case.name if isinstance(case, Case) else str(case)
+
+
+def as_list(cases: CaseLike | Iterable[CaseLike]) -> list[CaseLike]:
+    listed = [cases] if isinstance(cases, Case | str | PathLike) else list(cases)
+    if not listed:
+        raise InputError("no case is given; name at least one")
+    return listed

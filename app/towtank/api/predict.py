@@ -1,0 +1,133 @@
+"""`towtank.predict`, and the loading of cases and recipes."""
+
+from os import PathLike
+from pathlib import Path
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from towtank.api.arguments.cases import CaseLike, inspect_case, prepare_case
+from towtank.api.arguments.selection import (
+    DEFAULT_RECIPE,
+    RecipeLike,
+    every_method,
+    registry_or_installed,
+    select_recipe,
+    ship_speeds,
+)
+from towtank.output.files import write_whole
+from towtank.readers.recipe_file import recipe_text
+from towtank_core import Array, Case, InputError, TowtankError
+from towtank_core.case.tables import PowerKind
+from towtank_core.chain.recipe import Recipe
+from towtank_core.prediction import result as prediction
+from towtank_core.prediction.attainable import StatedPower, speed_at_power
+from towtank_core.prediction.result import Prediction, RecipeNotApplicable
+from towtank_core.prediction.uncertainty import Sampling, propagate
+from towtank_core.reduction.preparation import Prepared
+from towtank_plugins import Registry
+from towtank_plugins.registry import Spec
+
+
+def load_case(path: str | PathLike[str], *, registry: Registry | None = None) -> Case:
+    """Read and check a case: a TOML file, its folder, or a bundled example's name."""
+    return inspect_case(path, registry_or_installed(registry)).sound()[0]
+
+
+def load_recipe(
+    recipe: RecipeLike = DEFAULT_RECIPE, *, registry: Registry | None = None, **methods: Spec
+) -> Recipe:
+    """A recipe by name or from a TOML file. Each stage's keyword replaces its method."""
+    return select_recipe(registry_or_installed(registry), recipe, methods)
+
+
+def save_recipe(recipe: Recipe, path: str | PathLike[str]) -> None:
+    """Write a recipe with all its options, such as a result's `recipe`, as TOML."""
+    write_whole(Path(path), recipe_text(recipe))
+
+
+def predict(
+    case: CaseLike,
+    recipe: RecipeLike = DEFAULT_RECIPE,
+    *,
+    speeds: ArrayLike | None = None,
+    power: ArrayLike | None = None,
+    power_kind: PowerKind = "P_B",
+    sea_margin: float = 0.0,
+    uncertainty: bool = False,
+    samples: int = 10_000,
+    seed: int = 0,
+    registry: Registry | None = None,
+    **methods: Spec,
+) -> Prediction:
+    """Extrapolate the model tests to the ship's power and rpm.
+
+    Args:
+        case: A `Case`, or what `load_case` takes.
+        recipe: A name, a TOML file or a `Recipe`.
+        speeds: Ship speeds [kn]; by default those of the propulsion test.
+        power: Powers [kW] of `power_kind`, at each of which `at_power` gives speed and rpm.
+        sea_margin: For `power`: the fraction by which service raises the calm-water power.
+        uncertainty: Add Monte Carlo intervals, from `samples` draws with this `seed`.
+        registry: From `discover`, to add loose plugin files; by default what is installed.
+        methods: For any stage, "name:option=value" or a method instance.
+
+    Raises:
+        InputError: The case or an argument is bad.
+        NotApplicable: A method lacks its data; the message names those that would work.
+        PredictionError: A method failed, or a speed has no operating point.
+    """
+    registry = registry_or_installed(registry)
+    chosen = select_recipe(registry, recipe, methods)
+    if sea_margin and power is None:
+        raise InputError("a sea margin applies to a stated power; give that too")
+    result = predict_or_advise(prepare_case(case, registry), chosen, ship_speeds(speeds), registry)
+    for value in () if power is None else np.ravel(power).tolist():
+        stated = StatedPower(power=value, power_kind=power_kind, sea_margin=sea_margin)
+        point, notes = speed_at_power(result.case, chosen, stated)
+        result = attrs.evolve(
+            result, at_power=(*result.at_power, point), warnings=(*result.warnings, *notes)
+        )
+    if uncertainty:
+        intervals, notes = propagate(
+            result.case, chosen, result.speed, Sampling(samples=samples, seed=seed)
+        )
+        result = attrs.evolve(result, uncertainty=intervals, warnings=(*result.warnings, *notes))
+    return result
+
+
+def predict_or_advise(
+    prepared: Prepared, recipe: Recipe, speed: Array | None, registry: Registry
+) -> Prediction:
+    try:
+        return prediction.predict(prepared, recipe, speed)
+    except RecipeNotApplicable as error:
+        advice = _advice(prepared, recipe, error.stage, registry)
+        raise RecipeNotApplicable(
+            f"{prepared.case.name}: {error}.\n{advice}", error.stage
+        ) from None
+
+
+def obstacle(prepared: Prepared, recipe: Recipe) -> TowtankError | None:
+    """What keeps a recipe from working on a case, if anything does."""
+    try:
+        prediction.predict(prepared, recipe)
+    except TowtankError as error:
+        return error
+    return None
+
+
+def _advice(prepared: Prepared, recipe: Recipe, stage: str, registry: Registry) -> str:
+    choices, unusable = every_method(registry, stage)
+    methods = [c.name for c in choices if obstacle(prepared, recipe.using(c)) is None]
+    recipes = [name for name, one in registry.recipes().items() if obstacle(prepared, one) is None]
+    lines = []
+    if methods:
+        methods += [
+            f"{method.method} (with its options)" for method in unusable if not method.applicable
+        ]
+        lines.append(f"These would work, as --use {stage}=METHOD: {', '.join(methods)}.")
+    if recipes:
+        lines.append(f"These recipes would work: {', '.join(recipes)}.")
+    return "\n".join(lines) or "No named recipe works on these data; `towtank check` says why."

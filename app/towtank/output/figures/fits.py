@@ -1,0 +1,112 @@
+"""The panels that show the model data behind a prediction: its parts and its fits."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from towtank.output.figures.drawing import Panel, Series
+from towtank.output.figures.power import SHIP_SPEED
+from towtank_core import KNOT, Case, LowSpeedFit, NotApplicable, open_water_curves
+from towtank_core.chain.recipe import Recipe
+from towtank_core.prediction.result import Prediction, trace_of
+from towtank_core.propeller.loads import LoadFits
+
+
+def fit_panels(prediction: Prediction, others: Iterable[Recipe]) -> list[Panel]:
+    """`others` lend a low-speed fit to show, where the prediction's own k is not fitted."""
+    case = prediction.case
+    return [
+        _components(prediction),
+        *_low_speed(prediction, others),
+        *_open_water(case),
+        *_loads(case),
+    ]
+
+
+def _components(prediction: Prediction) -> Panel:
+    trace, order = trace_of(prediction), np.argsort(prediction.speed)
+    at = trace.coefficients
+    parts = {
+        "friction C_FS": at.cf_ship,
+        "form k C_FS": at.k_ship * at.cf_ship,
+        "residuary C_R": trace.analysis.residuary,
+        "roughness ΔC_F": at.delta_cf,
+        "correlation C_A": at.c_a,
+        "air and transom X_S": at.x_ship,
+        "keels, appendages, fouling": at.bilge_keels + at.fouling + trace.appendages[1],
+    }
+    knots = prediction.speed[order] / KNOT
+    values = {
+        name: 1e3 * np.broadcast_to(part, order.shape)[order]
+        for name, part in parts.items()
+        if part.any()
+    }
+    if len(knots) == 1:
+        bars = Series("bars", "", list(values), np.concatenate(list(values.values())))
+        return Panel(
+            f"The ship's resistance at {knots[0]:.2f} kn", "Coefficient × 1000 [–]", "", [bars]
+        )
+    series = [
+        Series("line", name, knots, part, style)
+        for style, (name, part) in enumerate(values.items())
+    ]
+    series.insert(0, Series("line", "total C_TS", knots, 1e3 * trace.total_ship[order], None))
+    return Panel(
+        "The ship's resistance, by component", SHIP_SPEED, "Coefficient × 1000 [–]", series
+    )
+
+
+def _low_speed(prediction: Prediction, others: Iterable[Recipe]) -> Iterator[Panel]:
+    own = prediction.recipe.choices["form_factor"]
+    for choice in (own, *(recipe.choices["form_factor"] for recipe in others)):
+        if isinstance(choice.method, LowSpeedFit):
+            try:
+                plot = choice.method.plot(trace_of(prediction).coefficients)
+            except NotApplicable:
+                continue
+            ends, intercept = np.array([0, plot.abscissa.max()]), plot.line.intercept.item()
+            series = [
+                Series("points", "runs", plot.abscissa, plot.ordinate, None),
+                Series(
+                    "line", f"1 + k = {intercept:.4f}", ends, intercept + plot.line.slope * ends
+                ),
+            ]
+            title = f"Form factor by {choice.label}" + " (not in this recipe)" * (choice != own)
+            yield Panel(title, "Wave term W/C_F [–]", "C_T/C_F [–]", series)
+            return
+
+
+def _open_water(case: Case) -> Iterator[Panel]:
+    if case.open_water is None:
+        return
+    (j, kt, kq), curves = case.open_water.given().values(), open_water_curves(case)
+    dense = np.linspace(j.min(), j.max(), 60)
+    thrust, torque = curves.thrust_coefficient(dense), curves.torque_coefficient(dense)
+    working = (thrust > 0) & (torque > 0)
+    series = [
+        Series("points", "", j, kt, 0),
+        Series("line", "K_T", dense, thrust, 0),
+        Series("points", "", j, 10 * kq, 1),
+        Series("line", "10 K_Q", dense, 10 * torque, 1),
+        Series(
+            "line",
+            "η_O",
+            dense[working],
+            (dense * thrust)[working] / (2 * np.pi * torque[working]),
+            2,
+        ),
+    ]
+    yield Panel("Open water: runs and fits", "Advance ratio J [–]", "K_T, 10 K_Q, η_O [–]", series)
+
+
+def _loads(case: Case) -> Iterator[Panel]:
+    if (test := case.load_varying) is None:
+        return
+    fits, series = LoadFits.of(case, test), []
+    for i, speed in enumerate(fits.speed):
+        loads = test.select(speed == test.V)
+        ends = np.array([0, loads.T.max()])
+        line = fits.zero_thrust_force[i] - (1 - fits.thrust_deduction[i]) * ends
+        label = f"{speed * case.speed_scale / KNOT:.1f} kn"
+        series += [Series("points", "", loads.T, loads.F, i), Series("line", label, ends, line, i)]
+    yield Panel("Load-varying test: runs and fits", "Thrust T [N]", "Tow force F [N]", series)

@@ -1,0 +1,1 @@
+"""Each result as tables and sentences, for every format."""

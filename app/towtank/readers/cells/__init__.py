@@ -1,0 +1,1 @@
+"""From bytes to cells: encodings, sheets, numbers and units."""

@@ -1,0 +1,1 @@
+"""From cells to columns: finding a table, and what its headers mean."""

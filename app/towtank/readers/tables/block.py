@@ -1,0 +1,291 @@
+"""The rows under one header, gathered into columns."""
+
+import re
+from collections.abc import Mapping
+from operator import itemgetter
+from typing import Any
+
+import attrs
+import numpy as np
+
+from towtank.readers.cells.numbers import (
+    BadCells,
+    decimal_mark,
+    is_number,
+    parse_clean,
+    parse_column,
+)
+from towtank.readers.cells.sheets import Cells, Row, Sheet, column_letter
+from towtank.readers.cells.units import plain
+from towtank.readers.tables.headers import Header
+from towtank.readers.tables.layout import TEXT, Source
+from towtank_core import Array, InputError
+from towtank_core.numerics.arrays import Indices
+
+_CHUNK = 2_000  # rows held as text at one time; the first of them settle the decimal mark
+_MOST_PROBLEMS = 8  # reported for one table
+_SUMMARY = re.compile(r"(mean|average|avg|total|sum|std|stdev|min|max|median)\W*", re.IGNORECASE)
+_REMARK = re.compile(r"remarks?|comments?|notes?", re.IGNORECASE)
+_COMMENT = re.compile(r"\s*(#(?!N/A|DIV/|REF!|VALUE!|NAME\?|NUM!|##)|%|//)")
+
+
+def is_blank(cell: object) -> bool:
+    return isinstance(cell, str) and not plain(cell)
+
+
+def is_comment(cells: Cells) -> bool:
+    return bool(cells) and isinstance(cells[0], str) and bool(_COMMENT.match(cells[0]))
+
+
+def is_summary(cells: Cells) -> bool:
+    label = next((cell for cell in cells if not is_blank(cell)), None)
+    return isinstance(label, str) and bool(_SUMMARY.fullmatch(label.strip()))
+
+
+def is_aside(cells: Cells) -> bool:
+    return is_comment(cells) or is_summary(cells)
+
+
+def fits_aligned(headers: list[Header], cells: Cells) -> bool:
+    """Whether a space-aligned row has a value under every header, but for closing remarks."""
+    named = len(headers) - bool(_REMARK.fullmatch(headers[-1].name))
+    surplus = cells[named:]
+    return len(cells) >= named and not (surplus and is_number(surplus[0]))
+
+
+@attrs.frozen(eq=False)
+class Reading:
+    """A table in SI. `parts` keeps apart the columns of each shaft."""
+
+    label: str
+    columns: dict[str, Array]
+    labels: dict[str, tuple[str, ...]]
+    parts: dict[str, list[Array]]
+    rows: Indices
+    sources: dict[str, Source]
+    units: dict[str, str]
+    unused: list[str]
+    readings: list[str]
+    remarks: list[str]
+
+
+class Block:
+    """Rows are only judged once the block is chosen, so another table's faults do no harm."""
+
+    def __init__(
+        self,
+        sheet: Sheet,
+        first_row: int,
+        headers: list[Header],
+        sources: dict[str, Source],
+        decimal: str | None,
+    ) -> None:
+        self.sheet, self.headers, self.sources = sheet, headers, sources
+        self.first_row = self.last_row = first_row
+        self.remarks: list[str] = []
+        self._stated_mark = self._mark = decimal
+        self._header_at = {h.index: h for source in sources.values() for h in source.headers}
+        self.numeric = [
+            h.index for s in sources.values() if s.quantity.dimension != TEXT for h in s.headers
+        ]
+        self._width = len(headers)
+        self._pick = itemgetter(*self._header_at, next(iter(self._header_at)))  # always a tuple
+        self._waiting: list[tuple[Any, ...]] = []
+        self._numbers: list[int] = []
+        self._rows: list[Indices] = []
+        self._chunks: dict[int, list[Any]] = {index: [] for index in self._header_at}
+        self._problems: list[str] = []
+
+    @property
+    def cell_range(self) -> str:
+        named = [header.index for header in self.headers if header.text] or list(self._header_at)
+        left, right = (column_letter(self.sheet.first_column + i) for i in (named[0], named[-1]))
+        return f"{left}{self.first_row}:{right}{self.last_row}"
+
+    def place(self, row: int, index: int) -> str:
+        letter = column_letter(self.sheet.first_column + index)
+        return f"{self.sheet.label}, row {row}, column {letter} '{self._header_at[index].text}'"
+
+    def refuse(self, problem: str) -> None:
+        if len(self._problems) < _MOST_PROBLEMS:
+            self._problems.append(problem)
+
+    def add(self, number: int, cells: Cells) -> None:
+        if len(cells) != self._width:
+            cells = self._squared(number, cells)
+        self._waiting.append(self._pick(cells))
+        self._numbers.append(number)
+        self.last_row = number
+        if len(self._numbers) >= _CHUNK:
+            self._convert()
+
+    def add_clean(self, rows: list[Row]) -> bool:
+        """Add many rows at once, if all are plain runs. A long record is almost only such rows."""
+        numbers, lines = zip(*rows, strict=True)
+        if set(map(len, lines)) != {self._width}:
+            return False
+        self._convert()
+        cells = list(zip(*lines, strict=True))
+        parsed = {index: parse_clean(cells[index], self._mark) for index in self.numeric}
+        leading = (cell for column in cells[: min(self.numeric)] for cell in set(column))
+        if any(values is None for values in parsed.values()) or any(
+            is_aside([cell]) for cell in leading
+        ):
+            return False
+        for index, chunks in self._chunks.items():
+            chunks += [parsed[index]] if index in parsed else _labels(cells[index])
+        self._rows.append(np.array(numbers))
+        self.last_row = numbers[-1]
+        return True
+
+    def _squared(self, number: int, cells: Cells) -> Cells:
+        if self.sheet.aligned and not fits_aligned(self.headers, cells):
+            self.refuse(
+                f"{self.sheet.label}, row {number}: has {len(cells)} values under {self._width} "
+                "headers, and spaces cannot show which is which; fill the row, or save as CSV"
+            )
+        elif not self.sheet.aligned and any(map(is_number, cells[self._width :])):
+            self.refuse(
+                f"{self.sheet.label}, row {number}: has {len(cells)} values under {self._width} "
+                "headers; if its decimal mark is a comma, separate the columns with semicolons"
+            )
+        return [*cells, *[""] * (self._width - len(cells))]
+
+    def pass_over(self, rows: list[Row], resumed: bool) -> None:
+        """Account for rows that are not data: remarks are let by, but a broken run is not."""
+        adjoining = self.last_row + 1
+        for number, cells in rows:
+            own = [cells[i] for i in self.numeric if i < len(cells) and not is_blank(cells[i])]
+            has_numbers = any(map(is_number, cells))
+            like_a_run = any(map(is_number, own)) or (
+                len(own) == len(self.numeric) and all(len(str(c)) < 12 for c in own)
+            )
+            if like_a_run and (resumed or number == adjoining) and not is_aside(cells):
+                self.add(number, cells)  # its cells will be refused, each by name
+            elif has_numbers or (resumed and not is_comment(cells)):
+                text = " ".join(str(cell) for cell in cells if not is_blank(cell))[:50]
+                self.remarks.append(
+                    f"{self.sheet.label}, row {number} is not read as a run: '{text}'"
+                )
+            adjoining += number == adjoining
+
+    def _convert(self) -> None:
+        waiting, numbers = self._waiting, self._numbers
+        self._waiting, self._numbers = [], []
+        if self._problems or not waiting:
+            return
+        cells = dict(zip(self._header_at, zip(*waiting, strict=True), strict=False))
+        self._mark = self._mark or decimal_mark(c for i in self.numeric for c in cells[i])
+        self._rows.append(np.array(numbers))
+        for index, column in cells.items():
+            if index not in self.numeric:
+                self._chunks[index] += _labels(column)
+                continue
+            try:
+                values, grouped = parse_column(column, self._mark)
+            except BadCells as bad:
+                for cell, problem in bad.problems.items():
+                    self.refuse(f"{self.place(numbers[cell], index)}: {problem}")
+                continue
+            self._chunks[index].append(values)
+            if grouped is not None and self._stated_mark is None and len(self._rows) == 1:
+                self.remarks.append(
+                    f"{self.place(numbers[grouped], index)}: '{column[grouped]}' is read as "
+                    f"{values[grouped]:g}; set `decimal` to confirm the decimal mark"
+                )
+
+    def read(self, units: Mapping[str, str], required: set[str]) -> Reading:
+        self._convert()
+        for key, source in self.sources.items():
+            if source.rivals:
+                names = " and ".join(f"'{header.text}'" for header in source.headers)
+                raise InputError(
+                    f"{self.sheet.label}, row {self.first_row}: {names} could each be {key}; "
+                    "choose "
+                    f'with `columns = {{ {key} = "…" }}`, by header or by number, or with `range`'
+                )
+        if self._problems:
+            raise InputError(*self._problems)
+        if not self._rows:
+            raise InputError(
+                f"{self.sheet.label}, row {self.first_row}: no runs follow this header; add them"
+            )
+        spare = self.sources.get("VS")  # beside V it is only a cross-check, so it needs no unit
+        if spare and "V" in self.sources and not (spare.headers[0].unit or "VS" in units):
+            del self.sources["VS"]
+        used = {header.index for source in self.sources.values() for header in source.headers}
+        unused = [
+            header.text for header in self.headers if header.text and header.index not in used
+        ]
+        reading = Reading(
+            self.sheet.label,
+            {},
+            {},
+            {},
+            np.concatenate(self._rows),
+            self.sources,
+            {},
+            unused,
+            [],
+            self.remarks,
+        )
+        for key, source in self.sources.items():
+            if source.quantity.dimension == TEXT:
+                self._read_labels(source, reading)
+                continue
+            try:
+                self._read_numbers(source, reading, units, key in required)
+            except InputError as error:
+                self.refuse(str(error))
+        if self._problems:
+            raise InputError(*self._problems)
+        return reading
+
+    def _read_labels(self, source: Source, reading: Reading) -> None:
+        header = source.headers[0]
+        labels = tuple(self._chunks[header.index])
+        if not any(labels):
+            return
+        if "" in labels:
+            place = self.place(reading.rows[labels.index("")], header.index)
+            raise InputError(f"{place}: is empty; repeat the label on every row")
+        if self.sheet.code_page and not all(label.isascii() for label in set(labels)):
+            reading.remarks.append(
+                f"{self.sheet.label} is read as {self.sheet.code_page}; set `encoding` if its "
+                "names look wrong"
+            )
+        reading.labels[source.quantity.key] = labels
+        reading.readings.append(f"{source.quantity.key} ← '{header.text}'")
+
+    def _read_numbers(
+        self, source: Source, reading: Reading, units: Mapping[str, str], required: bool
+    ) -> None:
+        quantity, parts, words = source.quantity, [], []
+        for header in source.headers:
+            values = np.concatenate(self._chunks[header.index])
+            empty = np.isnan(values)
+            if empty.all() and not required and len(source.headers) == 1:
+                return
+            if empty.any() and not quantity.may_be_empty:
+                place = self.place(reading.rows[empty.argmax()], header.index)
+                raise InputError(f"{place}: is empty; fill it in, or remove the row")
+            try:
+                factor, unit = source.factor(header, units)
+            except InputError as error:
+                raise error.within(self.place(self.first_row, header.index)) from None
+            parts.append(values * factor)
+            reading.units[quantity.key] = unit
+            words.append(f"'{header.text}' in [{unit}]")
+        averaged = quantity.shafts == "mean" and len(parts) > 1
+        reading.parts[quantity.key] = parts
+        reading.columns[quantity.key] = np.sum(parts, axis=0) / (len(parts) if averaged else 1)
+        joined = f"mean of {', '.join(words)}" if averaged else " + ".join(words)
+        reading.readings.append(f"{quantity.key} ← {joined}")
+
+
+def _labels(cells: Cells) -> list[str]:
+    names = {
+        cell: str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell).strip()
+        for cell in set(cells)
+    }
+    return [names[cell] for cell in cells]

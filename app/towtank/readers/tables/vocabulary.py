@@ -1,0 +1,91 @@
+"""The columns of each table of a case, in the field's spellings."""
+
+from towtank.readers.tables.layout import TEXT, Layout, Quantity
+
+MODEL_SPEED = Quantity("V", "speed", "Vm, V model, model speed, carriage speed, speed, Vc, U")
+SHIP_SPEED = Quantity("VS", "speed", "V ship, ship speed")
+RESISTANCE = Quantity("R", "force", "RT, RTm, Rm, resistance, model resistance, drag")
+REVOLUTIONS = Quantity(
+    "n",
+    "revolutions",
+    "nm, ns, rps, rpm, revolutions, revs, shaft speed, shaft rpm, rate of revolutions",
+    "mean",
+)
+THRUST = Quantity("T", "force", "Tm, thrust", "sum")
+TORQUE = Quantity("Q", "torque", "Qm, torque", "sum")
+TOW_FORCE = Quantity("F", "force", "FD, Fm, tow force, towing force, tow rope force")
+POWERS = (
+    Quantity("P_D", "power", "DHP, delivered power", "sum"),
+    Quantity("P_S", "power", "SHP, shaft power", "sum"),
+    Quantity("P_B", "power", "BHP, brake power", "sum"),
+)
+SPEED_THROUGH_WATER = Quantity("V", "speed", "VS, speed, ship speed, STW, speed through water")
+SHIP_NAME = Quantity("ship", TEXT, "vessel, hull")
+# In order of preference. Still water has no frequency, so its cell may be empty.
+WAVE_FREQUENCIES = (
+    Quantity("omega", "frequency", "w, f, omega_0, frequency, wave frequency", may_be_empty=True),
+    Quantity("period", "time", "T, Tw, wave period", may_be_empty=True),
+    Quantity("wavelength", "length", "lambda, Lw", may_be_empty=True),
+    Quantity("omega_e", "frequency", "we, fe, encounter frequency", may_be_empty=True),
+    Quantity("period_e", "time", "Te, encounter period", may_be_empty=True),
+)
+WAVE_SIZES = (
+    Quantity("amplitude", "length", "zeta, zeta_a, a, wave amplitude"),
+    Quantity("height", "length", "H, Hw, wave height"),
+)
+
+_SPEEDS = (MODEL_SPEED, SHIP_SPEED)
+_PROPELLED = (*_SPEEDS, REVOLUTIONS, THRUST, TORQUE, TOW_FORCE)
+_TOWED = Layout((*_SPEEDS, RESISTANCE), ("V|VS R",))
+
+LAYOUTS = {
+    "resistance": _TOWED,
+    "appended_resistance": _TOWED,
+    "open_water": Layout(
+        (
+            Quantity("J", "ratio", "J0, JO, advance ratio, advance coefficient"),
+            Quantity("KT", "ratio", "KT0, KTO, KTm, thrust coefficient", "sum"),
+            Quantity("KQ", "ratio", "KQ0, KQO, KQm, torque coefficient"),
+            Quantity("V", "speed", f"VA, speed of advance, {MODEL_SPEED.aliases}"),
+            REVOLUTIONS,
+            THRUST,
+            TORQUE,
+        ),
+        ("J KT KQ", "V n T Q"),
+    ),
+    "self_propulsion": Layout((*_PROPELLED, RESISTANCE), ("V|VS n T Q F",)),
+    "propulsion_factors": Layout(
+        (
+            *_SPEEDS,
+            Quantity("t", "ratio", "T, tm, TM, thrust deduction"),
+            Quantity("w", "ratio", "wm, wT, wTm, wake, wake fraction"),
+            Quantity("eta_R", "ratio", "eta_Rm, relative rotative efficiency"),
+        ),
+        ("V|VS t w eta_R",),
+    ),
+    "load_varying": Layout(
+        (
+            *_PROPELLED,
+            Quantity("run", TEXT, "run no, run number, series"),
+            Quantity("time", "time", "t", incidental=True),
+        ),
+        ("V|VS n T Q F",),
+    ),
+    "waves": Layout(
+        (
+            *_SPEEDS,
+            *WAVE_FREQUENCIES,
+            *WAVE_SIZES,
+            REVOLUTIONS,
+            THRUST,
+            TORQUE,
+            RESISTANCE,
+        ),
+        ("V|VS omega|period|wavelength|omega_e|period_e amplitude|height",),
+    ),
+    "trials": Layout(
+        (SPEED_THROUGH_WATER, *POWERS, REVOLUTIONS, SHIP_NAME),
+        ("V P_D|P_S|P_B",),
+        at_model_scale=False,
+    ),
+}

@@ -1,0 +1,1 @@
+"""What was measured? The particulars, the water and the tables of one ship."""

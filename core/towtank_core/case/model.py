@@ -1,0 +1,166 @@
+"""A case: one ship, its model tests and its trials."""
+
+import hashlib
+import json
+from typing import Annotated, Any, ClassVar, Self
+
+import numpy as np
+from pydantic import Field, field_validator, model_validator
+
+from towtank_core.case.geometry import Hull, Screw
+from towtank_core.case.particulars import Propeller, Ship, about
+from towtank_core.case.tables import (
+    AppendedResistance,
+    LoadVarying,
+    OpenWater,
+    PowerKind,
+    PropulsionFactors,
+    Resistance,
+    SelfPropulsion,
+    Table,
+    TankTest,
+    Trials,
+    Waves,
+)
+from towtank_core.case.water import Flow, fluid_of
+from towtank_core.errors import check_format
+from towtank_core.numerics.arrays import Value
+from towtank_core.settings import NonNegative, Positive, Settings
+
+CASE_FORMAT = 1
+
+TABLES: dict[str, type[Table]] = {
+    "resistance": Resistance,
+    "appended_resistance": AppendedResistance,
+    "open_water": OpenWater,
+    "self_propulsion": SelfPropulsion,
+    "propulsion_factors": PropulsionFactors,
+    "load_varying": LoadVarying,
+    "waves": Waves,
+    "trials": Trials,
+}
+
+
+class PluginSection(Settings):
+    """A plugin's own inputs, read from `[plugin.<name>]`. Its fields are the keys."""
+
+    name: ClassVar[str]
+
+
+class Spread(Settings):
+    """Standard uncertainties: `bias` is common to all runs, `scatter` is new in each."""
+
+    bias: NonNegative = 0.0
+    scatter: NonNegative = 0.0
+
+
+class FractionalSpread(Spread):
+    @field_validator("bias", "scatter")
+    @classmethod
+    def _is_fraction(cls, value: float) -> float:
+        if value > 0.15:
+            raise ValueError("is above 0.15; give a fraction, such as 0.005 for 0.5 %")
+        return value
+
+
+class Uncertainty(Settings):
+    """Measurement uncertainty, as a fraction of each reading unless stated."""
+
+    speed: FractionalSpread | None = None
+    resistance: FractionalSpread | None = None
+    thrust: FractionalSpread | None = None
+    torque: FractionalSpread | None = None
+    revolutions: FractionalSpread | None = None
+    tow_force: FractionalSpread | None = None
+    open_water_thrust: FractionalSpread | None = None
+    open_water_torque: FractionalSpread | None = None
+    temperature: Annotated[Spread | None, about("K; scatter is between tests")] = None
+    thrust_deduction: Annotated[FractionalSpread | None, about("Absolute")] = None
+    wake: Annotated[FractionalSpread | None, about("Absolute")] = None
+    relative_rotative_efficiency: Annotated[FractionalSpread | None, about("Absolute")] = None
+
+
+class Case(Settings):
+    """Particulars at full scale, tests at model scale, everything in SI."""
+
+    format: Annotated[int, about("Version of the case format")] = CASE_FORMAT
+    name: str = "unnamed case"
+    source: Annotated[str, about("Where the data come from")] = ""
+    notes: Annotated[str, about("What is measured, reconstructed, assumed or invented")] = ""
+    scale: Annotated[Positive, Field(ge=1), about("Ship length over model length")]
+    ship: Ship
+    propeller: Propeller
+    resistance: Resistance | None = None
+    appended_resistance: AppendedResistance | None = None
+    open_water: OpenWater | None = None
+    self_propulsion: SelfPropulsion | None = None
+    propulsion_factors: PropulsionFactors | None = None
+    load_varying: LoadVarying | None = None
+    waves: Waves | None = None
+    trials: Trials | None = None
+    uncertainty: Uncertainty | None = None
+    plugin: Annotated[dict[str, dict[str, Any]], about("Plugins' own inputs, by name")] = {}
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        check_format(self.format, CASE_FORMAT)
+        if self.appended_resistance is not None and self.resistance is None:
+            raise ValueError("[appended_resistance] needs the bare hull's [resistance] beside it")
+        return self
+
+    def replace(self, **changes: Any) -> Self:
+        """A validated copy with some sections or keys replaced."""
+        return type(self)(**{**dict(self), **changes})
+
+    def tables(self) -> dict[str, Table]:
+        return {name: table for name in TABLES if (table := getattr(self, name)) is not None}
+
+    @property
+    def hull(self) -> Hull:
+        return Hull(dict(self.ship))
+
+    @property
+    def screw(self) -> Screw:
+        return Screw(dict(self.propeller))
+
+    @property
+    def model_diameter(self) -> float:
+        return self.propeller.diameter / self.scale
+
+    @property
+    def model_wetted_surface(self) -> float:
+        return self.ship.wetted_surface / self.scale**2
+
+    @property
+    def speed_scale(self) -> float:
+        """√λ: ship speed over model speed."""
+        return float(np.sqrt(self.scale))
+
+    def model_flow(self, model_speed: Value, test: TankTest) -> Flow:
+        return Flow.along(self.ship.length_waterline / self.scale, model_speed, test.fluid)
+
+    def ship_flow(self, ship_speed: Value) -> Flow:
+        sea = fluid_of(self.ship.water, sea=True)
+        return Flow.along(self.ship.length_waterline, ship_speed, sea)
+
+    def efficiency(self, kind: PowerKind) -> float:
+        """Delivered power over the power of this kind."""
+        ship = self.ship
+        return {"P_D": 1.0, "P_S": ship.shaft_efficiency, "P_B": ship.mechanical_efficiency}[kind]
+
+    def fingerprint(self) -> str:
+        """SHA-256 of the input data in SI. Names, notes and file layout do not enter it."""
+        data = self.model_dump(
+            exclude={"format", "name", "source", "notes", *TABLES}, exclude_defaults=True
+        )
+        for name, table in self.tables().items():
+            data[name] = table.model_dump(exclude=set(table.columns), exclude_defaults=True)
+            data[name] |= table.given()
+        text = json.dumps(data, sort_keys=True, default=_digest)
+        return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _digest(value: object) -> str:
+    if isinstance(value, np.ndarray):
+        return hashlib.sha256(value.astype("<f8").tobytes()).hexdigest()
+    return str(value)

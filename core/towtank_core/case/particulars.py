@@ -1,0 +1,53 @@
+"""The ship and its propellers, at full scale, as the case states them."""
+
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from towtank_core.case.water import Water
+from towtank_core.settings import Count, NonNegative, Number, Positive, Settings, Share
+
+
+def about(description: str) -> Any:
+    return Field(description=description)
+
+
+class Ship(Settings):
+    """Hull particulars. Beyond the first two, give only what the chosen methods need."""
+
+    length_waterline: Annotated[Positive, about("m")]
+    wetted_surface: Annotated[Positive, about("m², without bilge keels")]
+    length_perpendiculars: Annotated[Positive | None, about("m")] = None
+    breadth: Annotated[Positive | None, about("m")] = None
+    draught_fore: Annotated[Positive | None, about("m")] = None
+    draught_aft: Annotated[Positive | None, about("m")] = None
+    volume: Annotated[Positive | None, about("Displaced volume, m³")] = None
+    midship_coefficient: Annotated[Share | None, about("C_M")] = None
+    lcb: Annotated[
+        Annotated[Number, Field(gt=-25, lt=25)] | None,
+        about("% of the waterline length, forward of its middle"),
+    ] = None
+    transom_area: Annotated[NonNegative, about("Wetted transom, m²")] = 0.0
+    frontal_area: Annotated[NonNegative, about("Above the water, seen from ahead, m²")] = 0.0
+    bilge_keel_area: Annotated[NonNegative, about("Wetted, both sides, m²")] = 0.0
+    hull_roughness: Annotated[Positive, about("m")] = 150e-6
+    days_out_of_dock: Annotated[NonNegative, about("Days of fouling")] = 0.0
+    fouling_rate: Annotated[
+        NonNegative, Field(le=0.02), about("Growth of C_FS per day, as a fraction")
+    ] = 0.00125
+    shaft_efficiency: Annotated[Share, about("P_D/P_S")] = 0.99
+    mechanical_efficiency: Annotated[Share, about("P_D/P_B")] = 0.97
+    water: Annotated[Water | None, about("The sea")] = None
+
+
+class Propeller(Settings):
+    """One of `count` like propellers."""
+
+    count: Annotated[Count, about("Number of propellers")] = 1
+    diameter: Annotated[Positive, about("m")]
+    pitch_ratio: Annotated[Positive | None, Field(le=3), about("P/D")] = None
+    blades: Annotated[Count | None, Field(le=14), about("Z")] = None
+    area_ratio: Annotated[Positive | None, Field(le=2), about("A_E/A_0")] = None
+    chord: Annotated[Positive | None, about("At 0.75 R, m")] = None
+    thickness: Annotated[Positive | None, about("At 0.75 R, m")] = None
+    roughness: Annotated[Positive, about("m")] = 30e-6

@@ -1,0 +1,101 @@
+"""Recipes: one method for every stage. A grid has several, and stands for every combination."""
+
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from itertools import permutations
+from typing import Any, Self, TypeAlias
+
+import attrs
+
+from towtank_core.notes import Note
+from towtank_core.stages.bases import STAGES
+from towtank_core.stages.method import Method
+
+RECIPE_FORMAT = 1
+
+
+@attrs.frozen(slots=False)
+class Choice:
+    """A method with its options, the name it goes by, and the plugin that supplied it."""
+
+    method: Method
+    name: str
+    plugin: str | None = None
+    plugin_version: str | None = None
+
+    @cached_property
+    def label(self) -> str:
+        """The choice as `--use` spells it: "given:k=0.2"."""
+        changed = self.method.changed_options().items()
+        return self.name + "".join(
+            f":{key}={str(value).lower() if isinstance(value, bool) else value}"
+            for key, value in changed
+        )
+
+    def with_options(self, **options: Any) -> Self:
+        return attrs.evolve(self, method=type(self.method)(**{**dict(self.method), **options}))
+
+
+Grid: TypeAlias = Mapping[str, tuple[Choice, ...]]
+
+
+@attrs.frozen
+class Recipe:
+    """A choice for every stage."""
+
+    choices: Mapping[str, Choice]
+    name: str = ""
+
+    def names(self) -> dict[str, str]:
+        return {stage: self.choices[stage].name for stage in STAGES}
+
+    def labels(self) -> dict[str, str]:
+        return {stage: self.choices[stage].label for stage in STAGES}
+
+    def grid(self) -> Grid:
+        return {stage: (self.choices[stage],) for stage in STAGES}
+
+    def using(self, choice: Choice) -> Self:
+        """This recipe with one stage done another way. It then no longer bears its name."""
+        if choice == self.choices[choice.method.stage]:
+            return self
+        return type(self)({**self.choices, choice.method.stage: choice})
+
+
+def shape_of(grid: Grid) -> tuple[int, ...]:
+    return tuple(len(grid[stage]) for stage in STAGES)
+
+
+def recipe_at(grid: Grid, index: tuple[int, ...]) -> Recipe:
+    return Recipe({stage: grid[stage][i] for stage, i in zip(STAGES, index, strict=True)})
+
+
+def index_of(grid: Grid, recipe: Recipe) -> tuple[int, ...] | None:
+    """The recipe's place in the grid, if it has one."""
+    if any(recipe.choices[stage] not in grid[stage] for stage in STAGES):
+        return None
+    return tuple(grid[stage].index(recipe.choices[stage]) for stage in STAGES)
+
+
+def conflicts(grid: Grid) -> Iterator[tuple[Note, dict[str, int]]]:
+    """Each pair of choices that does not go together, with its place on the two stages' axes."""
+    for stage, other_stage in permutations(STAGES, 2):
+        for i, one in enumerate(grid[stage]):
+            partners = one.method.calibrated_with.get(other_stage)
+            effects = (
+                one.method.effects() if STAGES.index(stage) < STAGES.index(other_stage) else ()
+            )
+            for j, other in enumerate(grid[other_stage] if partners or effects else ()):
+                place = {stage: i, other_stage: j}
+                if twice := [effect for effect in effects if effect in other.method.effects()]:
+                    message = (
+                        f"{stage}={one.name} and {other_stage}={other.name} both contain "
+                        f"the {' and the '.join(twice)} allowance"
+                    )
+                    yield Note("double_counting", message), place
+                if partners and other.method.name not in partners:
+                    message = (
+                        f"{stage}={one.name} was calibrated with "
+                        f"{other_stage}={' or '.join(partners)}"
+                    )
+                    yield Note("off_calibration", message), place

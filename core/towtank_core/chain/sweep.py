@@ -1,0 +1,139 @@
+"""Run all of a stage's methods and stack their results; and so the five resistance stages."""
+
+from collections.abc import Mapping
+
+import attrs
+import numpy as np
+
+from towtank_core.case.tables import HullTest
+from towtank_core.case.water import Flow
+from towtank_core.chain.findings import Finding, axis_of
+from towtank_core.chain.guard import Exhausted, attempt, stack
+from towtank_core.chain.recipe import Grid
+from towtank_core.numerics.arrays import Array, Value
+from towtank_core.stages.bases import STAGES
+from towtank_core.stages.inputs import (
+    AirInput,
+    Coefficients,
+    CorrelationInput,
+    FormFactorInput,
+    FrictionInput,
+    Inputs,
+    RoughnessInput,
+    extend,
+)
+from towtank_core.stages.outputs import Allowance, Drag, Estimate, FormFactors, Friction, Output
+
+_RESISTANCE_STAGES = STAGES[1:5]  # their inputs differ only in speed and water from call to call
+
+
+@attrs.define(eq=False)
+class Log:
+    """What the methods said along the way."""
+
+    findings: list[Finding] = attrs.Factory(list)
+    details: dict[str, Mapping[str, Value]] = attrs.Factory(dict)
+    regressions: set[str] = attrs.Factory(set)  # stages whose result has a scatter
+
+    def add(self, other: "Log") -> None:
+        self.findings += other.findings
+        self.details |= other.details
+        self.regressions |= other.regressions
+
+    def add_faults(self, other: "Log") -> None:
+        """Take over the faults met at other speeds, which spoil every speed that leans on them."""
+        self.findings += [found.at_every_speed() for found in other.findings if found.is_fault]
+
+
+@attrs.frozen(eq=False)
+class Sweep:
+    """A grid on a case. `deviates` are standard normal samples for each stage's regression."""
+
+    base: Inputs
+    grid: Grid
+    samples: int = 1
+    deviates: Mapping[str, Array] = attrs.Factory(dict)
+    _constant: dict[tuple[str, int, str], tuple[Output | None, list[Finding]]] = attrs.Factory(dict)
+
+    def shape_before(self, stage: str | None, speeds: int) -> tuple[int, ...]:
+        """The shape that spans all stages before this one, inside one propulsion method."""
+        known = STAGES[: STAGES.index(stage)] if stage else STAGES
+        sizes = [len(self.grid[s]) if s in known and s != "propulsion_point" else 1 for s in STAGES]
+        return (self.samples, *sizes, speeds)
+
+    def run(
+        self,
+        stage: str,
+        inputs: Inputs,
+        returns: type[Output],
+        speeds: int,
+        log: Log,
+        action: str = "compute",
+    ) -> dict[str, Array]:
+        """The numeric fields of every method's result, stacked on the stage's axis."""
+        results: list[dict[str, Array] | None] = []
+        shape = self.shape_before(stage, speeds)
+        for index, choice in enumerate(self.grid[stage]):
+            if (known := self._constant.get((stage, index, action))) is None:
+                start = len(log.findings)
+                output, findings = attempt(choice, action, inputs, returns, shape)
+                # Faults met in the method's own calls to the friction line are its own too.
+                findings, log.findings[start:] = [*log.findings[start:], *findings], []
+                known = output, [finding.pinned({stage: index}) for finding in findings]
+                if not choice.method.depends_on_speed and stage in _RESISTANCE_STAGES:
+                    self._constant[stage, index, action] = known
+            output, findings = known
+            log.findings += findings
+            results.append(None if output is None else self._numbers(stage, output, log))
+        stand_in = next((result for result in results if result is not None), None)
+        if stand_in is None:
+            raise Exhausted
+        return {
+            name: stack([(result or stand_in)[name] for result in results], axis_of(stage))
+            for name in stand_in
+        }
+
+    def _numbers(self, stage: str, output: Output, log: Log) -> dict[str, Array]:
+        numbers = output.arrays()
+        if output.details:
+            log.details[stage] = output.details
+        if isinstance(output, Estimate) and output.scatter is not None:
+            log.regressions.add(stage)
+            for name in output.scattered if stage in self.deviates else ():
+                numbers[name] = numbers[name] + self.deviates[stage] * output.scatter
+        return numbers
+
+    def friction(self, flow: Flow, log: Log) -> Array:
+        inputs = extend(self.base, FrictionInput, flow=flow)
+        return self.run("friction_line", inputs, Friction, flow.speed.size, log)["cf"]
+
+    def coefficients(self, model_speed: Array, test: HullTest, log: Log) -> Coefficients:
+        """Friction line, form factor, roughness, air and transom, and correlation, in turn."""
+
+        def friction_line(flow: Flow) -> Array:
+            aside = Log()
+            try:
+                return self.friction(flow, aside)
+            finally:
+                log.add_faults(aside)
+
+        case, speeds = self.base.case, np.size(model_speed)
+        model_flow = case.model_flow(model_speed, test)
+        ship_flow = case.ship_flow(model_speed * case.speed_scale)
+        x: Inputs = extend(
+            self.base,
+            FormFactorInput,
+            model_flow=model_flow,
+            ship_flow=ship_flow,
+            model_frontal_area=test.frontal_area,
+            cf_model=self.friction(model_flow, log),
+            cf_ship=self.friction(ship_flow, log),
+            friction_line=friction_line,
+        )
+        k = self.run("form_factor", x, FormFactors, speeds, log)
+        x = extend(x, RoughnessInput, k_model=k["model"], k_ship=k["ship"])
+        x = extend(x, AirInput, delta_cf=self.run("roughness", x, Allowance, speeds, log)["value"])
+        drag = self.run("air_and_transom", x, Drag, speeds, log)
+        x = extend(x, CorrelationInput, x_model=drag["model"], x_ship=drag["ship"])
+        c_a = self.run("correlation", x, Allowance, speeds, log)["value"]
+        return extend(x, Coefficients, c_a=c_a)

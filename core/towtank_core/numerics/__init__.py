@@ -1,0 +1,1 @@
+"""Arrays, fits, roots and interpolation over speed. Nothing here knows a ship."""

@@ -1,0 +1,60 @@
+"""The root at which a polynomial falls through zero, for millions of polynomials at once."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from towtank_core.numerics.arrays import Array, Value, blockwise
+from towtank_core.numerics.fitting import evaluate
+
+_NEWTON_STEPS = 8
+_LAST_STEP = 1e-7  # convergence is quadratic, so the error left is near 1e-14
+_BISECTIONS = 56
+
+
+def falling_root(polynomial: Sequence[Value], guess: Value, low: Value, high: Value) -> Array:
+    """The root between `low` and `high`, or NaN where there is none. All arguments broadcast."""
+
+    def solve(guess: Array, low: Value, high: Value, *polynomial: Value) -> list[Array]:
+        return [newton(polynomial, guess, low, high)]
+
+    return blockwise(solve, 1, guess, low, high, *polynomial)[0]
+
+
+def newton(polynomial: Sequence[Value], guess: Array, low: Value, high: Value) -> Array:
+    """The same within one block. Where Newton's method strays, bisection takes over."""
+    x = guess.copy()
+    for _ in range(_NEWTON_STEPS):
+        # Horner's rule for the value and the slope together, in place.
+        slope = np.full_like(x, polynomial[-1])
+        step = slope * x
+        step += polynomial[-2]
+        for coefficient in polynomial[-3::-1]:
+            slope *= x
+            slope += step
+            step *= x
+            step += coefficient
+        step /= slope
+        x -= step
+        np.abs(step, out=step)
+        if step.max() < _LAST_STEP:
+            break
+    doubtful = np.flatnonzero(~((step < _LAST_STEP) & (slope < 0) & (x >= low) & (x <= high)))
+    if doubtful.size:
+        left, right, *rest = (_pick(value, doubtful) for value in (low, high, *polynomial))
+        x[doubtful] = _bisect(rest, left, right)
+    return x
+
+
+def _pick(value: Value, at: NDArray[np.intp]) -> Array:
+    return value[at] if isinstance(value, np.ndarray) else np.full(at.shape, value)
+
+
+def _bisect(polynomial: list[Array], low: Array, high: Array) -> Array:
+    bracketed = (evaluate(polynomial, low) >= 0) & (evaluate(polynomial, high) <= 0)
+    for _ in range(_BISECTIONS if bracketed.any() else 0):
+        middle = (low + high) / 2
+        above = evaluate(polynomial, middle) > 0
+        low, high = np.where(above, middle, low), np.where(above, high, middle)
+    return np.where(bracketed, (low + high) / 2, np.nan)

@@ -1,0 +1,142 @@
+"""Propeller curves K_T(J) and K_Q(J), and the points on them."""
+
+from collections.abc import Sequence
+from typing import Self
+
+import attrs
+import numpy as np
+
+from towtank_core.case.model import Case
+from towtank_core.errors import NotApplicable
+from towtank_core.numerics.arrays import Array, Mask, Value, blockwise
+from towtank_core.numerics.fitting import Polynomial, derivative, evaluate, fit_polynomial
+from towtank_core.numerics.roots import falling_root, newton
+
+
+@attrs.frozen(eq=False)
+class Curves:
+    """Polynomials in the advance ratio, tested from `j_low` to `j_high`.
+
+    Open-water curves hold only where they were tested. Curves `behind_hull` are in
+    J₀ = V/(n D), contain the wake and η_R, and are extrapolated with a warning.
+    Every search gives NaN where the curves have no such point.
+    """
+
+    kt: Polynomial
+    kq: Polynomial
+    j_low: Array
+    j_high: Array
+    behind_hull: bool = False
+
+    @classmethod
+    def fitted(cls, j: Array, kt: Array, kq: Array, degree: int, behind_hull: bool = False) -> Self:
+        return cls(
+            fit_polynomial(j, kt, degree),
+            fit_polynomial(j, kq, degree),
+            j.min(axis=-1, keepdims=True),
+            j.max(axis=-1, keepdims=True),
+            behind_hull,
+        )
+
+    def thrust_coefficient(self, j: Value) -> Array:
+        return evaluate(self.kt, j)
+
+    def torque_coefficient(self, j: Value) -> Array:
+        return evaluate(self.kq, j)
+
+    def untested(self, j: Array) -> Mask:
+        return (j < self.j_low) | (j > self.j_high)
+
+    def shifted(self, delta_kt: Array, delta_kq: Array) -> Self:
+        kt, kq = (self.kt[0] - delta_kt, *self.kt[1:]), (self.kq[0] - delta_kq, *self.kq[1:])
+        return attrs.evolve(self, kt=kt, kq=kq)
+
+    def advance_at_thrust(self, kt: Array) -> Array:
+        """J at which K_T(J) = `kt`."""
+        return self._meet(self.kt, kt, 0, self._middle)
+
+    def advance_at_torque(self, kq: Array) -> Array:
+        """J at which K_Q(J) = `kq`."""
+        return self._meet(self.kq, kq, 0, self._middle)
+
+    def advance_at_load(self, load: Array) -> Array:
+        """J at which K_T/J² = `load`."""
+        return self.working_point(load, 1.0, 1.0, 1.0)[0]
+
+    def advance_for_thrust(
+        self, thrust: Value, speed: Value, diameter: float, density: Value
+    ) -> Array:
+        """J at which one propeller gives `thrust` [N], advancing at `speed` [m/s]."""
+        return self.advance_at_load(np.asarray(thrust / (density * (diameter * speed) ** 2)))
+
+    def working_point(
+        self, load: Value, inflow: Value, diameter: float, absorption: Value
+    ) -> list[Array]:
+        """J at which K_T/J² = load/inflow², then n = inflow/(J D) and absorption · n³ K_Q.
+
+        This is most of a study's work, so all of it is done in one pass over the grid.
+        """
+        slope = evaluate(derivative(self.kt), self._middle)
+        bollard = self.thrust_coefficient(self._middle) - slope * self._middle
+        terms = len(self.kt)
+
+        def solve(
+            load: Array,
+            inflow: Value,
+            absorption: Value,
+            slope: Value,
+            bollard: Value,
+            low: Value,
+            high: Value,
+            *curves: Value,
+        ) -> list[Array]:
+            load = load / (inflow * inflow)
+            if not load.min() > 0:
+                load[load <= 0] = np.nan
+            # The same equation on the curve's tangent has a closed form: a close first guess.
+            guess = 2 * bollard / (np.sqrt(slope * slope + 4 * bollard * load) - slope)
+            j = newton(_less(curves[:terms], load, 2), guess, low, high)
+            n = inflow / diameter / j
+            return [j, n, evaluate(curves[terms:], j) * absorption * n * n * n]
+
+        return blockwise(
+            solve, 3, load, inflow, absorption, slope, bollard, *self._domain, *self.kt, *self.kq
+        )
+
+    def advance_at_power(self, load: Array, guess: Array) -> Array:
+        """J at which K_Q/J³ = `load`."""
+        return self._meet(self.kq, load, 3, guess)
+
+    @property
+    def _middle(self) -> Array:
+        return (self.j_low + self.j_high) / 2
+
+    @property
+    def _domain(self) -> tuple[Value, Value]:
+        return (0.0, 2 * self.j_high) if self.behind_hull else (self.j_low, self.j_high)
+
+    def _meet(self, curve: Polynomial, factor: Array, power: int, guess: Array) -> Array:
+        return falling_root(_less(curve, factor, power), guess, *self._domain)
+
+
+def _less(curve: Sequence[Value], factor: Array, power: int) -> list[Value]:
+    """The polynomial curve(J) − factor · J^power."""
+    difference = [*curve, *[0.0] * (power + 1 - len(curve))]
+    difference[power] = difference[power] - factor
+    return difference
+
+
+def open_water_curves(case: Case) -> Curves:
+    """The least-squares curves of the open-water test of a prepared case."""
+    test = case.open_water
+    if test is None or test.J is None or test.KT is None or test.KQ is None:
+        raise NotApplicable("needs [open_water]")
+    return Curves.fitted(test.J, test.KT, test.KQ, test.degree)
+
+
+def coefficients_of(
+    n: Value, thrust: Value, torque: Value, diameter: float, density: Value
+) -> tuple[Array, Array]:
+    """K_T and K_Q of one propeller."""
+    unit_force = np.asarray(density * n**2 * diameter**4)
+    return thrust / unit_force, torque / (unit_force * diameter)

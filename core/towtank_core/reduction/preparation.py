@@ -1,0 +1,149 @@
+"""From a case as measured to a case as methods read it: corrected, condensed and checked."""
+
+from typing import Any
+
+import attrs
+import numpy as np
+
+from towtank_core.case.model import Case
+from towtank_core.case.tables import (
+    HullTest,
+    LoadVarying,
+    OpenWater,
+    PropelledTest,
+    RawHullTest,
+    Resistance,
+    Table,
+    Waves,
+)
+from towtank_core.case.water import DEFAULT_TEMPERATURE
+from towtank_core.errors import InputError
+from towtank_core.notes import Note
+from towtank_core.numerics.arrays import frozen
+from towtank_core.numerics.fitting import evaluate
+from towtank_core.numerics.speeds import distinct_speeds
+from towtank_core.propeller.curves import coefficients_of
+from towtank_core.reduction import plausibility, quality, ramps
+from towtank_core.reduction.blockage import unblocked_speed
+from towtank_core.waves.response import responses
+
+
+@attrs.frozen(eq=False)
+class Prepared:
+    """The corrected case, the warnings about its data, and the hash of the data as given."""
+
+    case: Case
+    notes: tuple[Note, ...]
+    fingerprint: str
+
+
+def prepare(case: Case) -> Prepared:
+    """Take off tares and blockage, condense ramps, and refuse what physics rules out."""
+    if problems := list(plausibility.particulars(case)):
+        raise InputError(*problems)  # the tables would only echo these
+    notes = list(_default_water(case))
+    tables = {}
+    for name, table in case.tables().items():
+        remarks = table.origin.remarks if table.origin else ()
+        notes += [Note("data_quality", remark) for remark in remarks]
+        try:
+            tables[name] = _correct(case, table, notes)
+        except InputError as error:
+            problems += error.within(f"[{name}]").problems
+    if problems:
+        raise InputError(*problems)
+    corrected = case.model_copy(update=tables)
+    if problems := list(plausibility.across_tests(corrected)):
+        raise InputError(*problems)
+    return Prepared(corrected, (*notes, *quality.notes(corrected)), case.fingerprint())
+
+
+def _default_water(case: Case) -> list[Note]:
+    lacking = ["ship"] if case.ship.water is None else []
+    for name, table in case.tables().items():
+        uses_water = isinstance(table, HullTest) or (
+            isinstance(table, OpenWater) and (table.J is None or table.rate_of_revolutions)
+        )
+        if uses_water and getattr(table, "water", None) is None:
+            lacking.append(name)
+    return [
+        Note("estimated_input", f"[{name}] gives no water; {DEFAULT_TEMPERATURE:g} °C is used")
+        for name in lacking
+    ]
+
+
+def _correct(case: Case, table: Table, notes: list[Note]) -> Table:
+    if isinstance(table, OpenWater):
+        table = _open_water_coefficients(case, table)
+    if isinstance(table, LoadVarying):
+        table = ramps.cut(table, notes)
+    if isinstance(table, PropelledTest):
+        table = _without_tares(case, table)
+    if problems := list(plausibility.table(case, table)):
+        raise InputError(*problems)
+    if isinstance(table, LoadVarying):
+        table = _enough_loads(ramps.condense(table), table.place())
+    if isinstance(table, Waves):
+        responses(case, table)  # refuses a speed without still water, or with one frequency
+    if isinstance(table, Resistance):
+        _check_degree(table, "smoothing_degree", len(distinct_speeds(table.V)))
+    if isinstance(table, RawHullTest) and table.tank is not None:
+        speed = frozen(unblocked_speed(case, table, table.tank))
+        table = table.model_copy(update={"V": speed, "tank": None})
+    return table
+
+
+def _check_degree(table: Table, key: str, points: int) -> None:
+    degree = getattr(table, key)
+    if degree is not None and points <= degree:
+        raise InputError(
+            f"{table.place()}: a polynomial of degree {degree} needs {degree + 1} distinct "
+            f"points, and there are {points}; add runs or lower `{key}`"
+        )
+
+
+def _open_water_coefficients(case: Case, test: OpenWater) -> OpenWater:
+    diameter, density = case.model_diameter, test.fluid.density
+    update: dict[str, Any] = {"V": None, "n": None, "T": None, "Q": None, "torque_tare": ()}
+    if test.V is not None and test.n is not None and test.T is not None and test.Q is not None:
+        torque = test.Q - evaluate(test.torque_tare, test.n)
+        kt, kq = coefficients_of(test.n, test.T, torque, diameter, density)
+        update |= {"J": frozen(test.V / (test.n * diameter)), "KT": frozen(kt), "KQ": frozen(kq)}
+        if test.reynolds_number is None and test.rate_of_revolutions is None:
+            update["rate_of_revolutions"] = float(test.n.mean())
+    elif test.KQ is not None and (n := test.rate_of_revolutions) is not None:
+        friction = coefficients_of(n, 0, evaluate(test.torque_tare, n), diameter, density)[1]
+        update["KQ"] = frozen(test.KQ - friction)
+    test = test.model_copy(update=update)
+    _check_degree(test, "degree", len(np.unique(test.given()["J"].round(3))))
+    return test
+
+
+def _without_tares(case: Case, test: PropelledTest) -> PropelledTest:
+    update: dict[str, Any] = {}
+    for key, column, argument in (("torque_tare", "Q", test.n), ("thrust_tare", "T", test.V)):
+        tares = getattr(test, key)
+        if tares and len(tares) != case.propeller.count:
+            raise InputError(
+                f"{key}: give one polynomial for each of the {case.propeller.count} shafts, "
+                f"not {len(tares)}"
+            )
+        tare = sum(evaluate(polynomial, argument) for polynomial in tares)
+        update |= {column: frozen(getattr(test, column) - tare), key: ()}
+    return test.model_copy(update=update)
+
+
+def _enough_loads(test: LoadVarying, place: str) -> LoadVarying:
+    for speed in np.unique(test.V):
+        here = speed == test.V
+        if np.ptp(test.T[here]) <= 1e-6 * np.abs(test.T[here]).max() < np.ptp(test.n[here]):
+            raise InputError(
+                f"{place}: at V = {speed:.4g} m/s, T does not change with n; check its column"
+            )
+        if (loads := len(distinct_speeds(test.n[here]))) < 3:
+            raise InputError(
+                f"{place}: V = {speed:.4g} m/s has {loads} distinct rates of revolution, and the "
+                "fits need 3; add loads, remove that speed, or raise speed_tolerance if it is "
+                "the same speed as its neighbour"
+            )
+    return test

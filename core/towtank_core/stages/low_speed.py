@@ -1,0 +1,140 @@
+"""The fit shared by form factors from low-speed runs: C_T/C_F = (1+k) + c W/C_F."""
+
+from abc import abstractmethod
+from contextlib import suppress
+from typing import Annotated, Literal, Self
+
+import attrs
+import numpy as np
+from pydantic import BeforeValidator, model_validator
+
+from towtank_core.case.tables import HullTest
+from towtank_core.errors import NotApplicable
+from towtank_core.notes import Note
+from towtank_core.numerics.arrays import Array, Indices, Value
+from towtank_core.numerics.fitting import Line, fit_line
+from towtank_core.numerics.speeds import distinct_speeds
+from towtank_core.settings import NonNegative, Positive
+from towtank_core.stages.bases import FormFactor
+from towtank_core.stages.inputs import FormFactorInput
+from towtank_core.stages.outputs import FormFactors
+
+_POOR_FIT = 0.02  # standard error of k
+_SEARCH_POINTS, _SEARCH_ROUNDS = 13, 6  # each round narrows the exponent sixfold
+
+
+@attrs.frozen(eq=False)
+class LowSpeedPlot:
+    """The runs as Prohaska plots them, and the line through them."""
+
+    abscissa: Array  # W/C_F
+    ordinate: Array  # C_T/C_F
+    line: Line
+    exponent: Value
+
+
+class LowSpeedFit(FormFactor):
+    """A form factor fitted to the runs between two Froude numbers. Subclasses give W."""
+
+    depends_on_speed = False
+    froude_min: NonNegative = 0.1
+    froude_max: Positive = 0.2
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.froude_min >= self.froude_max:
+            raise ValueError("froude_min should be below froude_max")
+        return self
+
+    @abstractmethod
+    def wave_term(self, x: FormFactorInput, froude: Array, exponent: Value) -> Array:
+        """W, the shape of the wave resistance coefficient."""
+
+    def exponents(self) -> tuple[float, float]:
+        """The range in which W's exponent is searched. Equal ends fix it."""
+        return 0.0, 0.0
+
+    def runs(self, x: FormFactorInput) -> tuple[HullTest, Array, Array]:
+        """The test, its model speeds [m/s] and its towed forces [N]."""
+        test = x.case.resistance
+        if test is None:
+            raise NotApplicable("needs [resistance]")
+        return test, test.V, test.R
+
+    def plot(self, x: FormFactorInput) -> LowSpeedPlot:
+        test, speed, force = self.runs(x)
+        slow = self._slow_runs(x.case.model_flow(speed, test).froude_number, speed)
+        flow = x.case.model_flow(speed[slow], test)
+        cf = x.friction_line(flow)
+        ordinate = force[..., slow] / flow.dynamic_force(x.case.model_wetted_surface) / cf
+        exponent = self._search(x, flow.froude_number, cf, ordinate)
+        abscissa = self.wave_term(x, flow.froude_number, exponent) / cf
+        return LowSpeedPlot(abscissa, ordinate, fit_line(abscissa, ordinate), exponent)
+
+    def compute(self, x: FormFactorInput) -> FormFactors:
+        plot = self.plot(x)
+        low, high = self.exponents()
+        k = plot.line.intercept - 1
+        error = plot.line.intercept_error(parameters=2 + (low < high))
+        details: dict[str, Value] = {
+            "runs fitted": plot.ordinate.shape[-1],
+            "c, slope of the fit": plot.line.slope,
+            "standard error of k": error,
+        }
+        notes = [
+            Note("data_quality", f"k has a standard error above {_POOR_FIT}", error > _POOR_FIT),
+            Note("data_quality", "the fitted k is negative; the flow may be laminar", k < 0),
+            Note("data_quality", "the fitted wave resistance is negative", plot.line.slope < -1e-9),
+        ]
+        if low < high:
+            details["exponent found"] = plot.exponent
+            at_end = np.isclose(plot.exponent, low) | np.isclose(plot.exponent, high)
+            message = f"the best exponent is at an end of the range searched, {low:g} to {high:g}"
+            notes.append(Note("data_quality", message, at_end))
+        return FormFactors(k, k, details=details, notes=tuple(notes))
+
+    def _slow_runs(self, froude: Array, speed: Array) -> Indices:
+        slow = np.flatnonzero(
+            (froude >= self.froude_min - 1e-9) & (froude <= self.froude_max + 1e-9)
+        )
+        low, high = self.exponents()
+        needed, found = 3 + (low < high), len(distinct_speeds(speed[slow])) if slow.size else 0
+        if found < needed:
+            raise NotApplicable(
+                f"needs low-speed runs at {needed} speeds with {self.froude_min:g} ≤ Fr ≤ "
+                f"{self.froude_max:g}, and the test has {found} (its runs span Fr "
+                f"{froude.min():.3f} to {froude.max():.3f})"
+            )
+        return slow
+
+    def _search(self, x: FormFactorInput, froude: Array, cf: Array, ordinate: Array) -> Value:
+        first, last = self.exponents()
+        if first == last:
+            return first
+        low, high = (np.full((*ordinate.shape[:-1], 1), end) for end in (first, last))
+        for _ in range(_SEARCH_ROUNDS):
+            tried = np.linspace(low, high, _SEARCH_POINTS)
+            squares = fit_line(self.wave_term(x, froude, tried) / cf, ordinate).squares
+            best = np.take_along_axis(tried, squares.argmin(axis=0)[np.newaxis], axis=0)[0]
+            step = tried[1] - tried[0]
+            low, high = np.maximum(best - step, first), np.minimum(best + step, last)
+        return np.asarray(best)
+
+
+def _exponent(value: str | float) -> str | float:
+    with suppress(TypeError, ValueError):
+        if value == "fit" or 2 <= float(value) <= 10:
+            return value
+    raise ValueError("should be a number from 2 to 10, or fit")
+
+
+class PowerLawFit(LowSpeedFit):
+    """Prohaska's wave term, W = Frⁿ. The exponent is a number, or "fit" to search from 4 to 6."""
+
+    exponent: Annotated[float | Literal["fit"], BeforeValidator(_exponent)] = 4.0
+
+    def exponents(self) -> tuple[float, float]:
+        return (4.0, 6.0) if self.exponent == "fit" else (self.exponent, self.exponent)
+
+    def wave_term(self, x: FormFactorInput, froude: Array, exponent: Value) -> Array:
+        return froude**exponent

@@ -1,0 +1,1 @@
+"""Which recipe is right? Every combination of methods, against the trials."""

@@ -1,0 +1,146 @@
+"""From the runs of a speed trial to power and rpm against speed through the water."""
+
+from collections.abc import Mapping
+from math import comb
+from typing import Annotated
+
+import attrs
+import numpy as np
+from pydantic import Field
+
+from towtank_core.case.tables import Column, Labels, Table
+from towtank_core.errors import InputError
+from towtank_core.notes import Note
+from towtank_core.numerics.arrays import AIR_DENSITY, Array, Value, in_knots
+from towtank_core.numerics.fitting import evaluate, fit_line, fit_polynomial
+from towtank_core.numerics.speeds import distinct_speeds
+from towtank_core.settings import Count, Number, Positive, Settings, Share
+
+_OPPOSITE = np.radians(135)  # reciprocal runs differ in heading by at least this
+_FAIRING_REACH = 0.1  # how far a faired curve is followed beyond the speeds run
+_POOR_FAIRING = 0.05
+
+
+class TrialRuns(Table):
+    """Runs in the order they were made. V is over the ground; the wind is relative, in rad."""
+
+    columns = ("setting", "V", "n", "P", "heading", "wind_speed", "wind_angle", "ship")
+    positive = ("V", "n", "P")
+    setting: Labels
+    V: Column
+    n: Column
+    P: Column
+    heading: Column | None = None
+    wind_speed: Column | None = None
+    wind_angle: Column | None = None
+    ship: Labels | None = None
+
+    def settings(self) -> dict[tuple[str | None, str], list[int]]:
+        """The runs of each engine setting of each ship."""
+        groups: dict[tuple[str | None, str], list[int]] = {}
+        for run, setting in enumerate(self.setting):
+            groups.setdefault((self.ship[run] if self.ship else None, setting), []).append(run)
+        return groups
+
+
+class Wind(Settings):
+    """What a wind correction needs.
+
+    Attributes:
+        frontal_area: m².
+        coefficients: C(ψ) by the relative wind's angle off the bow in degrees, 0 among them.
+        eta_d: Effective power over the trial's power. Without it, a case must supply it.
+        xi_p: The slope in η_D/η_D,ideal = 1 + ξ_P ΔR/R.
+    """
+
+    frontal_area: Positive
+    coefficients: dict[Annotated[float, Field(ge=0, le=180)], Number]
+    air_density: Positive = AIR_DENSITY
+    eta_d: Share | None = None
+    xi_p: Annotated[Number, Field(ge=-1, le=1)] | None = None
+
+
+class Fairing(Settings):
+    """The degrees of the polynomials in speed."""
+
+    power_degree: Count = 3
+    rpm_degree: Count = 2
+
+
+def mean_of_means(values: Array) -> float:
+    """Binomial weights, which cancel a current that is a polynomial in time."""
+    weights = [comb(len(values) - 1, i) / 2 ** (len(values) - 1) for i in range(len(values))]
+    return float(np.dot(weights, values))
+
+
+def residual_torque(n: Array, torque: Array) -> float:
+    """One shaft's torque at rest [Nm]: the intercept of Q against n² (Hopkins 2003, chapter 3)."""
+    if len(n) < 3 or np.ptp(n) < 0.1 * n.max():
+        raise InputError(
+            "the residual torque needs three runs or more, with n spanning at least 10 %"
+        )
+    return float(fit_line(n**2, torque).intercept[0])
+
+
+def wind_resistance(wind: Wind, relative_speed: Array, angle: Array, ground_speed: Array) -> Array:
+    """R_AA = ½ ρ_A A [C(ψ) V_WR² − C(0) V_G²] [N], with C interpolated linearly."""
+    angles, values = np.transpose(sorted(wind.coefficients.items()) or [(np.nan, np.nan)])
+    off_bow = np.degrees(np.abs(np.angle(np.exp(1j * angle)))).round(9)
+    if angles[0] != 0 or off_bow.max() > angles[-1]:
+        raise InputError(f"give wind coefficients from 0 to at least {off_bow.max():.0f} degrees")
+    pressure = np.interp(off_bow, angles, values) * relative_speed**2 - values[0] * ground_speed**2
+    return np.asarray(0.5 * wind.air_density * wind.frontal_area * pressure)
+
+
+def ideal_power(power: Value, added: Value, speed: Value, eta_d: Value, xi_p: Value) -> Array:
+    """The power [W] without the added resistance [N]; NaN where that leaves none."""
+    lost = added * speed / eta_d
+    with np.errstate(invalid="ignore"):
+        ideal = (power - lost + np.sqrt((power - lost) ** 2 + 4 * xi_p * power * lost)) / 2
+    return np.where(ideal > 0, ideal, np.nan)
+
+
+def check_reciprocal(runs: TrialRuns) -> list[Note]:
+    single = []
+    for (_, setting), own in runs.settings().items():
+        if len(own) == 1:
+            single.append(setting)
+        elif runs.heading is not None:
+            turns = np.abs(np.angle(np.exp(1j * np.diff(runs.heading[own]))))
+            if (turns < _OPPOSITE).any():
+                raise InputError(
+                    f"{runs.place(own[int(turns.argmin()) + 1])}: the heading does not reverse "
+                    f"within setting '{setting}'; list reciprocal runs in the order they were made"
+                )
+    message = f"one run only, so the current is not taken out, at setting {', '.join(single)}"
+    return [Note("data_quality", message)] if single else []
+
+
+@attrs.frozen(eq=False)
+class Faired:
+    power: Array
+    revolutions: Array
+    notes: list[Note]
+
+
+def fair(fairing: Fairing, run: Mapping[str, Array], speed: Array) -> Faired:
+    """Least-squares polynomials through the settings' V, P and n, at these speeds [m/s]."""
+    tested, needed = run["V"], max(fairing.power_degree, fairing.rpm_degree) + 1
+    if len(distinct_speeds(tested)) < needed:
+        raise InputError(f"fairing needs {needed} settings at different speeds; lower the degrees")
+    beyond = np.maximum(1 - speed / tested.min(), speed / tested.max() - 1)
+    power = fit_polynomial(tested, run["P"], fairing.power_degree)
+    revolutions = fit_polynomial(tested, run["n"], fairing.rpm_degree)
+    if (lost := (beyond > _FAIRING_REACH) | (evaluate(power, speed) <= 0)).any():
+        raise InputError(
+            f"the faired curves do not reach {in_knots(speed[lost])}; ask for speeds within "
+            f"{_FAIRING_REACH:.0%} of those run"
+        )
+    notes = []
+    if (beyond > 0).any():
+        notes.append(
+            Note("extrapolated", f"faired beyond the speeds run at {in_knots(speed[beyond > 0])}")
+        )
+    if (off := np.abs(evaluate(power, tested) / run["P"] - 1).max()) > _POOR_FAIRING:
+        notes.append(Note("data_quality", f"the faired power misses a setting by {off:.1%}"))
+    return Faired(evaluate(power, speed), evaluate(revolutions, speed), notes)

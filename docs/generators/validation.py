@@ -1,0 +1,182 @@
+"""Write docs/validation.md: towtank's figures beside the published ones.
+
+Usage: python docs/generators/validation.py [FOLDER], with other people's data in FOLDER.
+"""
+
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+import towtank
+import validation_hopkins
+import validation_outside
+from pages import ROOT, beside, published, table, values, write_page
+from towtank_core.stages.bases import STAGE_CLASSES
+
+SHIPS = ("m2375j", "m2890c")
+
+OPENING = """# Validation
+
+Made by `python docs/generators/validation.py`. Differences are ours over the published figure, minus 1.
+
+**These comparisons show that the formulas are built rightly. They do not show that any method
+predicts a ship well.** The two examples with sea trials have reconstructed propellers: Øyan (2012)
+omits them, so each is a Wageningen B-series stand-in whose diameter and pitch were fitted to
+MARINTEK's prediction. Their model wakes are reconstructed too, and their load-varying runs are
+simulated. No case at hand has both a measured propeller and trials."""
+
+
+def against(name: str, recipe: str, speeds: Iterable[float] | None = None) -> str:
+    theirs = published(f"{name}_{recipe}")
+    points = towtank.predict(name, recipe, speeds=speeds).points
+    return beside(
+        {"ship": [name] * len(points), "V [kn]": theirs["speed [kn]"]},
+        {
+            "P_B [kW]": (theirs["P_B [kW]"], values(points, "brake_power_kW"), ".0f"),
+            "rpm": (theirs["rpm"], values(points, "rpm"), ".1f"),
+        },
+    )
+
+
+def oyan() -> list[str]:
+    repeats = {
+        "F₀ [N]": ([68.69, 67.87, 67.50, 67.47], "67.88, 0.57"),
+        "rpm": ([152.94, 152.09, 152.26, 151.95], "152.31, 0.44"),
+        "P_B [kW]": ([14927.82, 14651.90, 14713.13, 14614.04], "14726.72, 140.14"),
+    }
+    return [
+        """## MARINTEK's predictions
+
+The `marintek` recipe against Øyan's tables 8.2 and 9.2. Two numbers for each ship were fitted to
+these very figures, so they check the trend with speed and the chain, but not the level.""",
+        *(against(name, "marintek", published(f"{name}_marintek")["speed [kn]"]) for name in SHIPS),
+        """## Øyan's load-varying results: a disagreement
+
+The `load_varying` recipe against his tables 8.5 and 9.7, run by run at his nominal speeds. They do
+not match, and no match is to be expected: his raw runs are unpublished, and ours share only F₀ with
+them. His equation 7.9 also differs from the force balance that towtank uses.""",
+        *(against(name, "load_varying") for name in SHIPS),
+        """## Øyan's repeated runs
+
+The mean and standard deviation of his table 8.6, against his table 8.7. This checks arithmetic.""",
+        table(
+            ["", "published", "ours"],
+            (
+                [name, theirs, "{mean:.2f}, {std:.2f}".format(**towtank.repeat_statistics(runs))]
+                for name, (runs, theirs) in repeats.items()
+            ),
+        ),
+    ]
+
+
+def sea_trials() -> list[str]:
+    rows = [
+        [
+            name,
+            one.name,
+            *(
+                f"{100 * e:{style}}"
+                for e, style in (
+                    (one.power_rms, ".1f"),
+                    (one.power_bias, "+.1f"),
+                    (one.rpm_rms, ".1f"),
+                    (one.rpm_bias, "+.1f"),
+                )
+            ),
+        ]
+        for name in SHIPS
+        for one in towtank.compare(name, "marintek").standings
+        if one.rank
+    ]
+    return [
+        """## The named recipes against sea trials
+
+The trials are measured (Øyan, tables 8.1 and 9.1). With reconstructed propellers, the order of the
+recipes is no evidence for or against any of them. m2375j has no low-speed runs, so only three apply.""",
+        table(
+            ["ship", "recipe", "power rms [%]", "power bias [%]", "rpm rms [%]", "rpm bias [%]"],
+            rows,
+        ),
+    ]
+
+
+def kcs() -> list[str]:
+    (point,) = towtank.predict("kcs").points
+    rows = [
+        ["t", 0.153, f"{point['thrust_deduction']:.4f}"],
+        ["w", 0.208, f"{point['wake_model']:.4f}"],
+    ]
+    return [
+        """## KCS
+
+All its data are measured (KRISO and NMRI, for the Tokyo workshops). This checks the model analysis
+by thrust identity at one speed. No ship was built, so it says nothing of the extrapolation.""",
+        table(["", "published", "ours"], rows),
+    ]
+
+
+def formulas() -> list[str]:
+    kept = towtank.load_case("kcs")
+    hull = {
+        "length_waterline": 205,
+        "breadth": 32,
+        "draught_fore": 10,
+        "draught_aft": 10,
+        "volume": 37500,
+    }
+    case = kept.replace(
+        ship=dict(kept.ship) | hull | {"midship_coefficient": 0.98, "lcb": -0.75},
+        propeller={"diameter": 8, "pitch_ratio": 1, "blades": 4, "area_ratio": 0.7393},
+        open_water=dict(kept.open_water) | {"reynolds_number": 2e6},
+    )
+    steps = {
+        step.symbol: np.mean(step.values)
+        for step in towtank.predict(case, form_factor="holtrop84").explain()
+    }
+    figures = {"L_R": "81.385", "c": "3.065", "t_c/c": "0.03524", "ΔC_D": "0.000956"}
+    registry = towtank.discover()
+    unverified = [
+        f"- `{stage}={name}`: {method.source}."
+        for stage in STAGE_CLASSES
+        for name, method in registry.methods(stage).items()
+        if method.standing == "unverified" or "unverified" in method.source
+    ]
+    return [
+        """## Single formulas
+
+Published check values for the length of run and for the blade's drag, from secondary sources:""",
+        table(
+            ["", "published", "ours"],
+            ([name, theirs, f"{steps[name]:.5g}"] for name, theirs in figures.items()),
+        ),
+        """The water table is the ITTC's own (2011). The tests also hold each formula to a value computed apart
+from this code, and the whole chain to invented ships with a planted truth. That catches slips in
+coding, and cannot catch a formula that is wrong at its source. The power in waves and seakeeping
+rest on closed forms and invented data alone.
+
+## Unverified formulas
+
+These are common practice, and were checked against no source:
+""".rstrip(),
+        "\n".join([*unverified, "- The trial corrections `delta_cfc`, `delta_wc` and `c_np`."]),
+        """[Methods](methods.md) marks those that rest on secondary sources. So do blockage, the mean of means,
+the wind correction, the estimate of a blade's chord and thickness, and the two wave spectra.""",
+    ]
+
+
+if __name__ == "__main__":
+    outside = Path(sys.argv[1]) if len(sys.argv) > 1 else ROOT.parent / "shared/outside"
+    if not outside.is_dir():
+        sys.exit("other people's data are absent, and the page would lose them; name their folder")
+    parts = [
+        OPENING,
+        *kcs(),
+        *validation_outside.sections(outside.resolve()),
+        *oyan(),
+        *sea_trials(),
+        *validation_hopkins.sections(),
+        *formulas(),
+    ]
+    write_page("validation.md", "\n\n".join(parts) + "\n")

@@ -1,0 +1,133 @@
+"""`predict`, `compare` and `methods` as a user runs them."""
+
+import csv
+import io
+import os
+import subprocess
+import sys
+
+import pytest
+from pytest import approx
+
+from helpers import run, run_json
+from towtank_core import STAGES
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "compare m2890c",
+        "compare m2375j kcs m2890c",
+        "compare kcs",
+        "compare m2890c --top 0",
+        "predict m2890c --recipe load_varying --use form_factor=marintek --use "
+        "wake_scaling=holtrop78",
+        "predict m2375j --recipe marintek --use propulsion_point=torque_identity --explain",
+        "predict kcs --explain",
+        "methods",
+        "methods correlation",
+    ],
+)
+def test_tables_fit_100_columns(command, tmp_path):
+    text = run(*command.split(), cwd=tmp_path).stdout
+    assert 50 < max(map(len, text.splitlines())) <= 100
+    assert ("Reconstructed" in text) == (" m2" in command)
+
+
+def test_predict_json_has_the_documented_keys():
+    document = run_json("predict", "m2890c", "--speeds", "14,15.5")
+    assert list(document["recipe"]) == list(STAGES)
+    assert {"power_rms", "power_bias", "rpm_rms", "rpm_bias"} <= document["trials"].keys()
+    assert {"kind", "message"} == document["warnings"][0].keys()
+    assert [point["speed_knots"] for point in document["points"]] == [14, 15.5]
+    assert document["points"][0].keys() >= {
+        "form_factor",
+        "resistance_kN",
+        "effective_power_kW",
+        "thrust_deduction",
+        "wake_model",
+        "wake_ship",
+        "relative_rotative_efficiency",
+        "rpm",
+        "delivered_power_kW",
+        "brake_power_kW",
+    }
+    assert run_json("predict", "kcs")["trials"] is None
+
+
+def test_compare_narrowed_by_use_and_vary():
+    document = run_json(
+        "compare",
+        "m2890c",
+        "--recipe",
+        "marintek",
+        "--vary",
+        "wake_scaling",
+        "roughness",
+        "--use",
+        "form_factor=given:k=0.1,given:k=0.2,marintek",
+        "--top",
+        "0",
+    )
+    assert document["combinations"] == len(document["ranking"]) == 4 * 4 * 3
+    row = next(row for row in document["ranking"] if "given" in row["recipe"]["form_factor"])
+    uses = [f"--use={stage}={method}" for stage, method in row["recipe"].items()]
+    assert run_json("predict", "m2890c", *uses)["trials"]["power_rms"] == approx(row["power_rms"])
+    assert {"stage", "method", "reason"} <= document["not_applicable"][0].keys()
+    assert list(document["stage_influence"]) == list(STAGES)
+
+
+def test_csv_is_only_data_and_the_notes_go_to_standard_error():
+    done = run("predict", "m2890c", "--format", "csv")
+    rows = list(csv.DictReader(io.StringIO(done.stdout)))
+    assert [round(float(row["speed_knots"])) for row in rows] == [13, 14, 15, 16, 17]
+    assert "Reconstructed" in done.stderr
+
+
+def test_explain_can_be_checked_with_a_calculator():
+    v = {
+        step["symbol"]: step["values"][0]
+        for step in run_json("predict", "kcs", "--explain")["explain"]
+    }
+    assert v["t"] == approx(1 + (v["F"] - v["R_M"]) / v["T_M"])
+    assert v["w_M"] == approx(1 - v["J_T"] * v["n_M"] * v["D_M"] / v["V_M"])
+    assert v["C_TS"] == approx(
+        v["C_R"] + (1 + v["k_S"]) * v["C_FS"] + v["ΔC_F"] + v["C_A"] + v["X_S"]
+    )
+    assert v["K_T/J²"] == approx(v["K_TS"] / v["J_TS"] ** 2)
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ("predict m2375j", "would work"),
+        ("predict kcs --use wake_scaling", "write it like"),
+        ("predict kcs --use recipe=marintek", "unknown stage"),
+        ("predict kcs --use form_factor=given:k=0,2", "decimals take a point"),
+        ("predict kcs --speeds fast", "--speeds"),
+        ("predict kcs --speeds 10", "10.00 kn"),
+        ("compare kcs --vary wake_scalng", "did you mean 'wake_scaling'"),
+        ("compare m2375j --use form_factor=prohaska", "low-speed runs"),
+        ("methods wake", "wake_scaling"),
+    ],
+)
+def test_bad_input_exits_2_with_one_message(command, message):
+    done = run(*command.split(), status=2)
+    assert message in done.stderr
+    assert not done.stdout
+
+
+def test_a_legacy_console_does_not_crash():
+    assert (
+        "C_TS"
+        in run("predict", "kcs", "--explain", env=os.environ | {"PYTHONIOENCODING": "ascii"}).stdout
+    )
+
+
+def test_help_loads_no_numerical_library():
+    code = "import sys, towtank.cli; print(*{'numpy', 'pydantic', 'scipy'} & set(sys.modules))"
+    assert not subprocess.check_output([sys.executable, "-c", code]).strip()
+
+
+def test_a_missing_option_is_a_usage_error():
+    assert "--fit" in run("calibrate", "kcs", status=2).stderr

@@ -1,0 +1,54 @@
+"""The manual's examples run, its links lead somewhere, and its generated parts are current."""
+
+import importlib
+import re
+import shlex
+
+import pytest
+
+import catalogue
+import towtank
+import towtank_core
+import towtank_plugins
+from helpers import ROOT, run
+
+PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize(
+    "page", [name for name, path in PAGES.items() if "```" in path.read_text("utf-8")]
+)
+def test_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    ran = 0
+    for language, text in BLOCK.findall(PAGES[page].read_text("utf-8")):
+        if named := re.match(r"# file: (\S+)\n", text):
+            (tmp_path / named[1]).write_text(text, "utf-8")
+        elif language == "python":
+            importlib.invalidate_caches()
+            exec(compile(text, page, "exec"), {"__name__": "__main__"})
+            ran += 1
+        elif language == "sh":
+            for command in re.findall(r"(?:^|&& )towtank (.*)", text, re.MULTILINE):
+                run(*shlex.split(command, comments=True))
+                ran += 1
+    assert ran
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links(page):
+    targets = re.findall(r"\]\(([\w./-]+\.\w+|\.\./[\w/]+)[#)]", PAGES[page].read_text("utf-8"))
+    assert [target for target in targets if not (PAGES[page].parent / target).exists()] == []
+
+
+def test_the_catalogue_is_current():
+    assert PAGES["methods.md"].read_text("utf-8") == catalogue.text(), (
+        "run docs/generators/catalogue.py"
+    )
+
+
+@pytest.mark.parametrize("package", [towtank, towtank_core, towtank_plugins])
+def test_every_public_name_exists(package):
+    assert all(getattr(package, name) is not None for name in package.__all__)
