@@ -13,13 +13,13 @@ if TYPE_CHECKING:
     from towtank.api.compare_files import load_study, save_study
     from towtank.api.correlate import correlate
     from towtank.api.manoeuvre import manoeuvre, stability
-    from towtank.api.predict import load_case, load_recipe, predict, save_recipe
+    from towtank.api.predict import load_case, load_fleet, load_recipe, predict, save_recipe
     from towtank.api.runs import plan, runs
     from towtank.api.score import score
     from towtank.api.seakeeping import seakeeping, wave_statistics
     from towtank.api.trials import trials
     from towtank.api.waves import added_power, waves
-    from towtank.output.report import save_plot, save_report
+    from towtank.output.report.pages import save_plot, save_report
     from towtank_core import (
         AppendedResistance,
         Case,
@@ -78,6 +78,7 @@ __all__ = [
     "correlate",
     "discover",
     "load_case",
+    "load_fleet",
     "load_recipe",
     "load_study",
     "manoeuvre",
@@ -107,10 +108,11 @@ _HOMES = {
     "manoeuvre": "towtank.api.manoeuvre",
     "stability": "towtank.api.manoeuvre",
     "correlate": "towtank.api.correlate",
-    "save_plot": "towtank.output.report",
-    "save_report": "towtank.output.report",
+    "save_plot": "towtank.output.report.pages",
+    "save_report": "towtank.output.report.pages",
     "score": "towtank.api.score",
     "load_case": "towtank.api.predict",
+    "load_fleet": "towtank.api.predict",
     "load_recipe": "towtank.api.predict",
     "predict": "towtank.api.predict",
     "save_recipe": "towtank.api.predict",

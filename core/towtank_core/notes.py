@@ -13,9 +13,11 @@ Kind: TypeAlias = Literal[
     "extrapolated",
     "estimated_input",
     "data_quality",
+    "unphysical",
 ]
 KINDS: tuple[Kind, ...] = get_args(Kind)
 INCONSISTENT: tuple[Kind, ...] = ("out_of_range", "double_counting", "off_calibration")
+FLAGGED: tuple[Kind, ...] = (*INCONSISTENT, "unphysical")
 
 
 @attrs.frozen

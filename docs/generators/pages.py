@@ -1,5 +1,6 @@
 """What the generated pages of the manual share."""
 
+import sys
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -46,3 +47,8 @@ def write_page(name: str, text: str) -> None:
     path = ROOT / "docs" / name
     path.write_text(text, encoding="utf-8")
     print(f"wrote {path.relative_to(ROOT)}")
+
+
+def use_test_helpers() -> None:
+    """The invented ships are the tests' own."""
+    sys.path.append(str(ROOT / "tests"))

@@ -12,6 +12,7 @@ import numpy as np
 import towtank
 import validation_hopkins
 import validation_outside
+import validation_verdict
 from pages import ROOT, beside, published, table, values, write_page
 from towtank_core.stages.bases import STAGE_CLASSES
 
@@ -177,6 +178,7 @@ if __name__ == "__main__":
         *oyan(),
         *sea_trials(),
         *validation_hopkins.sections(),
+        *validation_verdict.sections(),
         *formulas(),
     ]
     write_page("validation.md", "\n\n".join(parts) + "\n")

@@ -1,9 +1,11 @@
 """`towtank.compare`: one case or a fleet, in this process or on any executor."""
 
 from collections import Counter, deque
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor, Future
 from functools import partial
+from os import PathLike
+from pathlib import Path
 
 import attrs
 from numpy.typing import ArrayLike
@@ -11,93 +13,159 @@ from numpy.typing import ArrayLike
 from towtank.api.arguments.cases import CaseLike, as_list, name_of, prepare_case
 from towtank.api.arguments.selection import (
     RecipeLike,
+    Selection,
     registry_or_installed,
     select_grid,
     ship_speeds,
+    words,
 )
-from towtank_core import Array, InputError, TowtankError
+from towtank.readers.fleet_file import Member
+from towtank_core import Array, InputError, NotApplicable, TowtankError
 from towtank_core.chain.blocks import check_size
 from towtank_core.chain.recipe import Grid, Recipe
 from towtank_core.study.case_study import CaseStudy, study_case
 from towtank_core.study.fleet import Pool
-from towtank_core.study.result import FailedCase, Study
+from towtank_core.study.result import FailedCase, RankBy, Study
 from towtank_plugins import Registry
-from towtank_plugins.registry import Spec
+from towtank_plugins.registry import Spec, check_stage
 
-_IN_FLIGHT = 32  # cases submitted ahead; their results wait in memory until their turn
+_IN_FLIGHT = 16  # cases submitted ahead; their results wait in memory until their turn
 
 
 def compare(
-    cases: CaseLike | Iterable[CaseLike],
-    recipe: RecipeLike | None = None,
+    cases: CaseLike | Iterable[CaseLike | Member],
+    recipe: RecipeLike | Sequence[RecipeLike] | None = None,
     *,
     vary: str | Iterable[str] = (),
     speeds: ArrayLike | None = None,
     consistent: bool = False,
+    require: str | Iterable[str] = (),
     executor: Executor | None = None,
     progress: Callable[[str], object] | None = None,
     registry: Registry | None = None,
     **methods: Spec | Sequence[Spec],
 ) -> Study:
-    """Evaluate every combination of methods, and rank them against the sea trials.
+    """Evaluate every combination of methods, and judge them by the sea trials.
 
     Args:
-        cases: One case or several. In a fleet, a case that fails is named and left out.
+        cases: Cases, or fleets of them. In a fleet, a case that fails is named and left out.
         recipe: Hold every stage at this recipe's method, except those in `vary` or `methods`.
+            Several recipes pool their methods, and are set against one another.
         vary: The stages to sweep when a recipe is held.
         speeds: Ship speeds [kn] for the spread; the ranking is always at the trial speeds.
         consistent: Leave out double counting, use off calibration and use out of range.
+        require: Methods, as "stage=method". Cases that cannot use them are left out.
         executor: Runs a fleet's cases in parallel. The result is the same without it.
         progress: Called with each case's name as it is done.
         registry: From `discover`, to add loose plugin files; by default what is installed.
         methods: For any stage, the methods to try: names or instances; "all" is every one.
     """
-    registry, cases = registry_or_installed(registry), as_list(cases)
-    grid, unusable, recipes = select_grid(registry, recipe, vary, methods)
-    speed = ship_speeds(speeds)
-    check_size(grid, 1 if speed is None else len(speed), len(cases))
+    registry, listed = registry_or_installed(registry), as_list(cases)
+    chosen = select_grid(registry, _recipes(recipe), vary, methods)
+    speed, required = ship_speeds(speeds), _required(registry, chosen.grid, require)
+    check_size(chosen.grid, 1 if speed is None else len(speed), len(listed))
+    finish = partial(
+        Study,
+        grid=chosen.grid,
+        recipes=chosen.recipes,
+        asked=chosen.asked,
+        consistent=consistent,
+        unusable=chosen.unusable,
+    )
+    study_one = partial(_study, registry, chosen, speed, consistent, required)
     pool, failed = Pool(), []
-    if len(cases) == 1:
-        prepared = prepare_case(cases[0], registry)
-        pool.add(study_case(prepared, grid, recipes, speed, consistent))
+    if len(listed) == 1:
+        pool.add(study_one(listed[0]))
         if progress:
-            progress(name_of(cases[0]))
-        return Study(pool, grid, recipes, consistent, unusable)
-    work = partial(_study_in_fleet, registry, grid, recipes, speed, consistent)
-    outcomes = map(work, cases) if executor is None else _in_order(executor, work, cases)
-    untried: list[CaseStudy] = []
-    names = Counter[str]()
-    for case, outcome in zip(cases, outcomes, strict=True):
+            progress(name_of(listed[0]))
+        return finish(pool)
+
+    work = partial(_study_in_fleet, study_one)
+    outcomes = map(work, listed) if executor is None else _in_order(executor, work, listed)
+    untried, names = Pool(), Counter[str]()
+    for case, outcome in zip(listed, outcomes, strict=True):
         if isinstance(outcome, FailedCase):
             failed.append(outcome)
         else:
             _name_apart(outcome, names)
-            (untried.append if outcome.trials is None else pool.add)(outcome)
+            (untried if outcome.trials is None else pool).add(outcome)
         if progress:
             progress(name_of(case))
     if pool.cases:
         reason = "it has no trial point within its tested speeds to be ranked against"
-        failed += [FailedCase(study.case.name, reason) for study in untried]
-    elif untried:
-        pool = Pool(untried)
-    else:
+        failed += [FailedCase(study.case.name, reason) for study in untried.cases]
+    elif not untried.cases:
         raise InputError("every case failed:", *(f"{one.case}: {one.reason}" for one in failed))
-    return Study(pool, grid, recipes, consistent, unusable, failed)
+    return finish(pool if pool.cases else untried, failed_cases=failed)
+
+
+def best_recipe(study: Study, by: RankBy) -> Recipe:
+    """The verdict's best recipe with its factors, or the physical one with the least raw error."""
+    if study.verdict is None:
+        raise InputError("--save: without trials there is no best recipe; leave it out")
+    if by == "calibrated":
+        if study.verdict.best is None:
+            raise InputError(
+                f"--save: {study.verdict.reason}. `calibrate --fit c_p,c_n --save` fits a recipe "
+                "of your own choice."
+            )
+        return study.verdict.best.with_factors()
+    for top in (100, 0):
+        for row in study.ranking(top):
+            if all(note.kind != "unphysical" for note in row.warnings):
+                return row.recipe
+    raise InputError("--save: every combination is unphysical; see the warnings, without --save")
+
+
+def _recipes(recipe: RecipeLike | Sequence[RecipeLike] | None) -> list[RecipeLike]:
+    given = [recipe] if isinstance(recipe, str | PathLike | Recipe) else recipe or ()
+    return [
+        one
+        for item in given
+        for one in (words(item) if isinstance(item, str) and not Path(item).is_file() else [item])
+    ]
+
+
+def _required(
+    registry: Registry, grid: Grid, require: str | Iterable[str]
+) -> list[tuple[str, str]]:
+    required = []
+    for item in words(require):
+        stage, equals, spec = item.partition("=")
+        if not equals:
+            raise InputError(f"--require {item}: write it like --require form_factor=prohaska")
+        check_stage(stage)
+        if (choice := registry.choose(stage, spec)) not in grid[stage]:
+            raise InputError(
+                f"--require {item}: that method is not in this study; add it with --use"
+            )
+        required.append((stage, choice.label))
+    return required
+
+
+def _study(
+    registry: Registry,
+    chosen: Selection,
+    speed: Array | None,
+    consistent: bool,
+    required: list[tuple[str, str]],
+    case: CaseLike | Member,
+) -> CaseStudy:
+    study = study_case(prepare_case(case, registry), chosen.grid, chosen.recipes, speed, consistent)
+    for stage, method in required:
+        if (stage, method) not in study.summary.methods:
+            raise NotApplicable(f"it cannot use {stage}={method}, which is required")
+    return study
 
 
 def _study_in_fleet(
-    registry: Registry,
-    grid: Grid,
-    recipes: Mapping[str, Recipe],
-    speed: Array | None,
-    consistent: bool,
-    case: CaseLike,
+    study_one: Callable[[CaseLike | Member], CaseStudy], case: CaseLike | Member
 ) -> CaseStudy | FailedCase:
     try:
-        study = study_case(prepare_case(case, registry), grid, recipes, speed, consistent)
+        study = study_one(case)
     except TowtankError as error:
         return FailedCase(name_of(case), str(error))
-    study.drop_surface()
+    study.condense()
     return study
 
 
@@ -111,7 +179,9 @@ def _name_apart(study: CaseStudy, names: Counter[str]) -> None:
 
 
 def _in_order(
-    executor: Executor, work: Callable[[CaseLike], CaseStudy | FailedCase], cases: list[CaseLike]
+    executor: Executor,
+    work: Callable[[CaseLike | Member], CaseStudy | FailedCase],
+    cases: list[CaseLike | Member],
 ) -> Iterator[CaseStudy | FailedCase]:
     # Sums are taken in the order given, so that rounding does not depend on the executor.
     pending: deque[Future[CaseStudy | FailedCase]] = deque()

@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from towtank.api.arguments.cases import CaseLike, inspect_case, prepare_case
+from towtank.api.arguments.cases import CaseLike, as_list, inspect_case, prepare_case
 from towtank.api.arguments.selection import (
     DEFAULT_RECIPE,
     RecipeLike,
@@ -33,6 +33,15 @@ from towtank_plugins.registry import Spec
 def load_case(path: str | PathLike[str], *, registry: Registry | None = None) -> Case:
     """Read and check a case: a TOML file, its folder, or a bundled example's name."""
     return inspect_case(path, registry_or_installed(registry)).sound()[0]
+
+
+def load_fleet(path: str | PathLike[str], *, registry: Registry | None = None) -> list[Case]:
+    """Read and check every case of a workbook, a folder of tables or a folder of case folders."""
+    registry = registry_or_installed(registry)
+    found = [inspect_case(case, registry) for case in as_list(path)]
+    if problems := [f"{one.place}: {problem}" for one in found for problem in one.problems]:
+        raise InputError(*problems)
+    return [one.sound()[0] for one in found]
 
 
 def load_recipe(

@@ -13,7 +13,11 @@ from towtank.cli.options import Role
 
 _Command = Callable[..., None]
 
-OUTPUT = {"output_format": options.OutputFormat, "output": options.OutputFile}
+OUTPUT = {
+    "output_format": options.OutputFormat,
+    "output": options.OutputFile,
+    "table_name": options.TableName,
+}
 PLUGINS = {"plugin": options.Plugins}
 FIGURES = {"plot": options.Plot, "report": options.Report}
 _READER = {
@@ -57,7 +61,7 @@ def command(*groups: dict[str, Any]) -> Callable[[_Command], _Command]:
             plugins = [*(context.obj or []), *(shared.get("plugin") or [])]
             with ExitStack() as stack:
                 invocation = stack.enter_context(
-                    invoke(plugins, shared.get("output_format"), files)
+                    invoke(plugins, shared.get("output_format"), shared.get("table_name"), files)
                 )
                 if reads_table:
                     flags = (shared[name] for name in _READER)

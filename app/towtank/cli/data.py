@@ -19,27 +19,32 @@ def init(
     example: Annotated[
         str | None, typer.Option(metavar="NAME", help="Copy a bundled example.")
     ] = None,
+    fleet: Annotated[
+        bool,
+        typer.Option(
+            "--fleet", help="Write a fleet's tables; as a workbook if FOLDER ends in .xlsx."
+        ),
+    ] = False,
 ) -> None:
-    """Write a commented case to fill in, or copy an example."""
+    """Write a case or a fleet to fill in, or copy an example."""
     from towtank.api.init import new_case
 
     run.announce(
-        new_case(folder, example), f"Read the notes in case.toml, then: towtank check {folder}"
+        new_case(folder, example, fleet), f"Fill it in or change it, then: towtank check {folder}"
     )
 
 
 @command(OUTPUT, PLUGINS)
 def check(run: "Invocation", case: CaseName) -> None:
-    """Check a case. Shows what was read, all problems, and the recipes that work."""
-    from towtank.api.arguments.cases import inspect_case
-    from towtank.api.predict import obstacle
+    """Check a case or a fleet. Shows what was read, all problems, and the recipes that work."""
+    from towtank.api.check import check
     from towtank.output.views.check import check_view
+    from towtank_core import InputError
 
-    found, recipes = inspect_case(case, run.registry), run.registry.recipes()
-    ready = None if found.problems else found.prepared
-    obstacles = {name: obstacle(ready, recipe) for name, recipe in recipes.items()} if ready else {}
-    run.show(check_view(found, obstacles))
-    found.sound()
+    checked = check(case, run.registry)
+    run.show(check_view(checked))
+    if problems := [f"{one.found.place}: {p}" for one in checked for p in one.found.problems]:
+        raise InputError(*problems)
 
 
 @command({"output": OutputFile})

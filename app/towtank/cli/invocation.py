@@ -15,8 +15,9 @@ from towtank.output.files import check_outputs, write_whole
 from towtank.output.formats import as_csv, as_json, as_xlsx
 from towtank.output.terminal import render, tell
 from towtank.output.view import View, inert
-from towtank.readers.case_file import files_of
+from towtank.readers.fleet_file import inputs_of
 from towtank_core import InputError
+from towtank_core.errors import did_you_mean
 from towtank_plugins import Registry, discover
 
 if TYPE_CHECKING:
@@ -32,6 +33,7 @@ class Invocation:
     output: Path | None
     plot: Path | None
     report: Path | None
+    table: str | None
     stdout: TextIO
 
     @cached_property
@@ -42,7 +44,7 @@ class Invocation:
 
     def illustrate(self, result: "Prediction | Study") -> None:
         if self.plot or self.report:
-            from towtank.output.report import save_plot, save_report
+            from towtank.output.report.pages import save_plot, save_report
 
             for path, save in ((self.plot, save_plot), (self.report, save_report)):
                 if path:
@@ -55,6 +57,13 @@ class Invocation:
 
     def show(self, view: View, netcdf: Callable[[], bytes] | None = None) -> None:
         content: str | bytes
+        if self.table is not None:
+            if self.table not in view.sheets:
+                raise InputError(
+                    f"--table {self.table}: this result has none; "
+                    f"{did_you_mean(self.table, view.sheets)}"
+                )
+            view = attrs.evolve(view, sheets={self.table: view.sheets[self.table]})
         if self.format == Format.netcdf:
             if netcdf is None:
                 raise InputError("only `compare` writes NetCDF; choose another format")
@@ -82,20 +91,27 @@ class Invocation:
 
 @contextmanager
 def invoke(
-    plugins: list[Path], output_format: Format | None, files: Mapping[Role, list[Any]]
+    plugins: list[Path],
+    output_format: Format | None,
+    table: str | None,
+    files: Mapping[Role, list[Any]],
 ) -> Iterator[Invocation]:
     outputs = [
         next(iter(files[role]), None) for role in (Role.OUTPUT, Role.PLOT, Role.REPORT, Role.SAVED)
     ]
     output, plot, report, _ = outputs
     if any(outputs):
-        tables = (file for case in files[Role.CASE] for file in files_of(case))
+        tables = (file for case in files[Role.CASE] for file in inputs_of(case))
         check_outputs(outputs, [*plugins, *map(Path, files[Role.READ]), *tables])
     if plot:
         figure_kind(plot)
-    chosen = output_format or _ENDINGS.get(output.suffix.casefold() if output else "", Format.table)
+    chosen = output_format or _ENDINGS.get(
+        output.suffix.casefold() if output else "", Format.csv if table else Format.table
+    )
+    if table and chosen not in (Format.csv, Format.xlsx):
+        raise InputError(f"--table picks a table for CSV or xlsx, not for {chosen}; leave it out")
     if chosen in (Format.xlsx, Format.netcdf) and output is None:
         raise InputError(f"--format {chosen} is not text; add -o FILE")
-    invocation = Invocation(plugins, chosen, output, plot, report, sys.stdout)
+    invocation = Invocation(plugins, chosen, output, plot, report, table, sys.stdout)
     with redirect_stdout(sys.stderr):  # a plugin's prints must not end up inside the JSON
         yield invocation

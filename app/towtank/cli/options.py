@@ -34,7 +34,11 @@ class Power(StrEnum):
 
 _CASE = "A case file, its folder, or a bundled example's name."
 CaseName = Annotated[str, typer.Argument(metavar="CASE", help=_CASE), Role.CASE]
-CaseNames = Annotated[list[str], typer.Argument(metavar="CASE...", help=_CASE), Role.CASE]
+CaseNames = Annotated[
+    list[str],
+    typer.Argument(metavar="CASE...", help=f"{_CASE} Or a fleet's workbook or folder."),
+    Role.CASE,
+]
 RecipeName = Annotated[
     str, typer.Option(metavar="NAME|FILE", help="A named recipe or a TOML file."), Role.READ
 ]
@@ -50,6 +54,12 @@ OutputFile = Annotated[
     Path | None,
     typer.Option("--output", "-o", metavar="FILE", help="Write the result here."),
     Role.OUTPUT,
+]
+TableName = Annotated[
+    str | None,
+    typer.Option(
+        "--table", metavar="NAME", help="Write only this sheet of the workbook, as CSV or xlsx."
+    ),
 ]
 Plugins = Annotated[
     list[Path] | None, typer.Option(metavar="FILE.py", help="Load a loose plugin file. Repeatable.")

@@ -1,5 +1,6 @@
 """`predict`, `compare`, `calibrate` and `methods`."""
 
+from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -19,6 +20,11 @@ from towtank.cli.options import (
 
 if TYPE_CHECKING:
     from towtank.cli.invocation import Invocation
+
+
+class RankBy(StrEnum):
+    raw = "raw"
+    calibrated = "calibrated"
 
 
 @command(OUTPUT, PLUGINS, FIGURES)
@@ -70,8 +76,11 @@ def compare(
         typer.Option(metavar="STAGE=METHOD,METHOD", help="Narrow a stage; `all` is every method."),
     ] = None,
     recipe: Annotated[
-        str | None,
-        typer.Option(metavar="NAME|FILE", help="Hold the other stages at this recipe."),
+        list[str] | None,
+        typer.Option(
+            metavar="NAME|FILE",
+            help="Hold the other stages at this recipe. Several are set against one another.",
+        ),
         Role.READ,
     ] = None,
     vary: Annotated[
@@ -81,43 +90,50 @@ def compare(
     consistent: Annotated[
         bool, typer.Option("--consistent", help="Leave out the combinations that are flagged.")
     ] = False,
+    rank_by: Annotated[
+        RankBy, typer.Option(help="The ranking's order, and with it which recipe --save writes.")
+    ] = RankBy.raw,
+    require: Annotated[
+        list[str] | None,
+        typer.Option(metavar="STAGE=METHOD", help="Judge only on the cases that can use it."),
+    ] = None,
     speeds: Speeds = None,
     save: SavedRecipe = None,
     jobs: Annotated[int, typer.Option(min=1, metavar="N", help="Processes for a fleet.")] = 1,
 ) -> None:
-    """Rank every combination of methods against the sea trials."""
-    from towtank.api.compare import compare
+    """Say which methods the sea trials support, and rank every combination."""
+    from towtank.api.arguments.cases import as_list
+    from towtank.api.compare import best_recipe, compare
     from towtank.api.compare_files import as_netcdf
     from towtank.api.predict import save_recipe
     from towtank.cli.parsing import number_lists, stage_lists
     from towtank.cli.workers import progress_bar, workers
     from towtank.output.views.study import study_view
-    from towtank_core import STAGES, InputError
+    from towtank_core import STAGES
 
     if vary:  # in `--vary a b`, the parser takes b for a case
         stages = [name for name in cases if name in STAGES and not Path(name).exists()]
         cases, vary = [name for name in cases if name not in stages], [*vary, *stages]
-    registry = run.registry
+    registry, listed = run.registry, as_list(cases)
     with (
-        workers(min(jobs, len(cases)), run.plugins) as executor,
-        progress_bar(len(cases)) as advance,
+        workers(min(jobs, len(listed)), run.plugins) as executor,
+        progress_bar(len(listed)) as advance,
     ):
         study = compare(
-            cases,
+            listed,
             recipe,
             vary=vary or (),
             consistent=consistent,
+            require=require or (),
             executor=executor,
             progress=advance,
             registry=registry,
             **number_lists(speeds=speeds) | stage_lists(use),
         )
     if save:
-        if not study.has_trials:
-            raise InputError("--save: without trials there is no best recipe; leave it out")
-        save_recipe(study.ranking(1)[0].recipe, save)
+        save_recipe(best_recipe(study, rank_by.value), save)
     run.illustrate(study)
-    run.show(study_view(study, top), netcdf=lambda: as_netcdf(study))
+    run.show(study_view(study, top, rank_by.value), netcdf=lambda: as_netcdf(study))
 
 
 @command(OUTPUT, PLUGINS)

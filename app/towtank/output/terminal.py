@@ -3,90 +3,102 @@
 import shutil
 import sys
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from itertools import zip_longest
 
-from rich import box
-from rich.cells import cell_len
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
+from rich.cells import cell_len, chop_cells
 
 from towtank.output.view import Listing, inert
 
 WIDTH = 100
-_LONG = 1000  # rows; rich takes over a millisecond for each
+_NARROWEST = 60
+_LONGEST_WORD = 30  # of a text column; a longer word is folded. A number never is.
 
 
 def render(blocks: Iterable[Listing | str], on_screen: bool = False) -> str:
     styled = on_screen and sys.stdout.isatty()
-    # Below 80 columns, numbers would be folded; let the terminal wrap whole lines instead.
-    width = min(max(shutil.get_terminal_size().columns, 80), WIDTH) if styled else WIDTH
-    console = Console(
-        width=width, force_terminal=styled, highlight=False, emoji=False, markup=False
+    width = min(max(shutil.get_terminal_size().columns, _NARROWEST), WIDTH) if styled else WIDTH
+    texts = (
+        _folded(b, width) if isinstance(b, str) else _listing(b, width, styled) for b in blocks
     )
-    return "\n\n".join(_text_of(block, console) for block in blocks) + "\n"
+    return "\n\n".join("\n".join(lines) for lines in texts) + "\n"
 
 
-def _text_of(block: Listing | str, console: Console) -> str:
-    if isinstance(block, Listing) and len(block.rows) > _LONG:
-        lines = _padded_lines(block)
-        if max(map(cell_len, lines)) <= console.width:
-            return "\n".join(lines)
-    with console.capture() as captured:
-        if isinstance(block, str):
-            console.print(Text(inert(block)))
-        else:
-            _print_listing(console, block)
-    return "\n".join(line.rstrip() for line in captured.get().splitlines())
+def _folded(text: str, width: int) -> list[str]:
+    lines = []
+    for line in inert(text).expandtabs().split("\n"):
+        if cell_len(line) <= width:
+            lines.append(line)
+            continue
+        indent = " " * min(len(line) - len(line.lstrip()), width // 2)
+        for part in textwrap.wrap(line, width, subsequent_indent=indent, break_on_hyphens=False):
+            lines += chop_cells(part, width) if cell_len(part) > width else [part]
+    return lines
 
 
-def _padded_lines(listing: Listing) -> list[str]:
-    """The layout that rich gives a table in which nothing has to be folded."""
-    # Reversed, because the lines of a header stand on the rule.
-    headers = _lines_of(inert(cell).split("\n")[::-1] for cell in listing.headers)[::-1]
-    lines = headers + [
-        line for row in listing.rows for line in _lines_of(inert(cell).split("\n") for cell in row)
+def _listing(listing: Listing, width: int, styled: bool) -> Iterator[str]:
+    """Text is folded to fit. If that is not enough, the columns go on in a table below."""
+    for line in _folded(listing.title, width) if listing.title else ():
+        yield f"\x1b[1m{line}\x1b[0m" if styled else line
+    sides = listing.align.ljust(len(listing.headers), "r")
+    full = (row for row in listing.rows if len(row) == len(listing.headers))
+    columns = [
+        {line for cell in set(cells) for line in inert(cell).expandtabs().split("\n")}
+        for cells in zip(listing.headers, *full, strict=True)
     ]
-    widths = [max(map(cell_len, column)) for column in zip_longest(*lines, fillvalue="")]
-    sides = listing.align.ljust(len(widths))
-    text = ["  ".join(map(_pad, line, widths, sides)).rstrip() for line in lines]
-    text.insert(len(headers), "─" * (sum(widths) + 2 * (len(widths) - 1)))
-    return [*inert(listing.title).splitlines(), *text, *inert(listing.caption).splitlines()]
-
-
-def _lines_of(cells: Iterable[list[str]]) -> list[tuple[str, ...]]:
-    return list(zip_longest(*cells, fillvalue=""))
-
-
-def _pad(cell: str, width: int, side: str) -> str:
-    blank = " " * (width - cell_len(cell))
-    return cell + blank if side == "l" else blank + cell
-
-
-def _print_listing(console: Console, listing: Listing) -> None:
-    table = Table(
-        box=box.SIMPLE_HEAD,
-        show_edge=False,
-        pad_edge=False,
-        padding=(0, 1, 0, 0),
-        show_header=any(listing.headers),
-    )
-    for index, header in enumerate(listing.headers):
-        is_text = listing.align[index : index + 1] == "l"
-        table.add_column(
-            Text(inert(header)),
-            justify="left" if is_text else "right",
-            overflow="fold",
-            no_wrap=not is_text,
+    most = [max(map(cell_len, lines)) for lines in columns]
+    least = [
+        min(
+            max((cell_len(w) for line in lines for w in line.split(" ")), default=0) + 2,
+            _LONGEST_WORD,
+            size,
         )
+        if side == "l"
+        else size
+        for lines, side, size in zip(columns, sides, most, strict=True)
+    ]
+    for number, part in enumerate(_parts(least, width, listing.gap)):
+        widths = {column: most[column] for column in part}
+        for _ in range(sum(widths.values()) + listing.gap * (len(part) - 1) - width):
+            if slack := [column for column in part if widths[column] > least[column]]:
+                widths[max(slack, key=widths.__getitem__)] -= 1
+        yield from [""] * bool(number)
+        yield from _table(listing, widths, sides, width)
+    yield from _folded(listing.caption, width) if listing.caption else ()
+
+
+def _parts(least: Sequence[int], width: int, gap: int) -> list[list[int]]:
+    """The columns of each table. The first column says whose row it is, so each table has it."""
+    parts = [[0]]
+    for column in range(1, len(least)):
+        if len(parts[-1]) > 1 and sum(least[i] + gap for i in parts[-1]) + least[column] > width:
+            parts.append([0])
+        parts[-1].append(column)
+    return parts
+
+
+def _table(listing: Listing, widths: dict[int, int], sides: str, width: int) -> Iterator[str]:
+    @cache
+    def padded(column: int, cell: str) -> list[str]:
+        size, lines = widths[column], _folded(cell, max(widths[column], 1))
+        blanks = ((line, " " * (size - cell_len(line))) for line in lines)
+        return [a + b if sides[column] == "l" else b + a for a, b in blanks]
+
+    def joined(cells: list[list[str]]) -> list[str]:
+        lines = (zip(line, widths.values(), strict=True) for line in zip_longest(*cells))
+        return [gap.join(part or " " * size for part, size in line).rstrip() for line in lines]
+
+    gap = " " * listing.gap
+    if any(listing.headers):
+        # Reversed, because the lines of a header stand on the rule.
+        yield from joined([padded(i, listing.headers[i])[::-1] for i in widths])[::-1]
+        yield "─" * (sum(widths.values()) + listing.gap * (len(widths) - 1))
     for row in listing.rows:
-        table.add_row(*(Text(inert(cell)) for cell in row))
-    if listing.title:
-        console.print(Text(inert(listing.title), style="bold"))
-    console.print(table)
-    if listing.caption:
-        console.print(Text(inert(listing.caption)))
+        if len(row) < len(listing.headers):  # a heading across the table
+            yield from _folded(row[0], width)
+        else:
+            yield from joined([padded(i, row[i]) for i in widths])
 
 
 def tell(messages: Iterable[str]) -> None:

@@ -1,7 +1,7 @@
 """A result ready to be shown, in whatever format."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import attrs
@@ -25,6 +25,7 @@ class Listing:
     rows: Sequence[Sequence[str]]
     caption: str = ""
     align: str = ""
+    gap: int = 2  # spaces between columns in a terminal
 
 
 @attrs.frozen
@@ -76,3 +77,18 @@ def introduce(case: Mapping[str, str]) -> str:
 
 def notices_of(document: Mapping[str, Any]) -> list[str]:
     return [f"warning ({note['kind']}): {note['message']}" for note in document["warnings"]]
+
+
+def some_of(names: Sequence[str], most: int = 3) -> str:
+    """The first few names, and how many more there are."""
+    if len(names) <= most + 1:
+        return ", ".join(names)
+    return f"{', '.join(names[:most])} and {len(names) - most} more"
+
+
+def by_cases(notices: Iterable[tuple[str, str]]) -> list[str]:
+    """From pairs of case and text, each text once, with the cases that it is about."""
+    cases: dict[str, list[str]] = {}
+    for case, text in notices:
+        cases.setdefault(text, []).append(case)
+    return [f"{text} ({some_of(names)})" for text, names in cases.items()]

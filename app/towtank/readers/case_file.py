@@ -1,10 +1,13 @@
 """Case files: a TOML file with its tables beside it."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from towtank.readers.cells.text import read_toml
 from towtank.readers.section import TableFiles, read_section
+from towtank.readers.tables.table import Excerpt
 from towtank_core import Case, InputError
 from towtank_core.case.model import CASE_FORMAT, TABLES
 from towtank_core.errors import check_format, did_you_mean
@@ -13,7 +16,7 @@ EXAMPLES = Path(__file__).parent.parent / "examples"
 
 
 def example_names() -> list[str]:
-    return sorted(path.parent.name for path in EXAMPLES.glob("*/case.toml"))
+    return sorted(path.name for path in EXAMPLES.iterdir() if path.is_dir())
 
 
 def find_case(reference: str | Path) -> Path:
@@ -30,7 +33,7 @@ def find_case(reference: str | Path) -> Path:
         if path.is_dir():
             raise InputError(f"{path}: holds no case.toml; name the case file itself")
     if str(reference).casefold() in example_names():
-        return EXAMPLES / str(reference).casefold() / "case.toml"
+        return find_case(EXAMPLES / str(reference).casefold())
     hint = did_you_mean(str(reference), example_names())
     raise InputError(f"{reference}: no such file, folder or bundled example; {hint}")
 
@@ -59,13 +62,23 @@ def read_case(path: Path, remarks: list[str]) -> tuple[Case | None, list[str]]:
     except InputError as error:
         raise error.within(path) from None
     data.setdefault("name", path.resolve().parent.name if path.stem == "case" else path.stem)
+    return build_case(data, path.parent, {})
+
+
+def build_case(
+    data: dict[str, Any], folder: Path, excerpts: Mapping[str, Excerpt]
+) -> tuple[Case | None, list[str]]:
+    """From a case's keys, with its tables read from their files or from a fleet's `excerpts`."""
+    data = {name: {} for name in excerpts} | data
     scale, propeller = data.get("scale"), data.get("propeller")
     shafts = propeller.get("count", 1) if isinstance(propeller, dict) else 1
     problems: list[str] = []
     for name in [name for name in TABLES if name in data]:
         keys = data.pop(name)
         try:
-            data[name] = read_section(name, keys, path.parent, _usable(scale), shafts)
+            data[name] = read_section(
+                name, keys, folder, _usable(scale), shafts, excerpts.get(name)
+            )
         except InputError as error:
             problems += error.within(f"[{name}]").problems
     if problems and "resistance" not in data:

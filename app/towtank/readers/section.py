@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from towtank.readers.tables.block import Reading
-from towtank.readers.tables.table import TableOptions, read_tables
+from towtank.readers.tables.table import Excerpt, TableOptions, read_tables
 from towtank.readers.tables.vocabulary import LAYOUTS
 from towtank.readers.wave_columns import wave_columns
 from towtank_core import InputError
@@ -45,16 +45,27 @@ def own_keys(name: str) -> list[str]:
 
 
 def read_section(
-    name: str, keys: object, folder: Path, scale: float, shafts: object
+    name: str,
+    keys: object,
+    folder: Path,
+    scale: float,
+    shafts: object,
+    excerpt: Excerpt | None = None,
 ) -> dict[str, Any]:
-    """The arguments of the section's core table."""
+    """The arguments of the section's core table. In a fleet, `excerpt` takes the file's place."""
     if not isinstance(keys, dict):
         raise InputError(f'write it as a section, with `file = "{name}.csv"` under [{name}]')
     known = [*files_model(name).model_fields, *own_keys(name)]
     if unknown := [key for key in keys if key not in known]:
         raise InputError(*(f"{key}: unknown key; {did_you_mean(key, known)}" for key in unknown))
-    files = files_model(name)(**{key: keys[key] for key in keys if key not in own_keys(name)})
-    readings = [r for path in files.paths(folder) for r in read_tables(path, LAYOUTS[name], files)]
+    steering: dict[str, Any] = {key: keys[key] for key in keys if key not in own_keys(name)}
+    if excerpt is not None and "file" in steering:
+        raise InputError(f"has rows in {excerpt.sheet.label}, and a `file` too; keep one of them")
+    if excerpt is not None:
+        steering["file"] = excerpt.sheet.label
+    files = files_model(name)(**steering)
+    sources = files.paths(folder) if excerpt is None else [excerpt]
+    readings = [r for source in sources for r in read_tables(source, LAYOUTS[name], files)]
     for reading in readings:
         _check_shafts(reading, 1 if name == "open_water" else shafts)
     tables = [_columns(name, reading, files, scale) for reading in readings]

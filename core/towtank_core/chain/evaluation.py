@@ -16,6 +16,7 @@ from towtank_core.case.model import Case
 from towtank_core.case.tables import HullTest
 from towtank_core.chain.findings import FAILED, Finding, axis_of
 from towtank_core.chain.guard import BrokenContract, Exhausted, attempt, check_needs, fault_of
+from towtank_core.chain.physics import efficiency_findings, residuary_findings
 from towtank_core.chain.recipe import Choice, Grid, conflicts, shape_of
 from towtank_core.chain.sweep import Log, Sweep
 from towtank_core.errors import NotApplicable
@@ -34,7 +35,6 @@ from towtank_core.stages.outputs import (
 )
 
 _STAGE = "propulsion_point"
-_LOWEST_RESIDUARY = -2e-5  # half a per cent of a model's C_T; anything above may be noise
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -151,9 +151,7 @@ class _Chain:
             "correlation", at, TrialCorrections, speeds, log, "corrections"
         )
         corrections = TrialCorrections(**factors)
-        if (negative := analysis.residuary < _LOWEST_RESIDUARY).any():
-            message = "C_R is negative: the form factor or the friction line is too high here"
-            log.findings.append(Finding("data_quality", message, where=negative))
+        log.findings += residuary_findings(analysis.residuary)
         appendages = asked.appendages(speed)
         total = analysis.residuary + at.ship_part + appendages[1]
         unit_force = at.ship_flow.dynamic_force(at.ship.wetted_surface)
@@ -186,6 +184,10 @@ class _Chain:
         log.findings += found
         if point is None:
             raise Exhausted
+        effective = pull * at.ship_flow.speed
+        log.findings += efficiency_findings(
+            analysis.thrust_deduction, wake, effective, point.delivered_power
+        )
         return Trace(
             coverage=coverage,
             coefficients=at,

@@ -83,6 +83,16 @@ class Finding:
     def slices(self) -> tuple[slice, ...]:
         return tuple(self.window.get(stage, slice(None)) for stage in STAGES)
 
+    def holds_at(self, index: tuple[int, ...]) -> bool:
+        """Whether it holds for the combination at this place in the grid."""
+        mask, place = self.by_combination, []
+        for i, part, size in zip(index, self.slices, mask.shape, strict=True):
+            start = part.start or 0
+            if i < start or (part.stop is not None and i >= part.stop):
+                return False
+            place.append(i - start if size > 1 else 0)
+        return bool(mask[tuple(place)])
+
     @property
     def by_speed(self) -> Mask:
         return np.asarray(self.where.reshape(-1, self.where.shape[-1]).any(axis=0))
@@ -91,6 +101,15 @@ class Finding:
     def by_combination(self) -> Mask:
         """`where` on the stages' axes alone."""
         return np.asarray(self.where.any(axis=(0, -1)))
+
+
+def merge_into(merged: list[Finding], finding: Finding) -> None:
+    """Add a finding to others with the same text, joining it to one with the same window."""
+    for place, known in enumerate(merged):
+        if known.window == finding.window:
+            merged[place] = attrs.evolve(known, where=known.where | finding.where)
+            return
+    merged.append(finding)
 
 
 def paint(findings: Iterable[Finding], shape: tuple[int, ...]) -> Mask:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from towtank_core.case.model import Case
-from towtank_core.chain.recipe import Grid
+from towtank_core.chain.recipe import Grid, Recipe
 from towtank_core.reduction.preparation import Prepared
 from towtank_core.version import __version__
 
@@ -29,3 +29,13 @@ def describe_case(case: Case) -> dict[str, str]:
 
 def provenance_of(grid: Grid, prepared: Prepared) -> dict[str, Any]:
     return provenance(grid, [prepared.fingerprint])
+
+
+def references(grid: Grid, recipes: Iterable[Recipe] = ()) -> list[dict[str, str]]:
+    """The source of every method that was used, stage by stage."""
+    grids = [grid, *(recipe.grid() for recipe in recipes)]
+    return [
+        {"stage": stage, "method": name, "source": method.source, "standing": method.standing}
+        for stage in grid
+        for name, method in {c.name: c.method for one in grids for c in one[stage]}.items()
+    ]

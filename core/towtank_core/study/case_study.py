@@ -1,6 +1,7 @@
 """Every combination of a grid on one case."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import attrs
@@ -18,9 +19,8 @@ from towtank_core.numerics.arrays import Array, Mask, in_knots
 from towtank_core.numerics.speeds import Coverage
 from towtank_core.prediction.result import beyond_margin, error_of
 from towtank_core.reduction.preparation import Prepared
-from towtank_core.study.influence import Influence
-from towtank_core.study.spread import Band
-from towtank_core.trials.scoring import LeftOut, Moments, Score, leave_out
+from towtank_core.study.case_grids import CaseGrids, Measured, Summary, Surface
+from towtank_core.trials.scoring import LeftOut, Score, leave_out
 
 _STAGE = "propulsion_point"
 
@@ -40,33 +40,18 @@ class Exclusion:
         return attrs.asdict(self, filter=attrs.filters.exclude("applicable"))
 
 
-@attrs.frozen(eq=False)
-class Surface:
-    """Every result, on the axes (*stages, speed). NaN where a combination has none."""
-
-    speed: Array
-    delivered_power: Array
-    revolutions: Array
-
-
-@attrs.define(eq=False, repr=False, kw_only=True)
+@attrs.define(eq=False, repr=False, kw_only=True, slots=False)
 class CaseStudy:
-    """One case's share of a study. In a fleet, `surface` is dropped once it is summed up."""
+    """One case's share of a study. In a fleet, its grids are dropped once they are summed up."""
 
     prepared: Prepared
-    grid: Grid
     trials: Trials | None  # the points that are scored
     left_out: tuple[LeftOut, ...]
-    sound: Mask  # combinations with a result at every speed
-    included: Mask  # those of them that the study ranks
-    power: Moments | None
-    rpm: Moments | None
     named: dict[str, Score | str]  # each named recipe's score, or why it has none
-    findings: list[Finding]
+    unphysical: dict[str, str]  # the named recipes that are, and why
     exclusions: list[Exclusion]
-    surface: Surface | None
-    _band: Band | None = None
-    _influence: Influence | None = None
+    grids: CaseGrids | None
+    repeats: str | None = None  # the name of an earlier case with the very same data
 
     @property
     def case(self) -> Case:
@@ -74,36 +59,38 @@ class CaseStudy:
 
     @property
     def notes(self) -> list[Note]:
-        return [*self.prepared.notes, *(Note("data_quality", p.text) for p in self.left_out)]
-
-    @property
-    def band(self) -> Band:
-        if self._band is None:
-            surface = self.surface
-            assert surface is not None
-            self._band = Band.of(
-                surface.speed, surface.delivered_power, surface.revolutions, self.included
+        remarks = [point.text for point in self.left_out]
+        if self.repeats:
+            remarks.append(
+                f"the case is given twice: its data are those of {self.repeats}. The verdict "
+                "counts it once, and it stays out of its own held-out fold"
             )
-        return self._band
+        return [*self.prepared.notes, *(Note("data_quality", remark) for remark in remarks)]
 
-    @property
-    def influence(self) -> Influence:
-        if self._influence is None:
-            assert self.surface is not None
-            self._influence = Influence.of(self.grid, self.surface.delivered_power, self.sound)
-        return self._influence
+    @cached_property
+    def summary(self) -> Summary:
+        assert self.grids is not None
+        return self.grids.summary()
 
-    def drop_surface(self) -> None:
-        self._band, self._influence, self.surface = self.band, self.influence, None
+    def condense(self) -> None:
+        """Sum up the surfaces, and let them go."""
+        assert self.grids is not None
+        _ = self.summary
+        self.grids.drop_surfaces()
 
     def score(self, recipe: Recipe) -> Score | str:
         """A recipe's score on this study's trial points, or why it has none."""
         if self.trials is None:
             return "the case has no trials"
-        evaluation = evaluate(self.case, recipe.grid(), self.trials.V)
-        for fault in (found for found in evaluation.findings if found.is_fault):
-            return str(error_of(fault, self.trials.V))
-        return _score(self.case, self.trials, evaluation.delivered_power, evaluation.revolutions)
+        return _evaluated(self.case, self.trials, recipe)[0]
+
+
+def _evaluated(case: Case, trials: Trials, recipe: Recipe) -> tuple[Score | str, list[Finding]]:
+    evaluation = evaluate(case, recipe.grid(), trials.V)
+    for fault in (found for found in evaluation.findings if found.is_fault):
+        return str(error_of(fault, trials.V)), []
+    score = _score(case, trials, evaluation.delivered_power, evaluation.revolutions)
+    return score, evaluation.findings
 
 
 def _score(case: Case, trials: Trials, power: Array, revolutions: Array) -> Score:
@@ -140,33 +127,36 @@ def study_case(
         if not included.any():
             raise InputError("no combination is consistent; drop --consistent, or widen --use")
     shown = slice(None) if ship_speed is None else slice(len(scored), None)
-    study = CaseStudy(
-        prepared=prepared,
+    part = slice(len(scored))
+    grids = CaseGrids(
         grid=grid,
-        trials=trials,
-        left_out=left_out,
+        shown=Surface(speed[shown], power[..., shown], revolutions[..., shown]),
+        scored=Surface(scored, power[..., part], revolutions[..., part]),
+        measured=None if trials is None else Measured.of(case, trials),
         sound=sound,
         included=included,
-        power=None,
-        rpm=None,
-        named={},
         findings=warnings,
-        exclusions=exclusions,
-        surface=Surface(speed[shown], power[..., shown], revolutions[..., shown]),
     )
-    if trials is not None:
-        power, revolutions = power[..., : len(scored)], revolutions[..., : len(scored)]
-        study.power = Moments.of(power, trials.power * case.efficiency(trials.power_kind))
-        study.rpm = None if trials.n is None else Moments.of(revolutions, trials.n)
-        for name, recipe in recipes.items():
-            index = index_of(grid, recipe)
-            known = index is not None and sound[index]
-            study.named[name] = (
-                _score(case, trials, power[index], revolutions[index])
-                if known
-                else study.score(recipe)
-            )
-    return study
+    named: dict[str, Score | str] = {}
+    unphysical: dict[str, str] = {}
+    for name, recipe in recipes.items() if trials is not None else ():
+        assert trials is not None
+        if (index := index_of(grid, recipe)) is not None and sound[index]:
+            named[name] = _score(case, trials, power[index][part], revolutions[index][part])
+            own = [found for found in warnings if found.holds_at(index)]
+        else:
+            named[name], own = _evaluated(case, trials, recipe)
+        for flaw in (found for found in own if found.kind == "unphysical"):
+            unphysical.setdefault(name, flaw.text)
+    return CaseStudy(
+        prepared=prepared,
+        trials=trials,
+        left_out=left_out,
+        named=named,
+        unphysical=unphysical,
+        exclusions=exclusions,
+        grids=grids,
+    )
 
 
 def _common_trials(

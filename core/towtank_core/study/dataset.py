@@ -24,7 +24,6 @@ def to_dataset(
     pool: Pool,
     scores: Mapping[str, Array],
     masks: Mapping[str, Mask],
-    sound: Mask,
     provenance: Mapping[str, Any],
 ) -> "xarray.Dataset":
     """Methods that gave no result are dropped. NaN marks a combination that has none."""
@@ -36,7 +35,7 @@ def to_dataset(
     }
     variables |= {name: (STAGES, mask) for name, mask in masks.items()}
     coordinates: dict[str, Any] = {stage: [c.label for c in grid[stage]] for stage in STAGES}
-    if (surface := pool.cases[0].surface) is not None:
+    if (grids := pool.cases[0].grids) is not None and (surface := grids.shown) is not None:
         speed, columns = np.unique(surface.speed, return_index=True)
         power = surface.delivered_power[..., columns] / 1e3
         axes = (*STAGES, "speed")
@@ -55,4 +54,4 @@ def to_dataset(
         "provenance": json.dumps(provenance),
     }
     dataset = xarray.Dataset(variables, coordinates, attributes)
-    return dataset.isel(dict(zip(STAGES, alive_methods(sound), strict=True)))
+    return dataset.isel(dict(zip(STAGES, alive_methods(pool.sound), strict=True)))

@@ -1,37 +1,74 @@
 """Pool the cases of a study. Each case weighs the same, however many trial points it has."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
 import attrs
 import numpy as np
 
+from towtank_core.chain.findings import Finding, merge_into
 from towtank_core.chain.recipe import Grid, Recipe, recipe_at, shape_of
+from towtank_core.notes import Note
 from towtank_core.numerics.arrays import Array, Mask
 from towtank_core.study.case_study import CaseStudy
+from towtank_core.study.evidence import Evidence
 from towtank_core.trials.scoring import Moments, Score
 
 
 @attrs.define(eq=False)
 class Pool:
-    """Running sums, so that a fleet keeps only one grid of errors for each case."""
+    """What the cases of a study add up to.
+
+    Attributes:
+        originals: For each case, the number of the first case with the very same data.
+        findings: Each warning, with the combinations that it touches on any case.
+    """
 
     cases: list[CaseStudy] = attrs.Factory(list)
+    originals: list[int] = attrs.Factory(list)
+    sound: Mask = attrs.Factory(lambda: np.array(True))
+    included: Mask = attrs.Factory(lambda: np.array(True))
+    findings: dict[Note, list[Finding]] = attrs.Factory(dict)
     power_squares: list[Array] = attrs.Factory(list)
     _sums: dict[str, Moments] = attrs.Factory(dict)
     _counts: dict[str, int] = attrs.Factory(dict)
+    _numbers: dict[str, int] = attrs.Factory(dict)
+    _evidence: Evidence = attrs.Factory(Evidence)
 
     def add(self, study: CaseStudy) -> None:
-        """Take over the case's grids of errors."""
+        """Take over the case's grids. A case that was not condensed also keeps them."""
+        grids, number = study.grids, len(self.cases)
+        assert grids is not None
         self.cases.append(study)
-        if study.power is not None:
-            self.power_squares.append(study.power.mean_square)
-        for name, own in (("power", study.power), ("rpm", study.rpm)):
-            if own is not None:
-                if (sums := self._sums.get(name)) is not None:
-                    own = Moments(sums.mean + own.mean, sums.mean_square + own.mean_square)
-                self._sums[name], self._counts[name] = own, self._counts.get(name, 0) + 1
-        study.power = study.rpm = None
+        self.originals.append(self._numbers.setdefault(study.prepared.fingerprint, number))
+        if self.originals[-1] != number:
+            study.repeats = self.cases[self.originals[-1]].case.name
+        self.sound, self.included = self.sound & grids.sound, self.included & grids.included
+        for found in grids.findings:
+            merge_into(self.findings.setdefault(found.note(), []), found)
+        for name, own in grids.moments.items():
+            if name == "power":
+                self.power_squares.append(own.mean_square)
+            if (sums := self._sums.get(name)) is not None:
+                own = Moments(sums.mean + own.mean, sums.mean_square + own.mean_square)
+            self._sums[name], self._counts[name] = own, self._counts.get(name, 0) + 1
+        if grids.shown is None:
+            if grids.log_errors is not None and self.originals[-1] == number:
+                self._evidence.add(grids.log_errors)
+            study.grids = None
+
+    @property
+    def distinct(self) -> list[CaseStudy]:
+        """The cases, without those that repeat another."""
+        return [self.cases[number] for number in dict.fromkeys(self.originals)]
+
+    @property
+    def evidence(self) -> Evidence:
+        grids = self.cases[0].grids  # a lone case's log errors are taken only when asked for
+        if not self._evidence.cases and grids is not None and grids.log_errors is not None:
+            self._evidence.add(grids.log_errors)
+        return self._evidence
 
     def scores(self) -> dict[str, Array]:
         """`power_rms` first; the rpm measures only if some trials give rpm."""
@@ -78,16 +115,39 @@ class HeldOut:
         return attrs.asdict(self, recurse=False) | {"folds": folds}
 
 
-def leave_one_out(pool: Pool, grid: Grid, included: Mask) -> HeldOut:
-    candidates = np.flatnonzero(included)
+def leave_one_out(pool: Pool, grid: Grid) -> HeldOut:
+    candidates, copies = np.flatnonzero(pool.included), Counter(pool.originals)
     total = np.zeros(len(candidates))
     for squares in pool.power_squares:
         total += squares.ravel()[candidates]
     folds = []
-    for study, squares in zip(pool.cases, pool.power_squares, strict=True):
+    for study, squares, original in zip(
+        pool.cases, pool.power_squares, pool.originals, strict=True
+    ):
         own = squares.ravel()[candidates]
-        best = int(np.argmin(total - own))
+        best = int(np.argmin(total - copies[original] * own))
         place = tuple(map(int, np.unravel_index(candidates[best], shape_of(grid))))
         folds.append(Fold(study.case.name, recipe_at(grid, place), float(np.sqrt(own[best]))))
     held_out = np.sqrt(np.mean([fold.power_rms**2 for fold in folds]))
     return HeldOut(float(np.sqrt(total.min() / len(folds))), float(held_out), tuple(folds))
+
+
+@attrs.frozen
+class LostMethod:
+    """A method that some cases could use, and that is not judged because these `cases` cannot."""
+
+    stage: str
+    method: str
+    cases: list[str]
+    reason: str
+
+
+def lost_methods(pool: Pool, grid: Grid) -> list[LostMethod]:
+    lost = []
+    for key in ((stage, choice.label) for stage in grid for choice in grid[stage]):
+        lacking = [study for study in pool.cases if key not in study.summary.methods]
+        if 0 < len(lacking) < len(pool.cases):
+            reasons = (e.reason for e in lacking[0].exclusions if (e.stage, e.method) == key)
+            reason = next(reasons, "none of its combinations gives a result")
+            lost.append(LostMethod(*key, [study.case.name for study in lacking], reason))
+    return lost

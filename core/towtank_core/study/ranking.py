@@ -1,6 +1,6 @@
 """Order combinations by their error against trials, with identical results folded together."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, Self
 
 import attrs
@@ -8,10 +8,11 @@ import numpy as np
 
 from towtank_core.chain.findings import Finding, paint
 from towtank_core.chain.recipe import Grid, Recipe, recipe_at, shape_of
-from towtank_core.notes import INCONSISTENT, Note
+from towtank_core.notes import FLAGGED, Note
 from towtank_core.numerics.arrays import Array, Indices, Mask
 from towtank_core.prediction.result import warnings_as_dicts
 from towtank_core.stages.bases import STAGES
+from towtank_core.study.log_errors import Compact
 
 _SAME = 1e-12  # scores this close differ only by rounding
 
@@ -21,9 +22,10 @@ class Row:
     """One distinct result.
 
     Attributes:
-        recipe: Of the combinations that give it, one with the fewest inconsistencies.
+        recipe: Of the combinations that give it, one with the fewest flags.
         identical: How many combinations give it.
         alternatives: The stages in which those combinations differ, with their methods.
+        calibrated_error: The root of the verdict's loss, where that gives the order.
     """
 
     rank: int
@@ -35,6 +37,7 @@ class Row:
     identical: int
     alternatives: dict[str, list[str]]
     warnings: tuple[Note, ...]
+    calibrated_error: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
         row = attrs.asdict(self, recurse=False)
@@ -49,6 +52,7 @@ class Ranking:
     scores: Mapping[str, Array]
     order: Indices
     starts: Indices
+    calibrated_errors: Array | None = None
 
     @classmethod
     def of(cls, grid: Grid, scores: Mapping[str, Array], included: Mask) -> Self:
@@ -62,6 +66,15 @@ class Ranking:
                 order = order[np.lexsort((values[order], np.cumsum(fresh)))]
                 fresh |= np.abs(np.diff(values[order], prepend=0)) > _SAME
         return cls(grid, scores, order, np.flatnonzero(fresh))
+
+    def by_loss(self, loss_of: Callable[[Indices], Compact]) -> Self:
+        """The same results, in the order of their loss after calibration."""
+        errors = np.sqrt(loss_of(self.order[self.starts]), dtype=np.float64)
+        places = np.argsort(errors, kind="stable")
+        sizes = np.diff(self.starts, append=len(self.order))[places]
+        starts = np.cumsum(sizes) - sizes
+        members = np.arange(len(self.order)) + np.repeat(self.starts[places] - starts, sizes)
+        return type(self)(self.grid, self.scores, self.order[members], starts, errors[places])
 
     def __len__(self) -> int:
         return len(self.starts)
@@ -88,9 +101,7 @@ class Ranking:
         touched = {
             note: paint(findings, shape).ravel()[members] for note, findings in warned.items()
         }
-        flags = sum(
-            mask.astype(np.intp) for note, mask in touched.items() if note.kind in INCONSISTENT
-        )
+        flags = sum(mask.astype(np.intp) for note, mask in touched.items() if note.kind in FLAGGED)
         rows = np.repeat(np.arange(len(starts)), sizes)
         picks = np.lexsort((members, flags + np.zeros_like(members), rows))[starts]
         shown = members[picks]
@@ -101,6 +112,7 @@ class Ranking:
             for row in np.flatnonzero(mask[picks]).tolist():
                 warnings[row].append(note)
         scores = {name: values.ravel()[shown].tolist() for name, values in self.scores.items()}
+        calibrated = self.calibrated_errors
         return [
             Row(
                 rank=row + 1,
@@ -112,6 +124,7 @@ class Ranking:
                 identical=int(sizes[row]),
                 alternatives=alternatives[row],
                 warnings=tuple(warnings[row]),
+                calibrated_error=None if calibrated is None else float(calibrated[row]),
             )
             for row, place in enumerate(places)
         ]

@@ -1,24 +1,34 @@
 """A study: every combination of a grid, on one case or on a fleet."""
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property, reduce
+from functools import cached_property
 from itertools import zip_longest
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
 import attrs
 import numpy as np
 
-from towtank_core.chain.findings import Finding, paint
-from towtank_core.chain.recipe import Grid, Recipe
-from towtank_core.errors import PredictionError
-from towtank_core.notes import INCONSISTENT, Note
+from towtank_core.chain.findings import paint
+from towtank_core.chain.recipe import Grid, Recipe, index_of
+from towtank_core.errors import InputError, PredictionError
+from towtank_core.notes import FLAGGED, INCONSISTENT, Note
 from towtank_core.numerics.arrays import Array, Mask
-from towtank_core.prediction.provenance import describe_case, provenance
+from towtank_core.prediction.provenance import describe_case, provenance, references
 from towtank_core.study.case_study import CaseStudy, Exclusion
 from towtank_core.study.dataset import to_dataset
-from towtank_core.study.fleet import HeldOut, Pool, leave_one_out, pooled_measures
+from towtank_core.study.error_table import error_rows
+from towtank_core.study.fleet import (
+    HeldOut,
+    LostMethod,
+    Pool,
+    leave_one_out,
+    lost_methods,
+    pooled_measures,
+)
 from towtank_core.study.influence import Influence
+from towtank_core.study.log_errors import PointErrors
 from towtank_core.study.ranking import Ranking, Row
+from towtank_core.study.verdict import Entry, Verdict
 from towtank_core.trials.scoring import Score
 
 if TYPE_CHECKING:
@@ -45,13 +55,17 @@ class Standing:
     reason: str | None = None
 
 
+RankBy = Literal["raw", "calibrated"]
+
+
 class Study:
-    """The ranking, the spread and the influence of each stage.
+    """The verdict, the ranking, the spread and the influence of each stage.
 
     Attributes:
         grid: The methods of each stage that were tried.
         cases: The cases that gave results; `failed_cases` has the others.
-        recipes: The named recipes that `standings` places.
+        recipes: The named recipes that `standings` and the verdict place.
+        asked: The names of those that the study was given.
         consistent: Whether inconsistent combinations are left out.
     """
 
@@ -60,21 +74,27 @@ class Study:
         pool: Pool,
         grid: Grid,
         recipes: Mapping[str, Recipe],
+        asked: Sequence[str] = (),
         consistent: bool = False,
         unusable: Sequence[Exclusion] = (),
         failed_cases: Sequence[FailedCase] = (),
     ) -> None:
-        self.grid, self.recipes, self.consistent = grid, recipes, consistent
+        self.grid, self.recipes, self.asked, self.consistent = grid, recipes, asked, consistent
         self.cases: tuple[CaseStudy, ...] = tuple(pool.cases)
         self.failed_cases = tuple(failed_cases)
-        self._pool = pool
+        self._pool, self._findings = pool, pool.findings
+        self._sound, self._included = pool.sound, pool.included
         self._exclusions = [*unusable, *(e for case in self.cases for e in case.exclusions)]
-        self._sound: Mask = reduce(np.logical_and, (case.sound for case in self.cases))
-        self._included: Mask = reduce(np.logical_and, (case.included for case in self.cases))
         self._scores: dict[str, Array] = pool.scores()
+        self._known_scores: dict[tuple[str, ...], Score] = {}
         if not self._included.any():
+            lost = (
+                f"\n  {m.stage}={m.method} on {', '.join(m.cases)}: {m.reason}"
+                for m in self.lost_methods
+            )
             raise PredictionError(
-                "no combination works on every case; compare them apart to see why"
+                f"no combination works on every case:{''.join(lost)}\n"
+                "Compare them apart, or narrow the fleet with --require STAGE=METHOD."
             )
 
     def __repr__(self) -> str:
@@ -101,22 +121,70 @@ class Study:
     def _ranking(self) -> Ranking:
         return Ranking.of(self.grid, self._scores, self._included)
 
-    @cached_property
-    def _findings(self) -> dict[Note, list[Finding]]:
-        grouped: dict[Note, list[Finding]] = {}
-        for found in (found for case in self.cases for found in case.findings):
-            grouped.setdefault(found.note(), []).append(found)
-        return grouped
-
     def _warned(self, *kinds: str) -> Mask:
         groups = (group for note, group in self._findings.items() if note.kind in kinds)
         return paint((found for group in groups for found in group), self._sound.shape)
 
-    def ranking(self, top: int = 10) -> list[Row]:
-        """The best distinct results by rms power error; all for `top` 0; none without trials."""
+    def ranking(self, top: int = 10, by: RankBy = "raw") -> list[Row]:
+        """The best distinct results; all for `top` 0, and none without trials.
+
+        Args:
+            by: "raw" is the rms power error, and "calibrated" the loss that the verdict uses.
+        """
+        if by not in get_args(RankBy):
+            raise InputError(f"rank by 'raw' or 'calibrated', not by '{by}'")
         if not self.has_trials:
             return []
-        return self._ranking.rows(top, self._findings)
+        return (self._ranking if by == "raw" else self._calibrated).rows(top, self._findings)
+
+    @cached_property
+    def _calibrated(self) -> Ranking:
+        return self._ranking.by_loss(self._pool.evidence.loss)
+
+    @cached_property
+    def verdict(self) -> Verdict | None:
+        """Which methods the trials support after calibration; None without trials."""
+        if not self.has_trials:
+            return None
+        cases, included = self._pool.distinct, np.flatnonzero(self._included)
+        candidates = np.flatnonzero(self._included & ~self._warned("unphysical"))
+        flags = np.sum(
+            [self._warned(kind).ravel()[candidates] for kind in INCONSISTENT], axis=0, dtype=np.int8
+        )
+        return Verdict(
+            self.grid,
+            self._pool.evidence,
+            included,
+            candidates[np.argsort(flags, kind="stable")],
+            lambda recipe, case: PointErrors.of(self._score(cases[case], recipe)),
+            {name: self._entry(name, cases) for name in self.recipes},
+            self.asked,
+        )
+
+    def _entry(self, name: str, cases: Sequence[CaseStudy]) -> Entry:
+        errors = []
+        for study in cases:
+            if isinstance(score := study.named[name], str):
+                return Entry(self.recipes[name], reason=self._about(study, score))
+            errors.append(PointErrors.of(score))
+        flaws = (self._about(one, one.unphysical[name]) for one in cases if name in one.unphysical)
+        return Entry(self.recipes[name], errors, next(flaws, None))
+
+    def _score(self, study: CaseStudy, recipe: Recipe) -> Score:
+        key = (study.prepared.fingerprint, *recipe.labels().values())
+        known = index_of(self.grid, recipe) is not None  # only there is a label sure to be unique
+        if not (known and key in self._known_scores):
+            if isinstance(score := study.score(recipe), str):
+                raise PredictionError(self._about(study, score))
+            if not known:
+                return score
+            self._known_scores[key] = score
+        return self._known_scores[key]
+
+    @cached_property
+    def lost_methods(self) -> list[LostMethod]:
+        """The methods that a fleet loses because some of its cases cannot use them."""
+        return lost_methods(self._pool, self.grid) if len(self.cases) > 1 else []
 
     @property
     def distinct_results(self) -> int | None:
@@ -152,23 +220,38 @@ class Study:
         if not self.has_trials:
             return []
         recipe = recipe or self.ranking(1)[0].recipe
-        scores = []
-        for study in self.cases:
-            if isinstance(score := study.score(recipe), str):
-                raise PredictionError(self._about(study, score))
-            scores.append(attrs.evolve(score, left_out=study.left_out))
-        return scores
+        return [attrs.evolve(self._score(one, recipe), left_out=one.left_out) for one in self.cases]
+
+    @cached_property
+    def _error_rows(self) -> list[dict[str, Any]]:
+        if self.verdict is None:
+            return []
+        cases, best = self._pool.distinct, self.verdict.best
+        rows = (
+            []
+            if best is None
+            else error_rows(best, cases, [self._score(one, best.recipe) for one in cases])
+        )
+        for named in self.verdict.recipes:
+            rows += error_rows(named, cases, [one.named[named.name] for one in cases])
+        return rows
+
+    def errors(self) -> "pandas.DataFrame":
+        """Signed errors by recipe, case and speed: as predicted, and held out after calibration."""
+        import pandas
+
+        return pandas.DataFrame(self._error_rows)
 
     @cached_property
     def held_out(self) -> HeldOut | None:
-        """The leave-one-case-out error of picking the best recipe. It needs two cases."""
-        if len(self._pool.power_squares) < 2:
+        """The leave-one-case-out error of picking by raw error. It needs two different cases."""
+        if not self.has_trials or len(self._pool.distinct) < 2:
             return None
-        return leave_one_out(self._pool, self.grid, self._included)
+        return leave_one_out(self._pool, self.grid)
 
     @cached_property
     def influence(self) -> Influence:
-        return Influence.mean([case.influence for case in self.cases])
+        return Influence.mean([case.summary.influence for case in self.cases])
 
     @cached_property
     def warnings(self) -> dict[Note, int]:
@@ -178,38 +261,46 @@ class Study:
             for study in self.cases
             for note in study.notes
         }
-        for note, findings in self._findings.items():
-            if count := int(np.count_nonzero(paint(findings, self._sound.shape) & self._included)):
-                counts[note] = count
-        return counts
+        return counts | self.method_warnings
 
-    @property
-    def flagged(self) -> dict[str, int]:
-        """For each kind of inconsistency, how many combinations with a result have it."""
-        return {
-            kind: int(np.count_nonzero(self._warned(kind) & self._sound)) for kind in INCONSISTENT
+    @cached_property
+    def method_warnings(self) -> dict[Note, int]:
+        """Those of `warnings` that come from the methods, not from a case's data."""
+        counts = {
+            note: int(np.count_nonzero(paint(findings, self._sound.shape) & self._included))
+            for note, findings in self._findings.items()
         }
+        return {note: count for note, count in counts.items() if count}
+
+    @cached_property
+    def flagged(self) -> dict[str, int]:
+        """For each kind of flag, how many combinations with a result have it."""
+        return {kind: int(np.count_nonzero(self._warned(kind) & self._sound)) for kind in FLAGGED}
 
     @property
     def provenance(self) -> dict[str, Any]:
         return provenance(self.grid, (case.prepared.fingerprint for case in self.cases))
 
-    def to_dict(self, top: int = 10) -> dict[str, Any]:
+    def to_dict(self, top: int = 10, rank_by: RankBy = "raw") -> dict[str, Any]:
         best = [score.to_dict() for score in self.residuals()]
         return {
+            "verdict": None if self.verdict is None else self.verdict.to_dict(),
             "combinations": self.combinations,
             "distinct_results": self.distinct_results,
             "consistent_only": self.consistent,
             "flagged": self.flagged,
-            "ranking": [row.to_dict() for row in self.ranking(top)],
+            "ranked_by": rank_by,
+            "ranking": [row.to_dict() for row in self.ranking(top, rank_by)],
             "within_uncertainty": self.within_uncertainty,
             "recipes": [attrs.asdict(standing) for standing in self.standings],
             "leave_one_out": None if self.held_out is None else self.held_out.to_dict(),
             **self.influence.to_dict(),
             "cases": [
-                {**describe_case(study.case), "spread": study.band.rows(), "best_recipe": score}
+                {**describe_case(study.case), **study.summary.to_dict(), "best_recipe": score}
                 for study, score in zip_longest(self.cases, best)
             ],
+            "errors": self._error_rows,
+            "lost_methods": [attrs.asdict(lost) for lost in self.lost_methods],
             "failed_cases": [attrs.asdict(failed) for failed in self.failed_cases],
             "not_applicable": [exclusion.to_dict() for exclusion in self.not_applicable],
             "failures": [exclusion.to_dict() for exclusion in self.failures],
@@ -217,13 +308,14 @@ class Study:
                 {"kind": note.kind, "message": note.message, "combinations": count}
                 for note, count in self.warnings.items()
             ],
+            "references": references(self.grid, self.recipes.values()),
             "provenance": self.provenance,
         }
 
     def to_xarray(self) -> "xarray.Dataset":
         """Every combination, with a dimension for each stage, and units."""
-        masks = {kind: self._warned(kind) for kind in INCONSISTENT} | {"included": self._included}
-        return to_dataset(self.grid, self._pool, self._scores, masks, self._sound, self.provenance)
+        masks = {kind: self._warned(kind) for kind in FLAGGED} | {"included": self._included}
+        return to_dataset(self.grid, self._pool, self._scores, masks, self.provenance)
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """One row for each combination, best first: its methods, scores and flags."""

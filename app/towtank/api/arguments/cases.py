@@ -1,13 +1,14 @@
 """From whatever names a case to a case that is checked and ready for the chain."""
 
 from collections.abc import Iterable
-from os import PathLike
+from os import PathLike, fspath
 from pathlib import Path
 from typing import TypeAlias
 
 import attrs
 
 from towtank.readers.case_file import find_case, read_case
+from towtank.readers.fleet_file import Member, fleet_of
 from towtank_core import Case, InputError, Note
 from towtank_core.reduction.preparation import Prepared, prepare
 from towtank_plugins import Registry
@@ -30,12 +31,21 @@ class Inspection:
         return self.case, self.prepared
 
 
-def inspect_case(case: CaseLike, registry: Registry) -> Inspection:
+def inspect_case(case: CaseLike | Member, registry: Registry) -> Inspection:
     found: Case | None
     problems: list[str]
     remarks: list[str] = []
+    if not isinstance(case, Case | Member):
+        case, *others = as_list(case)
+        if others:
+            raise InputError(
+                f"this is a fleet of {len(others) + 1} cases; name one, as in "
+                f"FLEET#'{Path(str(case)).name}', or use `compare`"
+            )
     if isinstance(case, Case):
         place, found, problems = case.name, case, []
+    elif isinstance(case, Member):
+        place, (found, problems) = case.name, case.read(remarks)
     else:
         path = find_case(Path(case))
         place = str(path)
@@ -54,16 +64,20 @@ def inspect_case(case: CaseLike, registry: Registry) -> Inspection:
     return Inspection(place, found, prepared, problems)
 
 
-def prepare_case(case: CaseLike, registry: Registry) -> Prepared:
+def prepare_case(case: CaseLike | Member, registry: Registry) -> Prepared:
     return inspect_case(case, registry).sound()[1]
 
 
-def name_of(case: CaseLike) -> str:
+def name_of(case: CaseLike | Member) -> str:
     return case.name if isinstance(case, Case) else str(case)
 
 
-def as_list(cases: CaseLike | Iterable[CaseLike]) -> list[CaseLike]:
-    listed = [cases] if isinstance(cases, Case | str | PathLike) else list(cases)
+def as_list(cases: CaseLike | Iterable[CaseLike | Member]) -> list[CaseLike | Member]:
+    """The cases one by one, with each fleet opened."""
+    listed: list[CaseLike | Member] = []
+    for case in [cases] if isinstance(cases, Case | str | PathLike) else cases:
+        fleet = fleet_of(fspath(case)) if isinstance(case, str | PathLike) else None
+        listed += fleet or [case]
     if not listed:
         raise InputError("no case is given; name at least one")
     return listed

@@ -2,10 +2,12 @@
 
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain, count
 from os import PathLike
 from pathlib import Path
 from typing import TypeAlias
 
+import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -60,32 +62,49 @@ def every_method(registry: Registry, stage: str) -> tuple[list[Choice], list[Exc
     return choices, unusable
 
 
+@attrs.frozen
+class Selection:
+    """What a study tries.
+
+    Attributes:
+        unusable: The methods that could not enter the grid.
+        recipes: The recipes to place in the ranking; `asked` names those that the user gave.
+    """
+
+    grid: Grid
+    unusable: list[Exclusion]
+    recipes: dict[str, Recipe]
+    asked: list[str]
+
+
 def select_grid(
     registry: Registry,
-    recipe: RecipeLike | None,
+    recipes: Sequence[RecipeLike],
     vary: Iterable[str],
     uses: Mapping[str, Spec | Sequence[Spec]],
-) -> tuple[Grid, list[Exclusion], dict[str, Recipe]]:
-    """The grid, the methods that could not enter it, and the recipes to place in the ranking."""
-    varied = [
-        stage.strip()
-        for item in ([vary] if isinstance(vary, str) else vary)
-        for stage in item.split(",")
-    ]
+) -> Selection:
+    varied = words(vary)
     for stage in (*varied, *uses):
         check_stage(stage)
-    named, base = registry.recipes(), None
-    if recipe is not None or varied:
-        base = select_recipe(registry, recipe or DEFAULT_RECIPE, {})
-        if base not in named.values():
-            named[base.name if base.name and base.name not in named else "your recipe"] = base
+    named, bases = registry.recipes(), {}
+    for recipe in recipes or [DEFAULT_RECIPE] * bool(varied):
+        base = select_recipe(registry, recipe, {})
+        names = chain([base.name, "your recipe"], (f"your recipe {n}" for n in count(2)))
+        name = next(name for name in names if name and named.get(name, base) == base)
+        named[name] = bases[name] = base
     grid, unusable = {}, []
     for stage in STAGES:
-        wanted = _listed(uses.get(stage, EVERY_METHOD if base is None or stage in varied else ()))
-        held = [base.choices[stage]] if base is not None and stage not in uses else []
+        wanted = _listed(uses.get(stage, EVERY_METHOD if not bases or stage in varied else ()))
+        held = [base.choices[stage] for base in bases.values() if stage not in uses]
         grid[stage], lacking = select_methods(registry, stage, wanted, held)
         unusable += lacking
-    return grid, unusable, named
+    return Selection(grid, unusable, named, list(bases))
+
+
+def words(lists: str | Iterable[str]) -> list[str]:
+    """The items of "a,b", or of ["a", "b,c"]."""
+    items = [lists] if isinstance(lists, str) else lists
+    return [word.strip() for item in items for word in item.split(",")]
 
 
 def select_methods(

@@ -3,7 +3,7 @@
 import io
 import textwrap
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -51,7 +51,7 @@ _KINDS = ("png", "svg", "pdf")
 class Series:
     """A band runs from `y` up to `top`. One `style` is one colour; None is black or grey."""
 
-    kind: Literal["line", "points", "band", "bars"]
+    kind: Literal["line", "points", "band", "bars", "guide"]
     label: str
     x: ArrayLike
     y: ArrayLike
@@ -62,11 +62,21 @@ class Series:
 
 @attrs.frozen(eq=False)
 class Panel:
+    """`rows` name the whole numbers of the y axis, from the top. Neighbours can share a legend."""
+
     title: str
     x_label: str
     y_label: str
     series: Sequence[Series]
     equal: bool = False
+    rows: Sequence[str] = ()
+    shares_legend: bool = False
+    height: float = 4.2  # inches
+
+
+def bar_panel(title: str, label: str, values: Mapping[str, float]) -> Panel:
+    bars = Series("bars", "", list(values.values()), np.arange(len(values)))
+    return Panel(title, label, "", [bars], rows=list(values))
 
 
 def figure_kind(path: Path) -> str:
@@ -84,15 +94,29 @@ def draw(panels: Sequence[Panel], kind: str, title: str = "", footnote: str = ""
     from matplotlib.figure import Figure
 
     columns = min(len(panels), 2)
-    rows = -(-len(panels) // columns)
+    rows = [panels[start : start + columns] for start in range(0, len(panels), columns)]
+    heights = [max(panel.height for panel in row) for row in rows]
     with rc_context(_STYLE), warnings.catch_warnings():
         if kind == "svg":  # its text is set by the viewer, in the viewer's fonts
             warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(
-            figsize=(5.2 * columns, 4.2 * rows + 0.7 * bool(footnote)), layout="constrained"
+            figsize=(5.2 * columns, sum(heights) + 0.7 * bool(footnote)), layout="constrained"
         )
-        for index, panel in enumerate(panels, 1):
-            _draw_panel(figure.add_subplot(rows, columns, index), panel)
+        strips = figure.subfigures(len(rows), squeeze=False, height_ratios=heights)[:, 0]
+        for strip, row in zip(strips, rows, strict=True):
+            shared: dict[str, Any] = {}
+            for index, panel in enumerate(row, 1):
+                axes = strip.add_subplot(1, columns, index)
+                named = _draw_panel(axes, panel)
+                if panel.shares_legend:
+                    shared |= named
+                elif named:
+                    across = 2 if max(map(len, named)) > 15 else 3
+                    _legend(
+                        axes, named, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=across
+                    )
+            if shared:
+                _legend(strip, shared, loc="outside lower center", ncols=2 * columns)
         if title:
             figure.suptitle(_short(title, 55 * columns), fontweight="bold")
         if footnote:
@@ -109,36 +133,35 @@ def _short(text: str, most: int) -> str:
     return text if len(text) <= most else f"{text[: most - 1]}…"
 
 
-def _draw_panel(axes: "Axes", panel: Panel) -> None:
-    drawn = [(_draw_series(axes, series), _short(series.label, 45)) for series in panel.series]
+def _draw_panel(axes: "Axes", panel: Panel) -> dict[str, Any]:
+    """Draw it, and return what its legend should name."""
+    drawn = {_short(series.label, 45): _draw_series(axes, series) for series in panel.series}
     axes.set(
         title=_short(panel.title, 62), xlabel=inert(panel.x_label), ylabel=inert(panel.y_label)
     )
     if panel.equal:
         axes.set_aspect("equal", adjustable="datalim")
-    if named := [(handle, label) for handle, label in drawn if label]:
-        across = 2 if max(len(label) for _, label in named) > 15 else 3
-        handles, labels = zip(*named, strict=True)
-        axes.legend(
-            handles,
-            labels,
-            loc="upper center",
-            bbox_to_anchor=(0.5, -0.16),
-            handlelength=3,
-            ncols=across,
-        )
+    if panel.rows:
+        axes.set_yticks(range(len(panel.rows)), [_short(name, 40) for name in panel.rows])
+        axes.set_ylim(len(panel.rows) - 0.4, -0.6)
+        axes.grid(axis="y", visible=False)
+    return {label: handle for label, handle in drawn.items() if label}
+
+
+def _legend(owner: Any, named: dict[str, Any], **placing: Any) -> None:
+    owner.legend(list(named.values()), list(named), handlelength=3, **placing)
 
 
 def _draw_series(axes: "Axes", series: Series) -> Any:
     x, y, index = np.asarray(series.x), np.asarray(series.y), (series.style or 0) % len(_COLOURS)
     colour = "black" if series.style is None else _COLOURS[index]
     if series.kind == "bars":
-        bars = axes.barh([inert(str(name)) for name in x], y, color=colour)
-        axes.bar_label(bars, fmt="%.1f", padding=2)
-        axes.invert_yaxis()
-        axes.grid(axis="y", visible=False)
-        axes.margins(x=0.1)
+        bars = axes.barh(y, x, color="#999999" if series.style is None else colour)
+        axes.bar_label(bars, fmt="%.1f", padding=2, fontsize=8)
+        axes.margins(x=0.15)
         return bars
+    if series.kind == "guide":
+        return axes.plot(x, y, color="#333333", linewidth=0.9, zorder=4)[0]
     if series.kind == "band":
         alpha = 0.08 if series.style is None else 0.2
         if x.size == 1:

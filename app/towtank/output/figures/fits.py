@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from towtank.output.figures.drawing import Panel, Series
+from towtank.output.figures.drawing import Panel, Series, bar_panel
 from towtank.output.figures.power import SHIP_SPEED
 from towtank_core import KNOT, Case, LowSpeedFit, NotApplicable, open_water_curves
 from towtank_core.chain.recipe import Recipe
@@ -42,9 +42,9 @@ def _components(prediction: Prediction) -> Panel:
         if part.any()
     }
     if len(knots) == 1:
-        bars = Series("bars", "", list(values), np.concatenate(list(values.values())))
-        return Panel(
-            f"The ship's resistance at {knots[0]:.2f} kn", "Coefficient × 1000 [–]", "", [bars]
+        bars = {name: part.item() for name, part in values.items()}
+        return bar_panel(
+            f"The ship's resistance at {knots[0]:.2f} kn", "Coefficient × 1000 [–]", bars
         )
     series = [
         Series("line", name, knots, part, style)

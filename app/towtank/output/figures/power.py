@@ -1,7 +1,6 @@
-"""The panels of a prediction and of a study."""
+"""Power and rpm against speed, for a prediction and for one case of a study."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from towtank_core.chain.evaluation import evaluate
 from towtank_core.chain.recipe import Recipe
 from towtank_core.prediction.result import Prediction, recipe_coverage
 from towtank_core.study.case_study import CaseStudy
-from towtank_core.study.result import Study, ranked_errors
+from towtank_core.study.result import Study
 
 SHIP_SPEED = "Ship speed [kn]"
 _POWERS = {"P_D": "Delivered", "P_S": "Shaft", "P_B": "Brake"}
@@ -66,8 +65,16 @@ def _speed_panels(
             if own.n is not None:
                 rpm.append(Series("points", "", own.V / KNOT, own.n * 60, None, marker=marker))
     return [
-        Panel("Speed and power", SHIP_SPEED, f"{_POWERS[kind]} power [kW]", power),
-        Panel("Speed and revolutions", SHIP_SPEED, "Propeller revolutions [rpm]", rpm),
+        Panel(
+            "Speed and power", SHIP_SPEED, f"{_POWERS[kind]} power [kW]", power, shares_legend=True
+        ),
+        Panel(
+            "Speed and revolutions",
+            SHIP_SPEED,
+            "Propeller revolutions [rpm]",
+            rpm,
+            shares_legend=True,
+        ),
     ]
 
 
@@ -86,52 +93,16 @@ def prediction_panels(prediction: Prediction) -> list[Panel]:
     )
 
 
-def case_panels(study: Study, one: CaseStudy, best: Recipe | None) -> list[Panel]:
-    band = one.band
+def case_panels(study: Study, one: CaseStudy) -> list[Panel]:
+    whole, consistent = one.summary.band, one.summary.unflagged_band
     bands: list[_Band] = [
-        (label, None, band.speed, band.delivered_power[ends], band.revolutions[ends])
-        for label, ends in (("all methods; darker: 5 to 95 %", [0, 4]), ("", [1, 3]))
+        (label, style, band.speed, band.delivered_power[ends], band.revolutions[ends])
+        for label, style, band, ends in (
+            ("all combinations", None, whole, [0, 4]),
+            ("consistent ones, 5 to 95 %", 5, consistent, [1, 3]),
+        )
+        if band is not None
     ]
-    recipes = {**({"best on these trials": best} if best else {}), **study.recipes}
-    return _speed_panels(
-        one.case, recipes, np.append(band.speed, one.trials.V if one.trials else []), bands
-    )
-
-
-def influence_panels(study: Study) -> list[Panel]:
-    influence = study.influence
-    shares = dict(sorted(influence.stages.items(), key=lambda item: -item[1]))
-    shares["interactions"] = sum(influence.interactions.values())
-    bars = Series("bars", "", list(shares), 100 * np.array(list(shares.values())))
-    panels = [Panel("What matters", "Share of the variance of power [%]", "", [bars])]
-    if (close := study.within_uncertainty) is not None:
-        panels.append(_luck_panel(study, close))
-    return panels
-
-
-def _luck_panel(study: Study, close: Mapping[str, Any]) -> Panel:
-    errors = 100 * ranked_errors(study)
-    ranks = np.unique(np.linspace(1, len(errors), 400).round().astype(int))
-    ends, limit = [1, len(errors)], errors[0] + 100 * close["uncertainty"]
-    series = [
-        Series(
-            "band",
-            "within trial uncertainty of the best",
-            ends,
-            [errors[0]] * 2,
-            0,
-            [limit] * 2,
-        ),
-        Series("line", "", ranks, errors[ranks - 1], None),
-    ]
-    series += [
-        Series("points", one.name, [one.rank or 0], [100 * (one.power_rms or 0)], style)
-        for style, one in enumerate(study.standings, 1)
-        if one.rank
-    ]
-    return Panel(
-        "How many fit the trials",
-        "Rank among the distinct results [–]",
-        "Rms power error [%]",
-        series,
-    )
+    asked = {name: study.recipes[name] for name in study.asked}
+    span = np.append(whole.speed, one.trials.V if one.trials else [])
+    return _speed_panels(one.case, asked | dict(study.recipes), span, bands)

@@ -2,14 +2,50 @@
 
 from typing import Any
 
-from towtank.api.arguments.cases import Inspection
-from towtank.output.view import Listing, View, introduce, notices_of
-from towtank_core import TowtankError
+from towtank.api.check import Checked
+from towtank.output.view import Listing, View, by_cases, introduce, listing_of, notices_of
 from towtank_core.prediction.provenance import describe_case
 from towtank_core.prediction.result import warnings_as_dicts
 
 
-def check_view(found: Inspection, obstacles: dict[str, TowtankError | None]) -> View:
+def check_view(checked: list[Checked]) -> View:
+    views = [_case_view(one) for one in checked]
+    if len(views) == 1:
+        return views[0]
+    rows: list[dict[str, Any]] = [
+        {
+            "case": one.found.place,
+            "tables": ", ".join(
+                f"{t['section']}\u00a0{t['runs']}" for t in view.document["tables"]
+            ),
+            "problems": len(one.found.problems),
+            "recipes_that_fail": ", ".join(name for name, why in one.obstacles.items() if why),
+        }
+        for one, view in zip(checked, views, strict=True)
+    ]
+    problems = [f"{one.found.place}: {p}" for one in checked for p in one.found.problems]
+    columns = {
+        "case": ("case", "s"),
+        "tables": ("tables, with their rows", "s"),
+        "problems": ("problems", "d"),
+        "recipes_that_fail": ("recipes that fail", "s"),
+    }
+    listing = listing_of("", rows, columns, "`towtank check FLEET#CASE` shows one case in full.")
+    notices = by_cases(
+        (one.found.place, notice)
+        for one, view in zip(checked, views, strict=True)
+        for notice in view.notices
+    )
+    document = {"cases": [view.document for view in views], "problems": problems}
+    return View(document, {"cases": rows}, [listing, _count(problems)], notices)
+
+
+def _count(problems: list[str]) -> str:
+    return f"{len(problems)} problem(s) found." if problems else "No problem found."
+
+
+def _case_view(checked: Checked) -> View:
+    found, obstacles = checked.found, checked.obstacles
     tables: list[dict[str, Any]] = [
         {
             "section": name,
@@ -45,8 +81,6 @@ def check_view(found: Inspection, obstacles: dict[str, TowtankError | None]) -> 
     if obstacles:
         verdicts = [[name, "works" if why is None else str(why)] for name, why in obstacles.items()]
         blocks.append(Listing("Recipes that the data allow", ["", ""], verdicts, align="ll"))
-    blocks.append(
-        f"{len(found.problems)} problem(s) found." if found.problems else "No problem found."
-    )
+    blocks.append(_count(found.problems))
     rows = [table | {"columns": "; ".join(table["columns"])} for table in tables]
     return View(document, {"tables": rows, "recipes": recipes}, blocks, notices_of(document))

@@ -1,21 +1,30 @@
 """How a study is shown."""
 
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Iterator, Mapping
+from itertools import zip_longest
+from statistics import fmean
 from typing import Any
 
 from towtank.output.formats import flattened
-from towtank.output.view import Listing, Records, View, introduce, listing_of, percent
-from towtank.output.views.prediction import score_listing
-from towtank_core import STAGES, Note
-from towtank_core.notes import INCONSISTENT
+from towtank.output.view import (
+    Listing,
+    Records,
+    View,
+    by_cases,
+    introduce,
+    listing_of,
+    percent,
+    some_of,
+)
+from towtank.output.views.ranking import ranking_listing
+from towtank.output.views.verdict import answer, recipes_listing, stages_listing, verdict_sheets
+from towtank_core import Note
 from towtank_core.study.case_study import Exclusion
-from towtank_core.study.result import Study
-from towtank_core.study.spread import QUANTILES
+from towtank_core.study.result import RankBy, Study
 from towtank_core.trials.scoring import MEASURES
 
-FLAGS = {"double_counting": "D", "off_calibration": "C", "out_of_range": "R"}
-FLAG_KEY = "Flags: D double counting, C off calibration, R out of range."
-_PAIRS = list(zip(STAGES[::2], STAGES[1::2], strict=True))
+_MISMATCHES = ("double_counting", "off_calibration")
 _SHOWN_CASES = 4  # a larger fleet gets one line for each case
 MEASURE_COLUMNS = {
     "power_rms": ("power\nrms [%]", "%"),
@@ -25,76 +34,11 @@ MEASURE_COLUMNS = {
 }
 
 
-def flags_of(kinds: Iterable[str]) -> str:
-    found = set(kinds)
-    return "".join(letter for kind, letter in FLAGS.items() if kind in found)
-
-
 def introduce_cases(cases: Records) -> list[str]:
     if len(cases) <= _SHOWN_CASES:
         return [introduce(case) for case in cases]
     notes = dict.fromkeys(case["notes"] for case in cases if case["notes"])
     return [f"A fleet of {len(cases)} cases", *list(notes)[:_SHOWN_CASES]]
-
-
-def headline(document: dict[str, Any]) -> str:
-    """What the data support, in a few sentences."""
-    kind = "consistent combinations" if document["consistent_only"] else "combinations"
-    text = f"{document['combinations']:,} {kind}"
-    if (close := document["within_uncertainty"]) is None:
-        return f"{text}. There are no trials to rank them against, so this is their spread."
-    text += (
-        f" give {document['distinct_results']:,} distinct results. {close['combinations']:,} of "
-        f"them ({close['distinct_results']:,} distinct) come within the trials' own uncertainty "
-        f"({100 * close['uncertainty']:g} %) of the best rms error: the trials cannot tell these "
-        "apart."
-    )
-    if (held_out := document["leave_one_out"]) is None:
-        return (
-            f"{text} The best was picked on these same trials, so expect a larger error on another "
-            "ship."
-        )
-    return (
-        f"{text} Picking the best recipe gives an rms power error of "
-        f"{percent(held_out['in_sample_rms'])} % in sample, and "
-        f"{percent(held_out['held_out_rms'])} % on a case left out of the choice."
-    )
-
-
-def _ranking(rows: Records) -> Listing:
-    return Listing(
-        "Ranking by rms power error",
-        ["#\nflags", *("\n".join(pair) for pair in _PAIRS), "P rms\nbias", "n rms\nbias"],
-        [
-            [
-                f"{row['rank']}\n{flags_of(note['kind'] for note in row['warnings'])}",
-                *(
-                    "\n".join(row["recipe"][s] + "*" * (s in row["alternatives"]) for s in pair)
-                    for pair in _PAIRS
-                ),
-                *(
-                    f"{percent(row[f'{q}_rms'])}\n{percent(row[f'{q}_bias'], True)}"
-                    for q in ("power", "rpm")
-                ),
-            ]
-            for row in rows
-        ],
-        f"Errors in %. {FLAG_KEY}\n* Other methods of this stage give the identical result.",
-        "rllll",
-    )
-
-
-def standings_listing(document: dict[str, Any]) -> Listing:
-    placed = sorted(
-        (row for row in document["recipes"] if row["rank"]), key=lambda row: row["rank"]
-    )
-    caption = "\n".join(f"{r['name']}: {r['reason']}" for r in document["recipes"] if r["reason"])
-    columns = {
-        "name": ("recipe", "s"),
-        "rank": (f"rank of\n{document['distinct_results']:,}", ","),
-        **MEASURE_COLUMNS,
-    }
-    return listing_of("Named recipes", placed, columns, caption)
 
 
 def influence_listing(document: dict[str, Any]) -> Listing:
@@ -125,62 +69,81 @@ def influence_listing(document: dict[str, Any]) -> Listing:
 
 
 def spread_records(case: dict[str, Any]) -> list[dict[str, Any]]:
+    def flat(row: dict[str, Any] | None, prefix: str) -> dict[str, Any]:
+        quantities = {key: levels for key, levels in (row or {}).items() if key != "speed_knots"}
+        return {
+            f"{prefix}{key}_{level}": value
+            for key, levels in quantities.items()
+            for level, value in levels.items()
+        }
+
     return [
         {
             "case": case["name"],
             "speed_knots": row["speed_knots"],
-            **{
-                f"{key}_{level}": value
-                for key in ("delivered_power_kW", "rpm")
-                for level, value in row[key].items()
-            },
+            **flat(row, ""),
+            **flat(consistent, "consistent_"),
         }
-        for row in case["spread"]
+        for row, consistent in zip_longest(case["spread"], case["consistent_spread"] or ())
     ]
 
 
 def spread_listing(case: dict[str, Any]) -> Listing:
-    levels = dict(zip(QUANTILES, ("min", "5 %", "median", "95 %", "max"), strict=True))
-    columns = {"speed_knots": ("V\n[kn]", ".2f")}
-    columns |= {
-        f"delivered_power_kW_{key}": (f"P_D [kW]\n{name}", ".0f") for key, name in levels.items()
-    }
-    columns |= {
-        f"rpm_{key}": (f"n [rpm]\n{levels[key]}", ".1f") for key in ("min", "median", "max")
-    }
-    return listing_of(f"Spread between the methods: {case['name']}", spread_records(case), columns)
-
-
-def best_listing(case: dict[str, Any]) -> Listing:
-    return score_listing(f"The best recipe against the trials: {case['name']}", case["best_recipe"])
-
-
-def fleet_listing(document: dict[str, Any]) -> Listing:
-    folds = document["leave_one_out"]["folds"]
-    rows = [
-        {"name": case["name"], **case["best_recipe"], "held_out": fold["power_rms"]}
-        for case, fold in zip(document["cases"], folds, strict=True)
-    ]
+    power, rows = "delivered_power_kW", spread_records(case)
     columns = {
-        "name": ("case", "s"),
-        **MEASURE_COLUMNS,
-        "held_out": ("left out:\npower rms [%]", "%"),
+        "speed_knots": ("V\n[kn]", ".2f"),
+        f"consistent_{power}_p05": ("consistent:\nP_D [kW] 5 %", ".0f"),
+        f"consistent_{power}_median": ("median", ".0f"),
+        f"consistent_{power}_p95": ("95 %", ".0f"),
+        "consistent_rpm_p05": ("n [rpm]\n5 %", ".1f"),
+        "consistent_rpm_p95": ("95 %", ".1f"),
+        f"{power}_min": ("all:\nP_D [kW] min", ".0f"),
+        f"{power}_median": ("median", ".0f"),
+        f"{power}_max": ("max", ".0f"),
+        "rpm_min": ("n [rpm]\nmin", ".1f"),
+        "rpm_max": ("max", ".1f"),
     }
+    given = {key: column for key, column in columns.items() if key in rows[0]}
     return listing_of(
-        "The best recipe on each case",
-        rows,
-        columns,
-        "Left out: the recipe that is best on all the other cases.",
+        f"Spread between the methods: {case['name']}", rows, given, "Consistent: without any flag."
+    )
+
+
+def cases_listing(document: dict[str, Any]) -> Listing:
+    points: dict[str, list[Mapping[str, Any]]] = {}
+    for row in (row for row in document["errors"] if row["recipe"] == "best"):
+        points.setdefault(row["case"], []).append(row)
+
+    def mean(rows: Records, key: str) -> float | None:
+        return None if rows[0][key] is None else fmean(row[key] for row in rows)
+
+    columns = {
+        "length_m": ("L\n[m]", ".1f"),
+        "block_coefficient": ("C_B", ".3f"),
+        "power_error": ("raw:\npower", "+%"),
+        "rpm_error": ("rpm", "+%"),
+        "held_out_power_error": ("held out:\npower", "+%"),
+        "held_out_rpm_error": ("rpm", "+%"),
+    }
+    rows = [
+        {"case": case, **{key: mean(own, key) for key in columns}} for case, own in points.items()
+    ]
+    caption = "Mean errors in %. Held out: the recipe and its factors are chosen without this ship."
+    return listing_of(
+        "The best recipe on each case", rows, {"case": ("case", "s"), **columns}, caption
     )
 
 
 def exclusions_listing(title: str, exclusions: list[Exclusion], fleet: bool) -> Listing:
+    reasons: dict[str, dict[str, list[str]]] = {}
+    for one in exclusions:
+        method = f"{one.stage}={one.method}" if one.stage else "the chain"
+        cases = reasons.setdefault(method, {}).setdefault(one.reason, [])
+        cases += [one.case] if fleet and one.case else []
     rows = [
-        [
-            f"{e.stage}={e.method}" if e.stage else "the chain",
-            f"{e.case}: " * bool(fleet and e.case) + e.reason,
-        ]
-        for e in exclusions
+        [method, reason + f" ({some_of(cases)})" * bool(cases)]
+        for method, own in reasons.items()
+        for reason, cases in own.items()
     ]
     return Listing(title, ["", ""], rows, align="ll")
 
@@ -189,21 +152,38 @@ def notices(study: Study) -> Iterator[str]:
     """Each warning once; the many kinds of mismatch between methods, as one line a kind."""
     for failed in study.failed_cases:
         yield f"case left out: {failed.case}: {failed.reason}"
+    fleet = len(study.cases) > 1
     for fault in study.failures:
         count = f" ({fault.combinations:,} combinations lost)" if fault.combinations else ""
-        yield f"method failed: {fault.stage}={fault.method}: {fault.reason}{count}"
-    for note, touched in study.warnings.items():
-        if note.kind not in INCONSISTENT or note.kind == "out_of_range":
-            yield _counted(note, touched, study.combinations)
-    for kind, touched in study.flagged.items():
-        if touched and kind != "out_of_range" and not study.consistent:
+        place = f"{fault.case}: " * bool(
+            fleet and fault.case
+        ) + f"{fault.stage}={fault.method}: " * bool(fault.stage)
+        yield f"method failed: {place}{fault.reason}{count}"
+    own = [
+        (one.case.name, f"warning ({n.kind}): {n.message}")
+        for one in study.cases
+        for n in one.notes
+    ]
+    yield from by_cases(own) if fleet else (text for _, text in own)
+    yield from _alike_together(study.method_warnings, study.combinations)
+    for kind in _MISMATCHES:
+        if (touched := study.flagged[kind]) and not study.consistent:
             yield f"warning ({kind}): {touched:,} combinations; --consistent leaves them out"
 
 
-def _counted(note: Note, touched: int, total: int) -> str:
-    return f"warning ({note.kind}): {note.message}" + f" ({touched:,} combinations)" * (
-        touched < total
-    )
+def _alike_together(warnings: Mapping[Note, int], total: int) -> Iterator[str]:
+    """Methods of one stage that say the same thing share a line, and their counts add up."""
+    methods: dict[tuple[str, str, str], dict[str, int]] = {}
+    for note, touched in warnings.items():
+        if note.kind not in _MISMATCHES:
+            found = re.fullmatch(r"(\w+=)(\S+): (.*)", note.message, re.DOTALL)
+            stage, method, text = found.groups() if found else ("", "", note.message)
+            methods.setdefault((note.kind, stage, text), {})[method] = touched
+    for (kind, stage, text), counts in methods.items():
+        touched, place = sum(counts.values()), f"{stage}{','.join(counts)}: " * bool(stage)
+        yield f"warning ({kind}): {place}{text}" + f" ({touched:,} combinations)" * (
+            touched < total
+        )
 
 
 def study_sheets(document: dict[str, Any]) -> dict[str, Records]:
@@ -213,6 +193,11 @@ def study_sheets(document: dict[str, Any]) -> dict[str, Records]:
             **row["recipe"],
             **{key: row[key] for key in (*MEASURES, "identical")},
             "warnings": " ".join(dict.fromkeys(warning["kind"] for warning in row["warnings"])),
+            **(
+                {"calibrated_error": row["calibrated_error"]}
+                if document["ranked_by"] == "calibrated"
+                else {}
+            ),
         }
         for row in document["ranking"]
     ]
@@ -221,7 +206,9 @@ def study_sheets(document: dict[str, Any]) -> dict[str, Records]:
     sheets: dict[str, Records] = {
         "ranking": ranking,
         "spread": [row for case in cases for row in spread_records(case)],
+        **verdict_sheets(document["verdict"]),
         "recipes": document["recipes"],
+        "errors": document["errors"],
         "residuals": [
             {"case": c["name"], **p}
             for c in cases
@@ -239,6 +226,7 @@ def study_sheets(document: dict[str, Any]) -> dict[str, Records]:
         "excluded": document["not_applicable"] + document["failures"] + document["failed_cases"],
         "warnings": document["warnings"],
         "cases": [{key: case[key] for key in ("name", "source", "notes")} for case in cases],
+        "references": document["references"],
         "about": flattened(
             {
                 key: document[key]
@@ -249,20 +237,21 @@ def study_sheets(document: dict[str, Any]) -> dict[str, Records]:
     return {name: records for name, records in sheets.items() if records}
 
 
-def study_view(study: Study, top: int) -> View:
-    document = study.to_dict(top)
-    few, fleet = len(study.cases) <= _SHOWN_CASES, len(study.cases) > 1
-    context = introduce_cases(document["cases"])
-    blocks: list[Listing | str] = [*context, headline(document)]
-    if study.has_trials:
-        blocks += [_ranking(document["ranking"]), standings_listing(document)]
-    if document["leave_one_out"]:
-        blocks.append(fleet_listing(document))
-    if few and study.has_trials:
-        blocks += map(best_listing, document["cases"])
-    if few or not study.has_trials:
+def study_view(study: Study, top: int, rank_by: RankBy = "raw") -> View:
+    document = study.to_dict(top, rank_by)
+    verdict, context = document["verdict"], introduce_cases(document["cases"])
+    judged = bool(verdict and verdict["best"])
+    blocks: list[Listing | str] = [answer(document)]
+    blocks += [stages_listing(verdict)] if judged else []
+    blocks += [recipes_listing(document)] if verdict else []
+    blocks += context
+    if len(study.cases) <= _SHOWN_CASES or not verdict:
         blocks += map(spread_listing, document["cases"])
+    blocks += [cases_listing(document)] if judged else []
+    blocks += [ranking_listing(document)] if verdict else []
     blocks.append(influence_listing(document))
     if study.not_applicable:
-        blocks.append(exclusions_listing("Not applicable", study.not_applicable, fleet))
+        blocks.append(
+            exclusions_listing("Not applicable", study.not_applicable, len(study.cases) > 1)
+        )
     return View(document, study_sheets(document), blocks, list(notices(study)), context)

@@ -47,6 +47,7 @@ class Sheet:
     aligned: bool = False  # cells are told apart by spaces alone, so none can be empty
     first_column: int = 0
     code_page: str | None = None  # where it was guessed
+    name: str = ""  # in a workbook
 
 
 def column_letter(index: int) -> str:
@@ -154,7 +155,7 @@ def _workbook_sheets(path: Path, data: bytes, wanted: str | int | None) -> list[
             raise InputError(
                 f"{path}: no sheet '{wanted}'; {did_you_mean(wanted, book.sheet_names)}"
             )
-    return [Sheet(f"{path}, sheet '{name}'", rows(name)) for name in names]
+    return [Sheet(f"{path}, sheet '{name}'", rows(name), name=name) for name in names]
 
 
 def crop(sheet: Sheet, cell_range: str) -> Sheet:

@@ -48,7 +48,14 @@ UNITS: dict[str, dict[str, float]] = {
         (1, "W"), (1e3, "kW"), (1e6, "MW"), (75 * GRAVITY, "PS"), (550 * _LBF * _FOOT, "hp")
     ),
     "ratio": _table((1, "- 1"), (0.01, "%")),
-    "length": _table((1, "m"), (1e-2, "cm"), (1e-3, "mm"), (1e3, "km"), (_FOOT, "ft")),
+    "length": _table(
+        (1, "m"), (1e-2, "cm"), (1e-3, "mm"), (1e-6, "μm um"), (1e3, "km"), (_FOOT, "ft")
+    ),
+    "area": _table((1, "m2"), (_FOOT**2, "ft2")),
+    "volume": _table((1, "m3"), (_FOOT**3, "ft3")),
+    "temperature": _table((1, "°C degC C")),
+    "density": _table((1, "kg/m3"), (1e3, "t/m3")),
+    "viscosity": _table((1, "m2/s"), (1e-6, "mm2/s cSt")),
     "time": _table((1, "s sec"), (1e-3, "ms"), (60, "min"), (3600, "h")),
     "angle": _table((_DEGREE, "deg ° degrees"), (1, "rad")),
     "angular rate": _table((_DEGREE, "deg/s °/s"), (1, "rad/s"), (_DEGREE / 60, "deg/min °/min")),

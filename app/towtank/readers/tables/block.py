@@ -133,7 +133,7 @@ class Block:
         ):
             return False
         for index, chunks in self._chunks.items():
-            chunks += [parsed[index]] if index in parsed else _labels(cells[index])
+            chunks += [parsed[index]] if index in parsed else labels_of(cells[index])
         self._rows.append(np.array(numbers))
         self.last_row = numbers[-1]
         return True
@@ -179,7 +179,7 @@ class Block:
         self._rows.append(np.array(numbers))
         for index, column in cells.items():
             if index not in self.numeric:
-                self._chunks[index] += _labels(column)
+                self._chunks[index] += labels_of(column)
                 continue
             try:
                 values, grouped = parse_column(column, self._mark)
@@ -283,7 +283,7 @@ class Block:
         reading.readings.append(f"{quantity.key} ← {joined}")
 
 
-def _labels(cells: Cells) -> list[str]:
+def labels_of(cells: Cells) -> list[str]:
     names = {
         cell: str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell).strip()
         for cell in set(cells)

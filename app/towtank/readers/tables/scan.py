@@ -149,7 +149,7 @@ def _splittings(cells: Cells) -> list[Cells]:
     return list(cells.splittings()) if isinstance(cells, Words) else [cells]
 
 
-def _is_units_row(cells: Cells) -> bool:
+def is_units_row(cells: Cells) -> bool:
     words = [plain(str(cell)).lstrip("# ") for cell in cells if not is_blank(cell)]
     units = [word for word in words if word[:1] in "[(" or is_unit(word)]
     return len(units) * 2 >= len(words) > 0 and all(
@@ -168,7 +168,7 @@ def _candidates(
             fitting = (
                 row
                 for row in below
-                if _is_units_row(row) and (len(row) == len(names) or not isinstance(cells, Words))
+                if is_units_row(row) and (len(row) == len(names) or not isinstance(cells, Words))
             )
             units_row = next(fitting, [])
             units = [*units_row, *[""] * len(names)]

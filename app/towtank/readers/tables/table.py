@@ -5,9 +5,10 @@ from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
+import attrs
 from pydantic import Field
 
-from towtank.readers.cells.sheets import crop, read_sheets
+from towtank.readers.cells.sheets import Sheet, crop, read_sheets
 from towtank.readers.tables.block import Reading
 from towtank.readers.tables.layout import Layout
 from towtank.readers.tables.scan import Miss, Scan
@@ -35,7 +36,15 @@ class TableOptions(Settings):
     encoding: Annotated[str | None, about("Where the file leaves it in doubt")] = None
 
 
-def read_tables(path: Path, layout: Layout, options: TableOptions) -> list[Reading]:
+@attrs.frozen
+class Excerpt:
+    """Some rows of a larger table under its header, with the decimal mark of the whole."""
+
+    sheet: Sheet
+    decimal: str | None
+
+
+def read_tables(path: Path | Excerpt, layout: Layout, options: TableOptions) -> list[Reading]:
     """The table that fits `layout`, or one for each range that the options list."""
     layout.check_keys("columns", options.columns)
     layout.check_keys("units", options.units)
@@ -47,9 +56,19 @@ def read_tables(path: Path, layout: Layout, options: TableOptions) -> list[Readi
     return [_read(path, layout, options, cell_range) for cell_range in ranges]
 
 
-def _read(path: Path, layout: Layout, options: TableOptions, cell_range: str | None) -> Reading:
-    scan = Scan(layout, options.columns, options.decimal)
-    for sheet in read_sheets(path, options.sheet, options.encoding):
+def _read(
+    source: Path | Excerpt, layout: Layout, options: TableOptions, cell_range: str | None
+) -> Reading:
+    if isinstance(source, Excerpt):
+        path, sheets, mark = source.sheet.label, [source.sheet], options.decimal or source.decimal
+    else:
+        path, sheets, mark = (
+            str(source),
+            read_sheets(source, options.sheet, options.encoding),
+            options.decimal,
+        )
+    scan = Scan(layout, options.columns, mark)
+    for sheet in sheets:
         scan.run(sheet if cell_range is None else crop(sheet, cell_range))
     if not scan.blocks:
         raise InputError(_why_none(path, layout, options, scan.misses))
@@ -79,7 +98,7 @@ def _either(needs: list[str]) -> str:
     return ", ".join(need.replace("|", " or ") for need in needs)
 
 
-def _why_none(path: Path, layout: Layout, options: TableOptions, misses: list[Miss]) -> str:
+def _why_none(path: str, layout: Layout, options: TableOptions, misses: list[Miss]) -> str:
     if not misses:
         return f"{path}: holds no table; it needs a header with {_either(layout.forms[0].split())}"
     miss = min(misses, key=lambda miss: (-miss.found, -sum(bool(h.text) for h in miss.headers)))

@@ -1,7 +1,6 @@
 "use strict";
-// A row is [rank, flags, identical, four errors, and for each stage the numbers of its methods].
-const FIRST_STAGE = 7;
-const data = JSON.parse(document.getElementById("ranking-data").textContent);
+// A row is [rank, flags, identical, five errors, and for each stage the numbers of its methods].
+const FIRST_STAGE = 8;
 const methods = Object.values(data.methods);
 const table = document.getElementById("ranking");
 const filters = [...table.querySelectorAll("select")];
@@ -28,8 +27,17 @@ function addRow(body, row) {
     const chosen = filters[stage].value;
     add((chosen === "" ? names[0] : methods[stage][chosen]) + (names.length > 1 ? "*" : ""), "l", names.join(", "));
   });
-  row.slice(3, FIRST_STAGE).forEach(error => add(error === null ? "–" : error.toFixed(2), "r"));
+  row.slice(data.calibrated ? 3 : 4, FIRST_STAGE).forEach(error => add(error === null ? "–" : error.toFixed(2), "r"));
   add(row[1], "l");
+  line.classList.toggle("picked", row === picked);
+  line.tabIndex = 0;
+  const pick = () => {
+    picked = row;
+    for (const other of body.rows) other.classList.toggle("picked", other === line);
+    drawShip();
+  };
+  line.addEventListener("click", pick);
+  line.addEventListener("keydown", event => event.key === "Enter" && pick());
 }
 
 function update() {

@@ -1,0 +1,127 @@
+"""The large arrays of one case's study, and the little that is kept of them in a fleet."""
+
+from functools import cached_property
+from typing import Any, Self
+
+import attrs
+import numpy as np
+
+from towtank_core.case.model import Case
+from towtank_core.case.tables import Trials
+from towtank_core.chain.findings import Finding, paint
+from towtank_core.chain.recipe import Grid
+from towtank_core.notes import FLAGGED
+from towtank_core.numerics.arrays import Array, Mask
+from towtank_core.stages.bases import STAGES
+from towtank_core.study.influence import Influence, alive_methods
+from towtank_core.study.log_errors import GridErrors
+from towtank_core.study.spread import Band
+from towtank_core.trials.scoring import Moments
+
+
+@attrs.frozen(eq=False)
+class Surface:
+    """Every result, on the axes (*stages, speed). NaN where a combination has none."""
+
+    speed: Array
+    delivered_power: Array
+    revolutions: Array
+
+
+@attrs.frozen(eq=False)
+class Measured:
+    """The trials in the chain's own terms."""
+
+    delivered_power: Array
+    revolutions: Array | None
+
+    @classmethod
+    def of(cls, case: Case, trials: Trials) -> Self:
+        return cls(trials.power * case.efficiency(trials.power_kind), trials.n)
+
+
+@attrs.frozen(eq=False)
+class Summary:
+    """What a case says of the grid as a whole.
+
+    Attributes:
+        unflagged_band: Of the combinations that are consistent and physical, if there are any.
+        trial_scatter: Of the trials' power about the curve of any combination that follows them
+            best, at a free level. No method's rms error can be less.
+        methods: Those that give a result, each with its stage.
+    """
+
+    band: Band
+    unflagged_band: Band | None
+    influence: Influence
+    trial_scatter: float | None
+    methods: frozenset[tuple[str, str]]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "spread": self.band.rows(),
+            "consistent_spread": self.unflagged_band.rows() if self.unflagged_band else None,
+            "trial_scatter": self.trial_scatter,
+        }
+
+
+@attrs.define(eq=False, kw_only=True, slots=False)
+class CaseGrids:
+    grid: Grid
+    shown: Surface | None  # at the speeds of the spread
+    scored: Surface | None  # at the trial points
+    measured: Measured | None
+    sound: Mask  # combinations with a result at every speed
+    included: Mask  # those of them that the study ranks
+    findings: list[Finding]
+
+    @cached_property
+    def moments(self) -> dict[str, Moments]:
+        """Of the raw errors in "power" and, if the trials give it, in "rpm"."""
+        if self.measured is None:
+            return {}
+        assert self.scored is not None
+        moments = {"power": Moments.of(self.scored.delivered_power, self.measured.delivered_power)}
+        if self.measured.revolutions is not None:
+            moments["rpm"] = Moments.of(self.scored.revolutions, self.measured.revolutions)
+        return moments
+
+    @cached_property
+    def log_errors(self) -> GridErrors | None:
+        if self.measured is None:
+            return None
+        assert self.scored is not None
+        rpm = self.measured.revolutions
+        return GridErrors.of(
+            _ratios(self.scored.delivered_power, self.measured.delivered_power),
+            None if rpm is None else _ratios(self.scored.revolutions, rpm),
+        )
+
+    def summary(self) -> Summary:
+        shown = self.shown
+        assert shown is not None
+        flags = (found for found in self.findings if found.kind in FLAGGED)
+        unflagged = self.included & ~paint(flags, self.sound.shape)
+        results = (shown.speed, shown.delivered_power, shown.revolutions)
+        several = self.measured is not None and len(self.measured.delivered_power) > 2
+        return Summary(
+            Band.of(*results, self.included),
+            Band.of(*results, unflagged) if unflagged.any() else None,
+            Influence.of(self.grid, shown.delivered_power, self.sound),
+            self.log_errors.least_scatter if several and self.log_errors else None,
+            frozenset(
+                (stage, self.grid[stage][i].label)
+                for stage, alive in zip(STAGES, alive_methods(self.sound), strict=True)
+                for i in alive
+            ),
+        )
+
+    def drop_surfaces(self) -> None:
+        """Keep only what a fleet pools, which is far less to hand over from a worker."""
+        _ = self.moments, self.log_errors
+        self.shown = self.scored = None
+
+
+def _ratios(predicted: Array, measured: Array) -> Array:
+    by_point = np.moveaxis(predicted, -1, 0).reshape(len(measured), -1)
+    return by_point / measured[:, np.newaxis]
