@@ -22,7 +22,8 @@ from towtank_core.study.verdict import Entry, Verdict
 C_P, C_N = 1.07, 1.01
 GRID = {
     "friction_line": "ittc57,grigson,hughes",
-    "form_factor": "none,prohaska,holtrop78_power,holtrop78_exponential,holtrop78_regression,holtrop84,marintek,watanabe,conn_ferguson",
+    "form_factor": "none,prohaska,holtrop78_power,holtrop78_exponential,holtrop78_regression,"
+    "holtrop84,marintek,watanabe,conn_ferguson",
     "air_and_transom": "none,ittc78,ittc78_revised,marintek",
     "correlation": "none,ittc57,ittc78_revised,holtrop78,marintek",
     "propulsion_point": "thrust_identity",

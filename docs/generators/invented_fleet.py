@@ -6,7 +6,7 @@ from pages import ROOT, use_test_helpers
 
 use_test_helpers()
 
-from planted import planted_fleet
+from planted import planted_fleet  # noqa: E402
 
 FOLDER = ROOT / "app/towtank/examples/invented_fleet"
 NOTES = (

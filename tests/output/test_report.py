@@ -30,7 +30,28 @@ READER = """
   document.querySelector('#ranking button[data-column="5"]').click();
   document.getElementById("more").click();
   Object.assign(seen, {methods: cells(2), rpm: cells(11).map(Number)});
+  const drawn = () => document.querySelector("#power polyline").getAttribute("points");
+  const before = drawn();
+  rows()[7].click();
+  seen.redrawn = drawn() !== before;
+  seen.caption = document.getElementById("drawn").textContent;
+  seen.picked = cells(0)[7];
   document.getElementById("seen").textContent = JSON.stringify(seen);
+})</script>
+"""
+
+
+FLEET_READER = """
+<pre id="seen"></pre><script>addEventListener("load", () => {
+  const ship = document.getElementById("ship");
+  ship.value = 23;
+  ship.dispatchEvent(new Event("change", {bubbles: true}));
+  document.getElementById("seen").textContent = JSON.stringify({
+    lead: document.querySelector(".lead").textContent,
+    ships: [...ship.options].map(option => option.text),
+    trials: document.querySelectorAll("#power .trial").length,
+    caption: document.getElementById("drawn").textContent,
+  });
 })</script>
 """
 
@@ -59,6 +80,13 @@ def chromium(tmp_path, *arguments):
     ).stdout
 
 
+def read_in_chromium(page, reader, tmp_path):
+    driven = tmp_path / "driven.html"
+    driven.write_text(page.read_text("utf-8").replace("</body>", f"{reader}</body>"), "utf-8")
+    dom = chromium(tmp_path, "--window-size=1200,900", "--dump-dom", driven.as_uri())
+    return json.loads(html.unescape(re.search(r'<pre id="seen">(.*?)</pre>', dom)[1]))
+
+
 @pytest.fixture(scope="module")
 def page(m2890c, tmp_path_factory):
     path = tmp_path_factory.mktemp("report") / "report.html"
@@ -85,18 +113,36 @@ def test_the_report_is_one_small_offline_file_with_every_part(page):
 
 @pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
 def test_the_report_sorts_filters_and_prints_in_chromium(page, tmp_path):
-    driven = tmp_path / "driven.html"
-    driven.write_text(page.read_text("utf-8").replace("</body>", f"{READER}</body>"), "utf-8")
-    dom = chromium(tmp_path, "--window-size=1200,900", "--dump-dom", driven.as_uri())
-    seen = json.loads(html.unescape(re.search(r'<pre id="seen">(.*?)</pre>', dom)[1]))
+    seen = read_in_chromium(page, READER, tmp_path)
     assert seen["title"].startswith("=1+1 </script>")
     assert seen["first"] == [str(rank) for rank in range(1, 26)]
-    assert seen["images"] == [True] * 8
+    assert seen["images"] == [True] * 10
     assert not seen["wide"]
     assert seen["methods"] == ["watanabe"] * 125
     assert seen["rpm"] == sorted(seen["rpm"])
+    assert seen["redrawn"]
+    assert f"row {seen['picked']} of" in seen["caption"]
     chromium(tmp_path, f"--print-to-pdf={tmp_path / 'report.pdf'}", page.as_uri())
     assert 3 <= len(re.findall(rb"/Type /Page\b", (tmp_path / "report.pdf").read_bytes())) <= 8
+
+
+@pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
+def test_a_fleets_report_leads_with_the_verdict_and_draws_every_ship(tmp_path):
+    study = towtank.compare("invented_fleet", "ittc78_revised", vary="wake_scaling")
+    towtank.save_report(study, page := tmp_path / "fleet.html")
+    seen, best = read_in_chromium(page, FLEET_READER, tmp_path), study.verdict.best
+    assert seen["lead"].startswith("The trials of 24 ships rule out")
+    assert (seen["ships"][-1], seen["trials"]) == ("ship 24", 4)
+    assert f"C_P {best.c_p:.3f} and C_N {best.c_n:.3f}" in seen["caption"]
+    figures = (
+        "Predicted against measured",
+        "Errors of each",
+        "against length",
+        "against block",
+        "against Froude",
+        "method&#39;s effect",
+    )
+    assert all(re.search(f'alt="[^"]*{title}', page.read_text("utf-8")) for title in figures)
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,8 @@
-"""Long tables take a quicker route to the terminal, which must not show."""
+"""Tables fit the terminal, whatever they hold."""
 
 import pytest
 
+from helpers import run
 from towtank.output.terminal import render
 from towtank.output.view import Listing
 
@@ -19,3 +20,10 @@ def test_a_long_table_is_laid_out_like_a_short_one(name, caption):
 
     assert distinct_lines(1001) == distinct_lines(1)
     assert max(map(len, distinct_lines(1001))) <= 100
+
+
+def test_a_ranking_row_takes_one_line():
+    lines = run("compare", "m2890c", "--top", 300).stdout.splitlines()
+    first = next(i for i, line in enumerate(lines) if line.startswith("  1 "))
+    assert [int(line.split()[0]) for line in lines[first : first + 300]] == list(range(1, 301))
+    assert all(len(line.split()) >= 11 for line in lines[first : first + 300])

@@ -83,6 +83,13 @@ def calibrate(
         except TowtankError as error:
             failed.append({"case": name_of(case), "reason": str(error)})
             continue
+        if result.provenance["input_sha256"][0] in fingerprints:
+            notes.append(
+                Note(
+                    "data_quality", f"{result.case.name}: the case is given twice, and counts once"
+                )
+            )
+            continue
         before.append((result, result.trials))
         fingerprints += result.provenance["input_sha256"]
         own = (

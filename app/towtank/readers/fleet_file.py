@@ -124,6 +124,7 @@ def _members(path: Path, sheets: list[tuple[str, Sheet]]) -> list[Member | Path]
     ships = tables.pop(_SHIPS)
     if not ships.rows:
         raise InputError(f"{ships.sheet.label}: lists no case; add a row for each ship")
+    cases = list(particulars(ships))
     strays = [
         f"{table.sheet.label}, row {rows[0][0]}: '{name}' is not in {_SHIPS}; "
         + did_you_mean(name, list(ships.rows))
@@ -134,7 +135,7 @@ def _members(path: Path, sheets: list[tuple[str, Sheet]]) -> list[Member | Path]
     if strays:
         raise InputError(*strays)
     members: list[Member | Path] = []
-    for name, data, problems in particulars(ships):
+    for name, data, problems in cases:
         excerpts = {key: table.excerpt(name) for key, table in tables.items() if name in table.rows}
         # A column such as trials.power_uncertainty may be filled down, past a case without trials.
         idle = [k for k in TABLES if k not in excerpts and not _has_source(data.get(k, {}))]

@@ -18,7 +18,7 @@ _RANKING_BYTES = 2_000_000
 _RANKING_ROWS = 40_000
 _DRAWN_NUMBERS = 450_000  # two for each row and trial point, at under 3 bytes each
 _SHOWN_ROWS = 25
-_ERRORS = ("calibrated_error", *MEASURES)
+_ERRORS = (*MEASURES, "calibrated_error")
 _FIRST_STAGE = 3 + len(_ERRORS)
 
 

@@ -91,7 +91,7 @@ def _study_page(study: Study) -> str:
     verdict, few = document["verdict"], len(study.cases) <= _DRAWN_CASES
     judged = bool(verdict and verdict["best"])
     drawn = list(zip(study.cases, document["cases"], strict=True)) if few else []
-    sections = []
+    sections = [] if few else [Section("", study_view.introduce_cases(document["cases"])[1:])]
     if judged:
         sections.append(
             Section(

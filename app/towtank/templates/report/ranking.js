@@ -27,7 +27,7 @@ function addRow(body, row) {
     const chosen = filters[stage].value;
     add((chosen === "" ? names[0] : methods[stage][chosen]) + (names.length > 1 ? "*" : ""), "l", names.join(", "));
   });
-  row.slice(data.calibrated ? 3 : 4, FIRST_STAGE).forEach(error => add(error === null ? "–" : error.toFixed(2), "r"));
+  row.slice(3, 7 + data.calibrated).forEach(error => add(error === null ? "–" : error.toFixed(2), "r"));
   add(row[1], "l");
   line.classList.toggle("picked", row === picked);
   line.tabIndex = 0;

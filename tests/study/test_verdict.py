@@ -1,0 +1,217 @@
+"""The verdict: against refits by hand, and on fleets with a planted truth."""
+
+import csv
+import io
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import towtank
+from helpers import changed, kinds, messages, run, run_json
+from planted import C_N, C_P, Noise, Population, Tally, planted_fleet
+from towtank_core import Wake, WakeScaling
+from towtank_core.study import evidence
+
+NARROW = {
+    "recipe": "ittc78_revised",
+    "form_factor": "none,prohaska,marintek",
+    "vary": "wake_scaling",
+}
+
+
+@pytest.fixture(scope="module")
+def ships(registry):
+    return planted_fleet(12, "ittc78_revised", registry=registry)
+
+
+@pytest.fixture(scope="module")
+def study(ships):
+    return towtank.compare(ships, **NARROW)
+
+
+def logs(ships, recipe, registry):
+    """ln(prediction/trial) of power and of rpm, on the axes (ship, point)."""
+    scores = [towtank.predict(ship, recipe, registry=registry).trials for ship in ships]
+    return np.log1p([[s.power_errors for s in scores], [s.rpm_errors for s in scores]])
+
+
+def refitted(errors):
+    return np.array([own - np.delete(errors, i, axis=0).mean() for i, own in enumerate(errors)])
+
+
+def loss(power, rpm):
+    return np.mean(refitted(power) ** 2) + 9 * np.mean(refitted(rpm - power / 3) ** 2)
+
+
+def rms(errors):
+    return np.sqrt(np.mean(np.expm1(errors) ** 2))
+
+
+@pytest.fixture(scope="module")
+def by_hand(study, ships, registry):
+    return [(row, logs(ships, row.recipe, registry)) for row in study.ranking(0, by="calibrated")]
+
+
+def test_the_closed_form_loss_is_that_of_refitting_without_each_ship(by_hand):
+    errors = [row.calibrated_error for row, _ in by_hand]
+    assert errors == approx([loss(*own) ** 0.5 for _, own in by_hand], rel=1e-4)
+    assert errors == sorted(errors)
+
+
+def test_named_recipes_have_their_factors_and_held_out_errors(study, ships, registry):
+    power, rpm = logs(ships, "marintek", registry)
+    one = next(one for one in study.verdict.recipes if one.name == "marintek")
+    assert (one.c_p, one.c_n) == approx(np.exp([-power.mean(), -rpm.mean()]))
+    assert one.held_out_power_rms == approx(rms(refitted(power)))
+    assert one.held_out_rpm_rms == approx(rms(refitted(rpm)))
+
+
+def test_the_error_to_expect_repeats_the_choice_in_each_fold(study, ships, by_hand):
+    errors = []
+    for i in range(len(ships)):
+        power, _ = min((own for _, own in by_hand), key=lambda own: loss(*np.delete(own, i, 1)))
+        errors.append(refitted(power)[i])
+    assert study.verdict.best.held_out_power_rms == approx(rms(errors), rel=1e-4)
+
+
+def test_a_planted_recipe_and_bias_come_back_exactly(registry):
+    fleet = planted_fleet(8, "ittc78_revised", Noise(0, 0, 0), registry=registry)
+    verdict = towtank.compare(fleet, **NARROW, air_and_transom="ittc78_revised,marintek").verdict
+    assert verdict.best.recipe.labels() == towtank.load_recipe("ittc78_revised").labels()
+    assert (verdict.best.c_p, verdict.best.c_n) == approx((C_P, C_N))
+    assert verdict.stages["wake_scaling"].supported == ["ittc78"]
+    assert not verdict.stages["air_and_transom"].ruled_out  # without a transom the two are equal
+    assert towtank.predict(fleet[0], verdict.best.with_factors()).trials.power_rms < 1e-7
+
+
+def test_a_mistake_that_cancels_the_bias_wins_only_on_raw_error(ships):
+    class Overdone(WakeScaling):
+        name = "overdone"
+
+        def compute(self, x):
+            return Wake(x.model_wake, 0.55 * x.model_wake)
+
+    study = towtank.compare(ships, "ittc78_revised", wake_scaling=["ittc78", Overdone()])
+    assert study.ranking(1)[0].recipe.labels()["wake_scaling"] == "overdone"
+    assert study.verdict.stages["wake_scaling"].ruled_out == ["overdone"]
+
+
+@pytest.mark.parametrize("size", [8, 24])
+def test_simulated_fleets_keep_the_truth_and_drop_the_rest(size):
+    population = Population(
+        120, recipe=["ittc78_revised", "ittc57"], vary="wake_scaling,form_factor"
+    )
+    figures = Tally.of(population, towtank.load_recipe("ittc78_revised"), Noise(), size, 60).figures
+    mean = {key: np.mean(values) for key, values in figures.items()}
+    assert mean["method_lost"] <= 6 / 60  # a true 5 % stays within this in 97 % of such samples
+    assert mean["covered"] >= 51 / 60
+    assert mean["held_out"] ** 0.5 == approx(mean["fresh"] ** 0.5, rel=0.1)
+    if size == 24:
+        assert min(mean["wake_scaling"], mean["form_factor"]) > 0.5
+
+
+def test_large_fleets_are_held_out_in_groups_with_the_same_loss(ships, study, monkeypatch):
+    monkeypatch.setattr(evidence, "_MOST_FOLDS", 9)
+    grouped = towtank.compare(ships, **NARROW)
+    assert grouped.verdict.best.recipe == study.verdict.best.recipe
+    errors = [one.ranking(1, "calibrated")[0].calibrated_error for one in (grouped, study)]
+    assert errors[0] == approx(
+        errors[1], rel=2 / len(ships) / 3
+    )  # a group's own scatter is not widened
+
+
+def test_one_recipe_against_another(study):
+    contest = study.verdict.versus("ittc57", "ittc78_revised")
+    own = {one.name: one.held_out_power_rms for one in study.verdict.recipes}
+    assert contest.winner == "ittc78_revised"
+    assert contest.power.value == approx(own["ittc57"] - own["ittc78_revised"])
+    assert 0 < contest.overall.low < contest.overall.value < contest.overall.high
+    assert study.verdict.versus("ittc78", "ittc78").winner is None
+
+
+def test_few_ships_rule_nothing_out(ships):
+    verdict = towtank.compare(ships[:7], **NARROW).verdict
+    assert verdict.best is None
+    assert not any(stage.ruled_out for stage in verdict.stages.values())
+    assert not any(one.ruled_out for one in verdict.recipes)
+    assert verdict.versus("ittc57", "ittc78").winner is None
+
+
+def test_one_ship_says_so_first_and_shows_what_it_can(full_study):
+    text = run("compare", "m2890c", "--recipe", "marintek").stdout
+    assert text.startswith("One ship cannot separate the methods")
+    (case,) = full_study.to_dict()["cases"]
+    assert round(case["trial_scatter"], 2) == 0.05
+    assert case["trial_scatter"] < full_study.ranking(1)[0].power_rms
+    whole, consistent = (
+        case[key][0]["delivered_power_kW"] for key in ("spread", "consistent_spread")
+    )
+    assert whole["min"] < consistent["min"] < consistent["max"] < whole["max"]
+
+
+def test_trials_without_rpm_are_judged_by_power(ships):
+    bare = [changed(ship, "trials", n=None) for ship in ships]
+    best = towtank.compare(bare, **NARROW).verdict.best
+    assert (best.c_n, best.held_out_rpm_rms) == (None, None)
+    mixed = towtank.compare(bare[:6] + ships[6:], "ittc78_revised").verdict.best
+    assert mixed.c_n == approx(C_N, abs=0.01)
+
+
+def test_the_unphysical_is_flagged_and_never_recommended(m2890c, registry, tmp_path):
+    assert "C_R is clearly" in messages(towtank.predict(m2890c, form_factor="given:k=0.3"))
+    assert "η_H" in messages(towtank.predict(m2890c, wake_scaling="given:ratio=0.8"))
+    assert "unphysical" not in kinds(towtank.predict(m2890c, "ittc57"))
+    too_high = towtank.load_recipe(form_factor="given:k=0.5")
+    fleet = planted_fleet(8, too_high, registry=registry)
+    study = towtank.compare(fleet, too_high, form_factor="prohaska,given:k=0.5")
+    assert study.ranking(1, "calibrated")[0].recipe == too_high
+    assert study.verdict.stages["form_factor"].unphysical == ["given:k=0.5"]
+    assert study.verdict.best.recipe.labels()["form_factor"] == "prohaska"
+    run("compare", "m2890c", "--save", tmp_path / "raw.toml")
+    assert "unphysical" not in kinds(towtank.predict(m2890c, tmp_path / "raw.toml"))
+
+
+def test_a_case_given_twice_stays_out_of_its_own_fold(ships, study):
+    twice = towtank.compare([*ships, ships[0].replace(name="again")], **NARROW)
+    assert twice.verdict.to_dict() == study.verdict.to_dict()
+    assert twice.held_out.folds[0] == study.held_out.folds[0]
+    assert "again: the case is given twice" in messages(twice)
+
+
+def test_a_case_that_costs_a_method_is_named(ships):
+    fast = ships[3].resistance.select(ships[3].self_propulsion.V[0] - 1e-9 < ships[3].resistance.V)
+    fleet = [*ships[:3], ships[3].replace(resistance=fast.select(fast.V[2] < fast.V)), *ships[4:]]
+    (lost,) = towtank.compare(fleet, **NARROW).lost_methods
+    assert (lost.method, lost.cases) == ("prohaska", ["ship 4"])
+    rest = towtank.compare(fleet, **NARROW, require="form_factor=prohaska")
+    assert (rest.verdict.cases, rest.failed_cases[0].case) == (11, "ship 4")
+    assert "prohaska" in rest.verdict.stages["form_factor"].supported
+    text = run("compare", "m2890c", "m2375j", "--vary", "form_factor").stdout
+    assert "--require" in text
+
+
+def test_the_command_line_saves_the_best_and_writes_the_errors(tmp_path):
+    command = ("compare", "invented_fleet", "--recipe", "ittc78_revised", "--recipe", "marintek")
+    saved = tmp_path / "best.toml"
+    verdict = run_json(*command, "--rank-by", "calibrated", "--save", saved)["verdict"]
+    assert verdict["contests"][0]["winner"] == "ittc78_revised"
+    options = towtank.load_recipe(saved).choices["correlation"].method
+    assert (options.c_p, options.c_n) == approx((verdict["best"]["c_p"], verdict["best"]["c_n"]))
+    rows = list(csv.DictReader(io.StringIO(run(*command, "--table", "errors").stdout)))
+    own = [
+        float(r["power_error"]) for r in rows if (r["recipe"], r["case"]) == ("marintek", "ship 2")
+    ]
+    assert own == approx(towtank.predict("invented_fleet#ship 2", "marintek").trials.power_errors)
+    refused = run(
+        "compare",
+        "m2890c",
+        "--recipe",
+        "ittc78",
+        "--rank-by",
+        "calibrated",
+        "--save",
+        saved,
+        status=2,
+    )
+    assert "cannot separate" in refused.stderr
