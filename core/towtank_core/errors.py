@@ -50,3 +50,11 @@ def check_format(found: object, newest: int) -> None:
         raise InputError(
             f"format {found} is newer than this towtank reads ({newest}); upgrade towtank"
         )
+
+
+def check_count(what: str, count: int, most: int) -> None:
+    """Refuse at once what would take too long, or too much memory."""
+    if count > most:
+        raise InputError(
+            f"{count:,} {what} are over the limit of {most:,}; ask for fewer at a time"
+        )

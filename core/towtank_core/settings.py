@@ -1,5 +1,7 @@
 """The base of everything users write: frozen, with unknown keys refused in plain words."""
 
+import re
+from contextlib import suppress
 from typing import TYPE_CHECKING, Annotated, Any, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
@@ -7,19 +9,25 @@ from pydantic_core import ErrorDetails
 
 from towtank_core.errors import InputError, did_you_mean
 
+_NUMERAL = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 
-def _refuse_bool(value: object) -> object:
+
+def _ordinary(value: object) -> object:
     if isinstance(value, bool):
         raise ValueError("should be a number, not true or false")
+    with suppress(TypeError, OverflowError):
+        size = abs(float(value)) if _NUMERAL.fullmatch(str(value)) else 0  # type: ignore[arg-type]
+        if size and not 1e-30 < size < 1e15:
+            raise ValueError("is of no usual size; check its exponent")
     return value
 
 
-_NO_BOOL = BeforeValidator(_refuse_bool)
-Number = Annotated[float, _NO_BOOL]
-Positive = Annotated[float, Field(gt=0), _NO_BOOL]
-NonNegative = Annotated[float, Field(ge=0), _NO_BOOL]
-Share = Annotated[float, Field(gt=0, le=1), _NO_BOOL]
-Count = Annotated[int, Field(gt=0), _NO_BOOL]
+_ORDINARY = BeforeValidator(_ordinary)
+Number = Annotated[float, _ORDINARY]
+Positive = Annotated[float, Field(gt=0), _ORDINARY]
+NonNegative = Annotated[float, Field(ge=0), _ORDINARY]
+Share = Annotated[float, Field(gt=0, le=1), _ORDINARY]
+Count = Annotated[int, Field(gt=0), _ORDINARY]
 
 if TYPE_CHECKING:
     from pydantic._internal._model_construction import ModelMetaclass as _PlainErrors

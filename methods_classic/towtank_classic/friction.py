@@ -38,6 +38,7 @@ class Grigson(FrictionLine):
     name = "grigson"
     source = "Grigson 1993"
     standing = "secondary"
+    valid = {"flow.reynolds_number": (1.5e6, np.inf)}
 
     def compute(self, x: FrictionInput) -> Friction:
         y = np.log10(np.log10(x.flow.reynolds_number))
@@ -76,6 +77,9 @@ class Froude(FrictionLine):
     name = "froude"
     source = "Hopkins 2003, 2-8"
     standing = "primary"
+    # His coefficients for ships are a real hull's, far above a smooth plate's.
+    contains = ("roughness", "correlation")
+    calibrated_with = {"form_factor": ("none",)}
 
     def compute(self, x: FrictionInput) -> Friction:
         flow = x.flow

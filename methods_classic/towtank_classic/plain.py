@@ -34,6 +34,8 @@ class NoFormFactor(FormFactor):
     name = "none"
     source = _DEFINITION
     standing = "primary"
+    # The later plate lines were drawn to be used with a form factor.
+    calibrated_with = {"friction_line": ("ittc57", "schoenherr", "prandtl_schlichting", "froude")}
 
     def compute(self, x: FormFactorInput) -> FormFactors:
         return FormFactors(0, 0)

@@ -16,6 +16,24 @@ from towtank_core import (
     Value,
 )
 
+# The form factors that stand for the hull's whole viscous resistance, as a fit gives it.
+WHOLE_K = (
+    "prohaska",
+    "zero_thrust",
+    "given",
+    "reported",
+    "holtrop78_power",
+    "holtrop78_exponential",
+    "holtrop78_regression",
+    "holtrop82",
+    "holtrop84",
+)
+# Of all the ship types that Holtrop's regressions cover; from a secondary source.
+RANGES = {
+    "ship.length_breadth_ratio": (3.9, 9.5),
+    "ship.breadth_draught_ratio": (2.1, 4.0),
+    "ship.prismatic_coefficient": (0.55, 0.85),
+}
 _PRISMATIC = ("ship.volume", "ship.breadth", "ship.draught", "ship.midship_coefficient")
 
 
@@ -63,6 +81,7 @@ class Regression78(FormFactor):
     source = "Holtrop 1978, section 2"
     standing = "primary"
     needs = (*_PRISMATIC, "ship.lcb")
+    valid = RANGES
     calibrated_with = {"friction_line": ("ittc57",)}
 
     def compute(self, x: FormFactorInput) -> FormFactors:
@@ -89,6 +108,7 @@ class Regression84(FormFactor):
     source = "Holtrop 1984"
     standing = "secondary"
     needs = Regression78.needs
+    valid = RANGES
     calibrated_with = Regression78.calibrated_with
     c_stern: Annotated[float, Field(ge=-25, le=10)] = 0.0
 

@@ -10,6 +10,7 @@ from towtank_core import (
     WakeInput,
     WakeScaling,
 )
+from towtank_holtrop.form_factors import WHOLE_K
 
 
 class HoltropCorrelation(Correlation):
@@ -19,7 +20,7 @@ class HoltropCorrelation(Correlation):
     source = "Holtrop 1978, section 2"
     standing = "primary"
     contains = ("correlation", "roughness", "air")
-    calibrated_with = {"friction_line": ("ittc57",)}
+    calibrated_with = {"friction_line": ("ittc57",), "form_factor": WHOLE_K}
     full_ballast: bool = False
 
     def compute(self, x: CorrelationInput) -> Allowance:
@@ -34,6 +35,7 @@ class HoltropWake(WakeScaling):
     source = "Holtrop 1978, section 3"
     standing = "primary"
     valid = {"propeller.count": (1, 2)}
+    calibrated_with = HoltropCorrelation.calibrated_with
 
     def compute(self, x: WakeInput) -> Wake:
         single = x.propeller.count == 1

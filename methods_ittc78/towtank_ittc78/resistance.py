@@ -19,6 +19,19 @@ from towtank_core import (
     RoughnessInput,
 )
 
+# The form factors that stand for the hull's whole viscous resistance, as a fit gives it.
+_WHOLE_K = (
+    "prohaska",
+    "zero_thrust",
+    "given",
+    "reported",
+    "holtrop78_power",
+    "holtrop78_exponential",
+    "holtrop78_regression",
+    "holtrop82",
+    "holtrop84",
+)
+
 
 class Ittc57Line(FrictionLine):
     """C_F = 0.075/(log Re − 2)²."""
@@ -46,7 +59,9 @@ class BowdenDavison(Roughness):
     name = "bowden_davison"
     source = "Bowden and Davison 1974, in Hopkins 2003, 2-21"
     standing = "primary"
+    valid = {"ship.length_waterline": (1, 400)}
     contains = ("roughness", "correlation")
+    calibrated_with = {"friction_line": ("ittc57",), "form_factor": _WHOLE_K}
 
     def compute(self, x: RoughnessInput) -> Allowance:
         relative = x.ship.hull_roughness / x.ship.length_waterline
@@ -104,7 +119,7 @@ class Ittc57Correlation(Correlation):
     source = "Hopkins 2003, section 2.1.3"
     standing = "primary"
     contains = ("correlation", "roughness")
-    calibrated_with = {"friction_line": ("ittc57",)}
+    calibrated_with = {"friction_line": ("ittc57",), "form_factor": ("none",)}
 
     def compute(self, x: CorrelationInput) -> Allowance:
         return Allowance(0.0004)
@@ -117,7 +132,11 @@ class RevisedCorrelation(Correlation):
     source = "The ITTC's revision of its 1978 method"
     standing = "secondary"
     contains = ("correlation",)
-    calibrated_with = {"friction_line": ("ittc57",), "roughness": ("townsin",)}
+    calibrated_with = {
+        "friction_line": ("ittc57",),
+        "form_factor": _WHOLE_K,
+        "roughness": ("townsin",),
+    }
 
     def compute(self, x: CorrelationInput) -> Allowance:
         return Allowance((5.68 - 0.6 * np.log10(x.ship_flow.reynolds_number)) * 1e-3)

@@ -36,6 +36,7 @@ class ZeroThrust(PowerLawFit):
     source = "Øyan 2012, section 7.5.2"
     standing = "primary"
     needs = ("load_varying",)
+    calibrated_with = {"propulsion_point": ("load_varying",)}  # F₀ exceeds the towed resistance
 
     def runs(self, x: FormFactorInput) -> tuple[HullTest, Array, Array]:
         test = _test(x.case)

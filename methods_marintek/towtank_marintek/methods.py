@@ -49,6 +49,7 @@ class MarintekRoughness(Roughness):
     source = "Øyan 2012, 6.3 and 7.5; the digits and the floor are secondary"
     standing = "primary"
     contains = ("roughness",)
+    calibrated_with = {"friction_line": ("ittc57",)}
 
     def compute(self, x: RoughnessInput) -> Allowance:
         micrometres = x.ship.hull_roughness * 1e6

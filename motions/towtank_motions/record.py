@@ -9,12 +9,12 @@ import numpy as np
 from towtank_core import Array, InputError, Note
 from towtank_core.numerics.arrays import Indices
 from towtank_core.numerics.fitting import fit_line
+from towtank_motions.order import HELD, find_order
 from towtank_motions.signals import crossing, in_time_order
 
 # The power of the scale by which each column grows from model to ship.
 _FROUDE = {"time": 0.5, "x": 1, "y": 1, "speed": 0.5, "yaw_rate": -0.5}
 _LEAST_RUDDER = np.radians(2)
-_HELD = 0.8  # of the rudder's angle
 
 
 @attrs.frozen(eq=False)
@@ -22,6 +22,8 @@ class Record:
     """Time [s] counts from the rudder order. Angles [rad] are positive to the first side.
 
     Attributes:
+        order: When it was given, in the record's own time.
+        held_from: When the rudder is first over.
         heading: Its change from the approach.
         approach: The heading at the order, as recorded.
         side: The sign that the first turn has in the recorded heading.
@@ -30,6 +32,7 @@ class Record:
     """
 
     time: Array
+    order: float
     heading: Array
     rudder: Array
     approach: float
@@ -40,12 +43,21 @@ class Record:
     y: Array | None
     yaw_rate: Array | None
     speed: Array | None
+    heel: Array | None
     starts_in_turn: bool
+    held_from: float
 
     @classmethod
     def of(
-        cls, columns: Mapping[str, Array], rows: Indices, scale: float, notes: list[Note]
+        cls,
+        columns: Mapping[str, Array],
+        rows: Indices,
+        scale: float,
+        notes: list[Note],
+        alternating: bool = False,
+        order: float | None = None,
     ) -> Self:
+        """`alternating` is for a zigzag; `order` is the order's time, if the user states it."""
         scaled = {key: values * scale ** _FROUDE.get(key, 0) for key, values in columns.items()}
         scaled["heading"] = np.unwrap(scaled["heading"])
         data = in_time_order(scaled, rows, notes)
@@ -55,20 +67,34 @@ class Record:
             raise InputError(
                 f"the rudder reaches {np.degrees(largest):.3g}°; check its column and its unit"
             )
-        first = int(np.argmax(np.abs(rudder) > largest / 2))
-        rudder_sign = int(np.sign(rudder[first]))
-        rudder = rudder_sign * rudder
-        eased = crossing(time, -rudder, -largest / 4, time[first]) or time[-1]
-        ordered = rudder[time <= eased]
-        angle = float(np.median(ordered[ordered > _HELD * ordered.max()]))
-        order = _order_time(time, rudder, angle, first)
-        approach = float(np.interp(order, time, heading))
+        offset = 0.0 if order is None else order * scale**0.5
+        if order is not None and not time[0] <= offset < time[-1]:
+            raise InputError(
+                f"the order at {order:g} s is outside the record; give it in the record's own time"
+            )
+        found = find_order(time, rudder, heading, alternating, None if order is None else offset)
+        if found is None:
+            raise InputError(
+                "the rudder is never held over" + " after the stated order" * (order is not None)
+            )
+        if found.helm is not None:
+            message = (
+                f"the approach is steered with up to {np.degrees(found.helm):.0f}° of helm, and "
+                f"the order is taken at {found.time / scale**0.5:.6g} s; --order "
+                "states another time"
+            )
+            notes.append(Note("data_quality", message))
+        start, hold = found.time, found.hold
+        rudder_sign, angle = hold.sign, hold.angle
+        rudder, eased = rudder_sign * rudder, time[hold.end]
+        approach = float(np.interp(start, time, heading))
         side = 1 if np.interp(eased, time, heading) >= approach else -1
         rate = data.get("yaw_rate")
         if rate is not None:  # a gyro may count the other way round
             rate = side * rate * np.sign(np.dot(rate[1:], np.diff(heading)))
         return cls(
-            time=time - order,
+            time=time - start,
+            order=start / scale**0.5,
             heading=side * (heading - approach),
             rudder=rudder,
             approach=approach,
@@ -79,13 +105,15 @@ class Record:
             y=data.get("y"),
             yaw_rate=rate,
             speed=data.get("speed"),
-            starts_in_turn=first == 0,
+            heel=data.get("heel"),
+            starts_in_turn=hold.start == 0 and order is None,
+            held_from=float(time[hold.start] - start),
         )
 
     @property
     def release(self) -> float | None:
         """When the first rudder angle is taken off, if it is."""
-        return crossing(self.time, -self.rudder, -_HELD * self.rudder_angle, 0)
+        return crossing(self.time, -self.rudder, -HELD * self.rudder_angle, self.held_from)
 
     def mean_yaw_rate(self, start: float, end: float) -> float:
         """From the yaw-rate column if there is one, else from the heading's slope."""
@@ -93,19 +121,6 @@ class Record:
         if self.yaw_rate is not None:
             return float(np.interp(time, self.time, self.yaw_rate).mean())
         return float(fit_line(time, np.interp(time, self.time, self.heading)).slope[0])
-
-
-def _order_time(time: Array, rudder: Array, angle: float, first: int) -> float:
-    """Where the rudder's ramp, followed back, leaves its angle during the approach."""
-    if first == 0:
-        return float(time[0])
-    before = np.flatnonzero(rudder[:first] < angle / 4)
-    start = before[-1] if before.size else 0
-    level = float(np.median(rudder[: start + 1])) if start > 3 else float(rudder[0])
-    low, high = (crossing(time[start:], rudder[start:], share * angle) for share in (0.25, 0.75))
-    if low is None or high is None:
-        return float(time[0])
-    return max(low - (high - low) * (0.25 - level / angle) / 0.5, float(time[0]))
 
 
 def too_short(figures: str, need: str) -> Note:

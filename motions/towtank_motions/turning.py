@@ -1,22 +1,20 @@
 """The turning circle (Hopkins 2003, chapter 3, section 4.2)."""
 
-from typing import Any, TypeAlias
+from typing import Any
 
 import attrs
 import numpy as np
-from numpy.typing import NDArray
 
 from towtank_core import Array, InputError, Note
+from towtank_core.numerics.arrays import Mask
 from towtank_motions.record import Record, too_short
 from towtank_motions.signals import crossing
-
-Track: TypeAlias = NDArray[np.complex128]
+from towtank_motions.track import Track, approach_course, in_frame, track_of
 
 _TRANSIENT = np.radians(180)  # of heading change, before the turn counts as steady
 _STEADY_ARC = np.radians(450)  # the last part of the turn that is fitted, at most
 _ARC_FOR_DRIFT = np.radians(270)  # a shorter arc cannot tell a drift from another centre
 _ARC_FOR_CIRCLE = np.radians(170)
-_ON_AXIS = np.radians(25)
 
 
 @attrs.frozen(eq=False)
@@ -34,21 +32,22 @@ class _Circle:
     drift: complex
 
 
-def turning_circle(record: Record, correct_drift: bool, notes: list[Note]) -> Turn:
+def turning_circle(
+    record: Record, correct_drift: bool, antenna: complex, notes: list[Note]
+) -> Turn:
     if record.x is None or record.y is None:
         raise InputError("a turning circle needs the columns x and y")
-    time, position = record.time, record.x + 1j * record.y
+    time = record.time
     held = time <= (record.release or time[-1])
-    turned = float(record.heading[held].max())
+    turned = float(record.heading[held & (time >= 0)].max())
     if turned < np.pi / 2:
         raise InputError(
             "the record is too short for a turning circle: the heading changes "
             f"{np.degrees(turned):.0f}° "
             "while the rudder is over, and the advance needs 90°"
         )
-    position = position - np.interp(0, time, position)
-    hand = _handedness(position[held], record.heading[held])
-    steady = held & (record.heading >= max(_TRANSIENT, turned - _STEADY_ARC))
+    position, hand = track_of(record, antenna)
+    steady = held & (time > 0) & (record.heading >= max(_TRANSIENT, turned - _STEADY_ARC))
     arc = turned - _TRANSIENT if steady.sum() > 5 else 0
     with_drift = correct_drift and arc >= _ARC_FOR_DRIFT
     if correct_drift and not with_drift:
@@ -75,31 +74,28 @@ def turning_circle(record: Record, correct_drift: bool, notes: list[Note]) -> Tu
     if turned < np.pi:
         notes.append(too_short("the tactical diameter", "180° of turn"))
     through_water = position - circle.drift * time
-    ahead = np.exp(1j * _approach_course(record, through_water, hand, notes))
-    measured, corrected = (
-        track / ahead if hand > 0 else np.conj(track / ahead) for track in (position, through_water)
-    )
+    course = approach_course(record, through_water, hand, notes)
+    measured, corrected = (in_frame(track, course, hand) for track in (position, through_water))
     drift = {"x": circle.drift.real, "y": circle.drift.imag, "speed": abs(circle.drift)}
     figures = {
         **_distances(record, corrected, turned),
         **figures,
+        **_heel(record, held & (time >= 0), steady if arc >= _ARC_FOR_CIRCLE else None),
         "drift_m_s": drift if with_drift else None,
         "uncorrected": _distances(record, measured, turned),
     }
     return Turn(figures, measured[held], corrected[held] if with_drift else None)
 
 
-def _handedness(position: Track, heading: Array) -> int:
-    """+1 if the track turns from x towards y, else −1."""
-    start, middle, end = (
-        position[np.argmax(heading >= np.radians(angle))] for angle in (5, 45, 89)
-    )
-    bend = ((end - middle) * np.conj(middle - start)).imag
-    if bend == 0:
-        raise InputError(
-            "the track does not turn with the heading; check x and y, and the heading's unit"
-        )
-    return 1 if bend > 0 else -1
+def _heel(record: Record, turning: Mask, steady: Mask | None) -> dict[str, float | None]:
+    """From the heel of the approach, with the record's sign."""
+    if record.heel is None:
+        return {"steady_heel_deg": None, "largest_heel_deg": None}
+    heel = np.degrees(record.heel - record.heel[record.time <= 0].mean())
+    return {
+        "steady_heel_deg": None if steady is None else float(heel[steady].mean()),
+        "largest_heel_deg": float(heel[turning][np.abs(heel[turning]).argmax()]),
+    }
 
 
 def _fit_circle(time: Array, position: Track, heading: Array, with_drift: bool) -> _Circle:
@@ -113,38 +109,10 @@ def _fit_circle(time: Array, position: Track, heading: Array, with_drift: bool) 
     return _Circle(float(abs(weights[0])), complex(weights[2]) if with_drift else 0j)
 
 
-def _approach_course(record: Record, track: Track, hand: int, notes: list[Note]) -> float:
-    """The approach's direction in the x, y plane."""
-    begun = crossing(record.time, record.heading, np.radians(3), 0) or record.time[1]
-    start, end = np.interp([max(record.time[0], -5 * begun), begun], record.time, track)
-    by_track = float(np.angle(end - start))
-    # The heading is exact where the track is noisy and set by current. It may count from either
-    # axis, either way round; the track tells which.
-    by_heading = hand * record.side * record.approach
-    by_heading += np.pi / 2 * round((by_track - by_heading) / (np.pi / 2))
-    off = abs(by_heading - by_track)
-    if off > _ON_AXIS:
-        notes.append(
-            Note(
-                "data_quality",
-                "the heading counts from neither axis, so the track gives the approach course",
-            )
-        )
-        return by_track
-    if off > _ON_AXIS / 8:
-        notes.append(
-            Note(
-                "data_quality",
-                f"the approach's track is {np.degrees(off):.0f}° off its heading, which is used",
-            )
-        )
-    return by_heading
-
-
 def _distances(record: Record, track: Track, turned: float) -> dict[str, float | None]:
     def at(angle: float) -> complex:
         return complex(
-            np.interp(crossing(record.time, record.heading, angle) or 0, record.time, track)
+            np.interp(crossing(record.time, record.heading, angle, 0) or 0, record.time, track)
         )
 
     return {

@@ -8,6 +8,7 @@ import numpy as np
 from towtank_core import Array, InputError, Note
 from towtank_motions.record import Record, too_short
 from towtank_motions.signals import crossing, separable_fit
+from towtank_motions.track import approach_course, in_frame, track_of
 
 _STEPS = 8000  # of the simulation
 _POOR_MATCH = 0.15  # rms heading error, as a share of the switching angle
@@ -19,7 +20,7 @@ class Zigzag:
     nomoto_heading: Array  # rad, at the record's times from the first order on
 
 
-def zigzag(record: Record, angle: float | None, notes: list[Note]) -> Zigzag:
+def zigzag(record: Record, angle: float | None, antenna: complex, notes: list[Note]) -> Zigzag:
     """`angle` [rad] is the heading change at which the rudder is reversed; by default its own."""
     time, heading = record.time, record.heading
     reversals = _reversals(record)
@@ -28,7 +29,8 @@ def zigzag(record: Record, angle: float | None, notes: list[Note]) -> Zigzag:
             "the record is too short for a zigzag, or is not one: the rudder is never reversed"
         )
     if angle is None:
-        opposite = record.rudder[record.rudder < 0.8 * record.rudder.min()]
+        rudder = record.rudder[time >= 0]
+        opposite = rudder[rudder < 0.8 * rudder.min()]
         angle = float(
             np.radians(np.degrees((record.rudder_angle - np.median(opposite)) / 2).round())
         )
@@ -59,14 +61,38 @@ def zigzag(record: Record, angle: float | None, notes: list[Note]) -> Zigzag:
         "reach_s": reach,
         "period_s": None if again is None or execute is None else again - execute,
         "overshoots_deg": overshoots,
+        **_widths(record, execute, antenna, notes),
         **nomoto,
     }
     return Zigzag(figures, predicted)
 
 
+def _widths(
+    record: Record, execute: float | None, antenna: complex, notes: list[Note]
+) -> dict[str, float | None]:
+    """How far the path goes to the first side: from the approach, and beyond the second execute."""
+    widths: dict[str, float | None] = {"overshoot_width_m": None, "path_width_m": None}
+    if record.x is None or record.y is None or execute is None:
+        return widths
+    position, hand = track_of(record, antenna)
+    across = in_frame(position, approach_course(record, position, hand, notes), hand).imag
+    back = crossing(record.time, -record.heading, 0, execute) or np.inf
+    # The path lags the heading, so it is widest before the heading next comes back to the course.
+    end = crossing(record.time, record.heading, 0, back) or np.inf
+    swing = across[(record.time >= execute) & (record.time <= end)]
+    if back > record.time[-1] or swing.argmax() == len(swing) - 1:
+        notes.append(too_short("the overshoot width", "the path to turn back"))
+        return widths
+    widest = float(swing.max())
+    return {
+        "overshoot_width_m": widest - float(np.interp(execute, record.time, across)),
+        "path_width_m": widest,
+    }
+
+
 def _reversals(record: Record) -> list[float]:
     """When the rudder passes half its angle, on each new side."""
-    times, sign = [0.0], -1
+    times, sign = [record.held_from], -1
     while (
         found := crossing(record.time, sign * record.rudder, record.rudder_angle / 2, times[-1])
     ) is not None:

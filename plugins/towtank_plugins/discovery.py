@@ -1,5 +1,6 @@
 """Find the plugins: the entry-point group `towtank`, then any loose files."""
 
+import os
 import traceback
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache, partial
@@ -37,8 +38,8 @@ def discover(files: Iterable[str | Path] = ()) -> Registry:
         _entry_points(), key=lambda found: found[:3]
     ):
         add(name, partial(_import_entry_point, point, version), not third_party)
-    for path in dict.fromkeys(Path(file).resolve() for file in files):
-        if not path.is_file():
+    for path in dict.fromkeys(Path(os.path.realpath(file)) for file in files):
+        if not os.path.isfile(path):  # noqa: PTH113 (it never raises)
             raise InputError(f"{path}: no such plugin file; give the path of a Python file")
         add(path.stem, partial(import_file, path))
     return Registry(plugins.values())

@@ -125,6 +125,7 @@ class Probe:
             cf_model=self._friction(model),
             cf_ship=self._friction(ship),
             friction_line=self._friction,
+            model_drag=lambda speed, test: frozen(0),
             k_model=0.2 * self.form,
             k_ship=0.2 * self.form,
             delta_cf=1.4e-4 * self.form,

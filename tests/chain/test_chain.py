@@ -206,7 +206,7 @@ def test_a_negative_resistance_has_no_operating_point():
 
 
 def test_missing_water_is_a_warning():
-    result = towtank.predict(changed(SHIP.case(), "resistance", water=None), **PLAIN)
+    result = towtank.predict(changed(SHIP.case(), "resistance", water=None), "ittc57")
     assert [note.kind for note in result.warnings] == ["estimated_input"]
     assert "[resistance]" in messages(result)
 

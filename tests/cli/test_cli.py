@@ -5,6 +5,7 @@ import io
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from pytest import approx
@@ -131,3 +132,43 @@ def test_help_loads_no_numerical_library():
 
 def test_a_missing_option_is_a_usage_error():
     assert "--fit" in run("calibrate", "kcs", status=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ("predict kcs -o a.xls", ".xlsx"),
+        ("predict kcs --report a.pdf", ".html"),
+        (f"predict kcs -o {'0' * 300}.csv", "too long"),
+        ("predict kcs -o loop", "loop"),
+        ("predict kcs --plugin loop", "no such plugin"),
+        ("plan --length 1e308 --speed 1e-308 --revolutions 1,2", "exponent"),
+        (
+            f"predict invented_waves --uncertainty --speeds {','.join(['15'] * 1000)}",
+            "over the limit",
+        ),
+        (f"predict kcs --power {','.join(['27000'] * 1000)}", "limit of 200"),
+        (f"predict kcs --speeds {','.join(['24'] * 2001)}", "limit of 2,000"),
+        (
+            f"waves invented_waves --hs {','.join(['3'] * 40)} --t1 {','.join(['8'] * 40)}",
+            "sea states",
+        ),
+    ],
+    ids=lambda value: value[:30],
+)
+def test_edges_are_refused_in_one_line(command, message, tmp_path):
+    (tmp_path / "loop").symlink_to("loop")
+    (line,) = run(*command.split(), status=2, cwd=tmp_path).stderr.splitlines()
+    assert message in line
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a full device")
+def test_a_full_standard_output_is_one_line():
+    with Path("/dev/full").open("w") as full:
+        done = subprocess.run(
+            [sys.executable, "-m", "towtank", "--help"],
+            stdout=full,
+            stderr=subprocess.PIPE,
+            check=False,
+        )
+    assert (done.returncode, done.stderr.count(b"\n")) == (2, 1)

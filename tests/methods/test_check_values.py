@@ -103,6 +103,7 @@ def test_roughness(registry, name, allowance):
         cf_model=0.003,
         cf_ship=0.0015,
         friction_line=None,
+        model_drag=None,
         k_model=0,
         k_ship=0,
     )
@@ -126,8 +127,12 @@ def test_air_and_transom_drag():
 
 
 def test_a_model_with_a_superstructure_has_its_air_drag_taken_out_of_c_r():
-    bare = steps(towtank.predict(SHIP.case()))
-    found = steps(towtank.predict(changed(SHIP.case(), "resistance", frontal_area=0.64)))
+    bare = steps(towtank.predict(SHIP.case(), form_factor="given:k=0.2"))
+    found = steps(
+        towtank.predict(
+            changed(SHIP.case(), "resistance", frontal_area=0.64), form_factor="given:k=0.2"
+        )
+    )
     assert bare["C_R"] - found["C_R"] == approx(0.001 * 0.64 / 12.8)
 
 

@@ -13,13 +13,19 @@ K, T, SPEED, STEP, ORDER = 0.06, 25.0, 7.0, 0.02, 30.0
 KVLCC2 = OUTSIDE / "kvlcc2_manoeuvres"
 
 
-def simulate(helm, duration, offset=0.0, lingering=0.0):
+def simulate(helm, duration, offset=0.0, lingering=0.0, approach=lambda _: 0, gear=lambda _: 2.5):
     """Time, rudder [deg] and heading [deg]. `lingering` is the yaw rate an unstable ship keeps."""
     time = np.arange(0, duration, STEP)
     rudder, heading, rate = np.zeros((3, len(time)))
     for i in range(1, len(time)):
-        wanted = helm(time[i], heading[i - 1], rudder[i - 1]) if time[i] > ORDER + 1e-9 else 0
-        rudder[i] = rudder[i - 1] + np.clip(wanted - rudder[i - 1], -2.5 * STEP, 2.5 * STEP)
+        wanted = (
+            helm(time[i], heading[i - 1], rudder[i - 1])
+            if time[i] > ORDER + 1e-9
+            else approach(time[i])
+        )
+        rudder[i] = rudder[i - 1] + np.clip(
+            wanted - rudder[i - 1], -gear(time[i]) * STEP, gear(time[i]) * STEP
+        )
         steady = K * (
             (rudder[i] + rudder[i - 1]) / 2 + offset * (time[i] > ORDER)
         ) + lingering * np.sign(rate[i - 1])
@@ -125,6 +131,71 @@ def test_nomoto_survives_a_noisy_compass(tmp_path):
     noisy = heading + 0.2 * np.random.default_rng(0).standard_normal(len(time))
     found = towtank.manoeuvre(save(tmp_path, (time, rudder, noisy)), "zigzag")
     assert [found["nomoto_k_per_s"], found["nomoto_t_s"]] == approx([K, T], rel=0.02)
+
+
+def steering(amplitude, period):
+    return lambda time: amplitude * np.sin(2 * np.pi * time / period)
+
+
+@pytest.mark.parametrize("kind", ["turning", "zigzag"])
+@pytest.mark.parametrize("noise", [0, 0.05])
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"approach": steering(6, 20)},
+        {"approach": steering(-7, 24)},
+        {"approach": steering(9, 35)},
+        {"approach": lambda time: 12 * (3 < time < 9) - 12 * (9 < time < 15)},
+        {"gear": lambda _: 1.0},
+        {"gear": lambda time: min(0.3 + 0.5 * max(time - ORDER, 0), 2.3)},
+    ],
+)
+def test_the_order_is_found_however_the_approach_is_steered(tmp_path, kind, noise, keys):
+    time, rudder, heading = simulate(
+        zigzag_helm() if kind == "zigzag" else lambda *_: 15, 330, **keys
+    )
+    rudder = rudder + noise * np.random.default_rng(0).standard_normal(len(time))
+    found = towtank.manoeuvre(save(tmp_path, (time, rudder, heading)), kind)
+    assert found["order_time_s"] == approx(ORDER, abs=1)  # samples are up to 0.8 s apart
+    assert found["rudder_deg"] == approx(10 if kind == "zigzag" else 15, abs=0.1)
+
+
+def test_a_stated_order_is_in_the_records_own_time(tmp_path):
+    path = save(tmp_path, TURN, scale=25)
+    found, early = (
+        towtank.manoeuvre(path, "turning", scale=25, order=t) for t in (None, (ORDER - 10) / 5)
+    )
+    assert early["advance_m"] - found["advance_m"] == approx(10 * SPEED, abs=0.5)
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_an_antenna_is_brought_to_the_centre_of_gravity_and_heel_is_given(tmp_path, side):
+    time, rudder, heading = (column[::20] for column in TURN)
+    centre = towtank.manoeuvre(save(tmp_path, TURN), "turning")
+    compass = 40 + side * heading
+    antenna = track(time, compass) + (-30 + 5j) * np.exp(1j * np.radians(compass))
+    heel = 1 - 0.1 * side * rudder
+    header = "t [s],north [m],east [m],heading [deg],rudder [deg],roll [deg]"
+    np.savetxt(
+        tmp_path / "gps.csv",
+        np.c_[time, antenna.real, antenna.imag, compass, rudder, heel],
+        delimiter=",",
+        header=header,
+    )
+    found = run_json("manoeuvre", tmp_path / "gps.csv", "--kind", "turning", "--antenna", "-30,5")
+    for key in ("advance_m", "transfer_m", "tactical_diameter_m", "final_diameter_m"):
+        assert found[key] == approx(centre[key], rel=1e-3)
+    assert found["steady_heel_deg"] == approx(-2.5 * side)
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_the_overshoot_width(tmp_path, way):
+    time, _, heading = ZIGZAG
+    across = track(time, heading).imag
+    widest = across[np.argmax(heading < 0)]
+    found = towtank.manoeuvre(save(tmp_path, ZIGZAG, **way), "zigzag", scale=way.get("scale", 1))
+    assert found["path_width_m"] == approx(widest, rel=1e-3)
+    assert found["overshoot_width_m"] == approx(widest - across[np.argmax(heading >= 10)], rel=2e-3)
 
 
 def pull_out(**keys):

@@ -12,6 +12,7 @@ from towtank import InputError
 from towtank.readers.cells import text as text_reader
 from towtank.readers.cells.numbers import decimal_mark, parse_column
 from towtank.readers.cells.units import to_si
+from towtank.readers.conversions import Model
 from towtank.readers.section import read_section
 
 V, R = [0.95, 1.05, 1.15], [18.5, 22.25, 27.5]
@@ -27,7 +28,7 @@ def read(tmp_path):
             (tmp_path / "table").write_bytes(
                 content.encode() if isinstance(content, str) else content
             )
-        return read_section(section, {"file": "table", **keys}, tmp_path, 25, shafts)
+        return read_section(section, {"file": "table", **keys}, tmp_path, Model(25, shafts))
 
     return read
 
@@ -118,7 +119,7 @@ def test_a_bad_cell_is_named_wherever_it_is(read, cell, row, column):
         (f"V,R [N]\n{ROWS}", r"column A 'V': has no unit.*units = \{ V"),
         (f"V [kN],R [N]\n{ROWS}", "'kN' is a unit of force, not of speed"),
         (f"V [m/s],R [kn]\n{ROWS}", "'kn' is a unit of speed, not of force"),
-        (f"V [m/s],R [kg]\n{ROWS}", "'kg' is not a known unit.*kgf"),
+        (f"V [m/s],R [dyn]\n{ROWS}", "'dyn' is not a known unit.*kgf"),
         (f"V [m/s],R [N]\nm/s,kN\n{ROWS}", "'N or kN'"),
         (f"V [m/s],Widerstand [N]\n{ROWS}", r"no column for R among.*columns = \{ R"),
         ("V [m/s],R [N],RT [N]\n1,2,3\n", "could each be R"),

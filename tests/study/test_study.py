@@ -11,7 +11,7 @@ from pytest import approx
 from python_calamine import CalamineWorkbook
 
 import towtank
-from helpers import changed, run
+from helpers import changed, kinds, run
 from towtank_core import STAGES
 
 NARROW = {
@@ -86,6 +86,16 @@ def test_named_recipes_are_placed_even_outside_the_grid(study, m2890c, m2375j):
         ({"recipe": "marintek", "propeller_scaling": "ittc78"}, "off_calibration"),
         ({"form_factor": "watanabe", "friction_line": "hughes"}, "off_calibration"),
         ({"propulsion_point": "load_varying"}, "out_of_range"),
+        ({"recipe": "holtrop78", "form_factor": "none"}, "off_calibration"),
+        ({"recipe": "ittc57", "form_factor": "prohaska"}, "off_calibration"),
+        ({"recipe": "ittc57", "correlation": "none"}, "off_calibration"),
+        ({"friction_line": "froude"}, "double_counting"),
+        (
+            {"recipe": "ittc57", "correlation": "given:c_a=1e-4", "friction_line": "hughes"},
+            "off_calibration",
+        ),
+        ({"form_factor": "zero_thrust"}, "off_calibration"),
+        ({"form_factor": "holtrop84"}, "out_of_range"),
     ],
 )
 def test_flags(m2890c, methods, kind):
@@ -101,7 +111,8 @@ def test_consistent_leaves_out_exactly_what_is_flagged(m2890c, study, one_by_one
     flagged = [any(note.kind == "double_counting" for note in p.warnings) for p in one_by_one]
     assert study.flagged["double_counting"] == sum(flagged) == 12
     consistent = towtank.compare(m2890c, **NARROW, consistent=True)
-    assert consistent.combinations == 12
+    unflagged = [not kinds(p) & {"double_counting", "off_calibration"} for p in one_by_one]
+    assert consistent.combinations == sum(unflagged) == 4  # Bowden and Davison go with Prohaska
     assert {row.recipe.names()["correlation"] for row in consistent.ranking(0)} == {"none"}
 
 

@@ -3,8 +3,9 @@
 import attrs
 
 from towtank.api.arguments.cases import CaseLike, Inspection, as_list, inspect_case
-from towtank.api.predict import obstacle
-from towtank_core import TowtankError
+from towtank_core import Note, TowtankError
+from towtank_core.prediction.result import predict
+from towtank_core.reduction.quality import disagreements
 from towtank_plugins import Registry
 
 
@@ -12,6 +13,7 @@ from towtank_plugins import Registry
 class Checked:
     found: Inspection
     obstacles: dict[str, TowtankError | None]  # for each named recipe
+    warnings: list[Note]
 
 
 def check(cases: CaseLike, registry: Registry) -> list[Checked]:
@@ -19,7 +21,18 @@ def check(cases: CaseLike, registry: Registry) -> list[Checked]:
     for case in as_list(cases):
         found = inspect_case(case, registry)
         ready = None if found.problems else found.prepared
-        recipes = registry.recipes().items()
-        obstacles = {name: obstacle(ready, recipe) for name, recipe in recipes} if ready else {}
-        checked.append(Checked(found, obstacles))
+        notes = (
+            [*found.prepared.notes, *disagreements(found.prepared.case)] if found.prepared else []
+        )
+        obstacles: dict[str, TowtankError | None] = {}
+        for name, recipe in registry.recipes().items() if ready else ():
+            assert ready is not None
+            try:
+                warnings = predict(ready, recipe).warnings
+            except TowtankError as error:
+                obstacles[name] = error
+            else:
+                obstacles[name] = None
+                notes += [note for note in warnings if note.kind in ("data_quality", "unphysical")]
+        checked.append(Checked(found, obstacles, list(dict.fromkeys(notes))))
     return checked

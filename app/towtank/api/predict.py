@@ -21,6 +21,7 @@ from towtank.readers.recipe_file import recipe_text
 from towtank_core import Array, Case, InputError, TowtankError
 from towtank_core.case.tables import PowerKind
 from towtank_core.chain.recipe import Recipe
+from towtank_core.errors import check_count
 from towtank_core.prediction import result as prediction
 from towtank_core.prediction.attainable import StatedPower, speed_at_power
 from towtank_core.prediction.result import Prediction, RecipeNotApplicable
@@ -28,6 +29,8 @@ from towtank_core.prediction.uncertainty import Sampling, propagate
 from towtank_core.reduction.preparation import Prepared
 from towtank_plugins import Registry
 from towtank_plugins.registry import Spec
+
+_MOST_POWERS = 200
 
 
 def load_case(path: str | PathLike[str], *, registry: Registry | None = None) -> Case:
@@ -91,6 +94,7 @@ def predict(
     chosen = select_recipe(registry, recipe, methods)
     if sea_margin and power is None:
         raise InputError("a sea margin applies to a stated power; give that too")
+    check_count("powers", 0 if power is None else np.size(power), _MOST_POWERS)
     result = predict_or_advise(prepare_case(case, registry), chosen, ship_speeds(speeds), registry)
     for value in () if power is None else np.ravel(power).tolist():
         stated = StatedPower(power=value, power_kind=power_kind, sea_margin=sea_margin)

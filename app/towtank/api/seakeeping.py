@@ -28,7 +28,7 @@ _LARGEST_RAO = 10  # m/m
 
 
 class _Scale(Settings):
-    scale: Annotated[float, Field(ge=1)]
+    scale: Annotated[float, Field(ge=1, le=1000)]
 
 
 def _unit(name: str) -> str:

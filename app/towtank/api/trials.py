@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from os import PathLike
 from typing import Any
 
-import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -17,41 +16,17 @@ from towtank.api.arguments.selection import (
     ship_speeds,
 )
 from towtank.readers.cells.text import file_provenance
-from towtank.readers.section import origin_of
-from towtank.readers.tables.block import Reading
-from towtank.readers.tables.layout import TEXT, Layout, Quantity
-from towtank.readers.tables.table import read_table
-from towtank.readers.tables.vocabulary import POWERS, REVOLUTIONS, SHIP_NAME, TORQUE
+from towtank.readers.trial_runs import read_trial_runs
 from towtank_core import KNOT, Array, InputError, Note
-from towtank_core.case.tables import POWER_KINDS, PowerKind
+from towtank_core.case.tables import PowerKind
 from towtank_core.numerics.speeds import distinct_speeds
 from towtank_core.prediction.result import load_variation, warnings_as_dicts
 from towtank_core.trials import runs as sea_trials
+from towtank_core.trials.plausibility import curve_doubts, run_doubts
 from towtank_core.trials.runs import Fairing, TrialRuns, Wind
 from towtank_plugins import Registry
 
 POWER_KEYS = {"P_D": "delivered_power_kW", "P_S": "shaft_power_kW", "P_B": "brake_power_kW"}
-_FASTEST_SHAFT = 40  # 1/s
-_LAYOUT = Layout(
-    (
-        Quantity("setting", TEXT, "engine setting, power setting"),
-        Quantity("V", "speed", "VG, VS, SOG, speed, speed over ground, ground speed"),
-        REVOLUTIONS,
-        TORQUE,
-        *(
-            attrs.evolve(p, aliases=f"{p.aliases}, P, power") if p.key == "P_S" else p
-            for p in POWERS
-        ),
-        Quantity("heading", "angle", "course, HDG"),
-        Quantity("wind_speed", "speed", "V_WR, relative wind speed, AWS"),
-        Quantity(
-            "wind_angle", "angle", "psi, psi_WR, relative wind angle, relative wind direction, AWA"
-        ),
-        SHIP_NAME,
-    ),
-    ("setting V n Q|P_D|P_S|P_B",),
-    at_model_scale=False,
-)
 
 
 def trials(
@@ -77,26 +52,18 @@ def trials(
         speeds: Give `points` on the faired curves at these speeds [kn], not at the settings.
         table: How to read the file: columns, units, sheet, range, decimal, encoding.
     """
-    reading = read_table(file, _LAYOUT, table)
-    kind, power, offsets = _power(reading, residual_torque)
-    given: dict[str, Any] = {**reading.columns, **reading.labels, "P": power}
-    runs = TrialRuns(
-        **{key: given[key] for key in TrialRuns.columns if key in given},
-        origin=origin_of([reading]),
-    )
-    if runs.n.max() > _FASTEST_SHAFT:
-        raise InputError(
-            f"{reading.label}: n reaches {runs.n.max():g} 1/s; it looks like rpm given as rps"
-        )
+    read = read_trial_runs(file, table, residual_torque)
+    runs, kind, power, offsets = read.runs, read.power_kind, read.runs.P, read.residual_torque
     notes = [
-        *(Note("data_quality", remark) for remark in reading.remarks),
+        *(Note("data_quality", remark) for remark in (*read.reading.remarks, *run_doubts(runs))),
         *sea_trials.check_reciprocal(runs),
     ]
     groups, added = runs.settings(), None
     through_water = np.empty_like(runs.V)
     for own in groups.values():
-        through_water[own] = sea_trials.mean_of_means(runs.V[own])
+        through_water[own] = runs.mean(runs.V, own)
     if wind is not None:
+        read.refuse_doubtful("wind_speed", "wind_angle")
         settings = Wind(**wind)
         efficiency = _efficiency(settings, through_water, kind, case, recipe, registry, notes)
         power, added = _without_wind(runs, settings, through_water, *efficiency)
@@ -111,9 +78,14 @@ def trials(
             )
         )
     means = {
-        key: np.array([sea_trials.mean_of_means(values[own]) for own in groups.values()])
+        key: np.array([runs.mean(values, own) for own in groups.values()])
         for key, values in (("V", runs.V), ("P", power), ("n", runs.n))
     }
+    ships, firsts = [ship for ship, _ in groups], [own[0] for own in groups.values()]
+    doubts = curve_doubts(
+        means["V"], means["P"], means["n"], ships, lambda i: runs.place(firsts[i])
+    )
+    notes += [Note("data_quality", doubt) for doubt in doubts]
     rows = [
         {"ship": ship, "setting": setting, "runs": len(own), **point}
         for ((ship, setting), own), point in zip(
@@ -137,48 +109,6 @@ def trials(
         "warnings": warnings_as_dicts(notes),
         "provenance": file_provenance(file),
     }
-
-
-def _by_shaft(reading: Reading, key: str) -> list[Array]:
-    source = reading.sources[key]
-    names = [source.quantity.shaft_in(header) or "" for header in source.headers]
-    return [reading.parts[key][i] for i in np.argsort(names, kind="stable")]
-
-
-def _power(
-    reading: Reading, take_off_residual: bool
-) -> tuple[PowerKind, Array, list[float] | None]:
-    """From the torque where there is one, shaft by shaft; else as the file gives it."""
-    kinds = [kind for kind in POWER_KINDS if kind in reading.columns]
-    if "Q" not in reading.columns and len(kinds) > 1:
-        raise InputError(
-            f"{reading.label}: has {' and '.join(kinds)}; keep the one that was measured"
-        )
-    kind: PowerKind = "P_S" if "Q" in reading.columns else kinds[0]
-    shafts, rates = (
-        _by_shaft(reading, "Q" if "Q" in reading.columns else kind),
-        _by_shaft(reading, "n"),
-    )
-    if len(rates) != len(shafts):
-        rates = [reading.columns["n"]] * len(shafts)
-    if (stopped := np.min(rates, axis=0) <= 0).any():
-        raise InputError(
-            f"{reading.label}, row {reading.rows[stopped.argmax()]}: n should be above zero"
-        )
-    if "Q" not in reading.columns:
-        shafts = [power / (2 * np.pi * n) for power, n in zip(shafts, rates, strict=True)]
-    if take_off_residual and len(set(reading.labels.get("ship", ()))) > 1:
-        raise InputError(
-            f"{reading.label}: a residual torque belongs to one ship; give each its own file"
-        )
-    offsets = [
-        sea_trials.residual_torque(n, q) if take_off_residual else 0.0
-        for n, q in zip(rates, shafts, strict=True)
-    ]
-    power = np.sum(
-        [2 * np.pi * n * (q - q0) for n, q, q0 in zip(rates, shafts, offsets, strict=True)], axis=0
-    )
-    return kind, power, offsets if take_off_residual else None
 
 
 def _efficiency(

@@ -1,5 +1,7 @@
 """The command line. Commands import what they need when they run, so `--help` is quick."""
 
+import errno
+import os
 import sys
 from contextlib import suppress
 from typing import Annotated
@@ -43,7 +45,7 @@ def _show_version(wanted: bool) -> None:
     if wanted:
         from importlib_metadata import version
 
-        print(f"towtank {version('towtank')}")
+        print(f"towtank {version('towtank')}", flush=True)
         raise typer.Exit
 
 
@@ -65,7 +67,15 @@ def main() -> None:
         with suppress(AttributeError):  # Greek letters must not crash a legacy console
             stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:
+        if sys.stdout is None:
+            raise OSError(errno.EBADF, "it is closed")
         app(prog_name="towtank")
+    except OSError as error:
+        with suppress(AttributeError, OSError):  # or the same text is flushed again at exit
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        place = "standard output" if error.filename is None else repr(error.filename)
+        print(f"error: {place}: {error.strerror}", file=sys.stderr)
+        sys.exit(2)
     except Exception as error:
         from towtank.output.terminal import tell
         from towtank_core import TowtankError

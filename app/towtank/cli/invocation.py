@@ -11,7 +11,7 @@ import attrs
 
 from towtank.cli.options import Format, Role
 from towtank.output.figures.drawing import figure_kind
-from towtank.output.files import check_outputs, write_whole
+from towtank.output.files import check_ending, check_outputs, write_whole
 from towtank.output.formats import as_csv, as_json, as_xlsx
 from towtank.output.terminal import render, tell
 from towtank.output.view import View, inert
@@ -53,7 +53,7 @@ class Invocation:
 
     def announce(self, written: list[Path], next_step: str) -> None:
         lines = [*(f"wrote {path}" for path in written), next_step]
-        self.stdout.write(inert("\n".join(lines)) + "\n")
+        self._print(inert("\n".join(lines)) + "\n")
 
     def show(self, view: View, netcdf: Callable[[], bytes] | None = None) -> None:
         content: str | bytes
@@ -85,8 +85,11 @@ class Invocation:
         if self.output is not None:
             write_whole(self.output, content)
         elif isinstance(content, str):
-            self.stdout.write(content)
-            self.stdout.flush()
+            self._print(content)
+
+    def _print(self, text: str) -> None:
+        self.stdout.write(text)
+        self.stdout.flush()
 
 
 @contextmanager
@@ -99,12 +102,19 @@ def invoke(
     outputs = [
         next(iter(files[role]), None) for role in (Role.OUTPUT, Role.PLOT, Role.REPORT, Role.SAVED)
     ]
-    output, plot, report, _ = outputs
+    output, plot, report, saved = outputs
     if any(outputs):
         tables = (file for case in files[Role.CASE] for file in inputs_of(case))
         check_outputs(outputs, [*plugins, *map(Path, files[Role.READ]), *tables])
     if plot:
         figure_kind(plot)
+    for path, endings in (
+        (output, (*_ENDINGS, ".txt")),
+        (report, (".html", ".htm")),
+        (saved, (".toml",)),
+    ):
+        if path:
+            check_ending(path, *endings)
     chosen = output_format or _ENDINGS.get(
         output.suffix.casefold() if output else "", Format.csv if table else Format.table
     )

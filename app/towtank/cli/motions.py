@@ -48,12 +48,24 @@ def manoeuvre(
     ] = None,
     angle: Annotated[float | None, typer.Option(help="A zigzag's switching heading, deg.")] = None,
     drift: Annotated[bool, typer.Option(help="Correct a turn for drift.")] = True,
+    order: Annotated[
+        float | None, typer.Option(help="When the rudder was ordered, s, in the record's own time.")
+    ] = None,
+    antenna: Annotated[
+        str,
+        typer.Option(
+            metavar="AHEAD,STARBOARD",
+            help="Where x and y are measured, m from the centre of gravity, at the record's scale.",
+        ),
+    ] = "0,0",
     plot: Plot = None,
 ) -> None:
     """Analyse a turning circle, a zigzag or a pull-out."""
     from towtank.api.manoeuvre import manoeuvre
+    from towtank.cli.parsing import numbers
     from towtank.output.views.motions import figures_view
 
+    ahead, across = numbers("--antenna", antenna, 2)
     found = manoeuvre(
         files,
         kind.value,
@@ -61,6 +73,8 @@ def manoeuvre(
         length=length,
         angle=angle,
         drift=drift,
+        order=order,
+        antenna=(ahead, across),
         plot=plot,
         table=table,
     )

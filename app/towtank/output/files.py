@@ -2,30 +2,60 @@
 
 import os
 import shutil
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
 from towtank_core import InputError
+
+_KNOWN_ENDINGS = tuple(
+    f".{name}"
+    for kinds in (
+        "csv tsv json xlsx xlsm xlsb xls ods nc toml yaml yml xml html htm",
+        "pdf png svg jpg jpeg doc docx odt parquet h5 mat zip gz",
+    )
+    for name in kinds.split()
+)
 
 
 def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path]) -> None:
     """Refuse, before any work is done, an output that could not or must not be written."""
     sources, seen = [path for path in inputs if os.path.exists(path)], set()  # noqa: PTH110
     for path in filter(None, outputs):
-        if path.is_dir():
-            raise InputError(f"{path}: is a folder; name a file to write")
-        if not path.resolve().parent.is_dir():
-            raise InputError(f"{path}: its folder does not exist; create it first")
-        if path.exists() and any(path.samefile(source) for source in sources):
-            raise InputError(f"{path}: is an input of this command; write to another file")
-        if path.resolve() in seen:
-            raise InputError(f"{path}: is named for two outputs; give each its own file")
-        seen.add(path.resolve())
+        with _as_input_error(path):
+            if path.is_dir():
+                raise InputError(f"{path}: is a folder; name a file to write")
+            if not path.resolve().parent.is_dir():
+                raise InputError(f"{path}: its folder does not exist; create it first")
+            if path.exists() and any(path.samefile(source) for source in sources):
+                raise InputError(f"{path}: is an input of this command; write to another file")
+            if path.resolve() in seen:
+                raise InputError(f"{path}: is named for two outputs; give each its own file")
+            seen.add(path.resolve())
+
+
+def check_ending(path: Path, *fitting: str) -> None:
+    """Refuse an ending that promises another kind of file than the one that is written."""
+    if (ending := path.suffix.casefold()) in _KNOWN_ENDINGS and ending not in fitting:
+        raise InputError(
+            f"{path}: {ending} cannot be written here; end the name in {', '.join(fitting)}"
+        )
+
+
+@contextmanager
+def _as_input_error(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except (OSError, RuntimeError, ValueError) as error:  # a loop of links; a NUL in the name
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"{path}: cannot be written: {cause}; choose another place") from None
 
 
 def write_whole(path: Path, content: str | bytes) -> None:
     data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
-    try:
+    with _as_input_error(path):
         if path.exists() and not path.is_file():  # a device or a pipe cannot be replaced
             path.write_bytes(data)
             return
@@ -38,16 +68,14 @@ def write_whole(path: Path, content: str | bytes) -> None:
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(
-            f"{path}: cannot be written: {error.strerror}; choose another place"
-        ) from None
 
 
 def write_folder(folder: Path, files: Mapping[str, bytes]) -> list[Path]:
     """Add new files to a folder, all of them or none."""
     paths = [folder / name for name in files]
-    if taken := [path for path in paths if path.is_symlink() or path.exists()]:
+    with _as_input_error(folder):
+        taken = [path for path in paths if path.is_symlink() or path.exists()]
+    if taken:
         raise InputError(f"{taken[0]}: exists, and is left as it is; choose another folder")
     written: list[Path] = []
     try:

@@ -1,11 +1,15 @@
 """Case files: a TOML file with its tables beside it."""
 
+import copy
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from pydantic import ValidationError
+
 from towtank.readers.cells.text import read_toml
+from towtank.readers.conversions import Model
 from towtank.readers.section import TableFiles, read_section
 from towtank.readers.tables.table import Excerpt
 from towtank_core import Case, InputError
@@ -70,15 +74,12 @@ def build_case(
 ) -> tuple[Case | None, list[str]]:
     """From a case's keys, with its tables read from their files or from a fleet's `excerpts`."""
     data = {name: {} for name in excerpts} | data
-    scale, propeller = data.get("scale"), data.get("propeller")
-    shafts = propeller.get("count", 1) if isinstance(propeller, dict) else 1
+    model = Model.of(data)
     problems: list[str] = []
     for name in [name for name in TABLES if name in data]:
         keys = data.pop(name)
         try:
-            data[name] = read_section(
-                name, keys, folder, _usable(scale), shafts, excerpts.get(name)
-            )
+            data[name] = read_section(name, keys, folder, model, excerpts.get(name))
         except InputError as error:
             problems += error.within(f"[{name}]").problems
     if problems and "resistance" not in data:
@@ -86,12 +87,22 @@ def build_case(
     try:
         return Case(**data), problems
     except InputError as error:
-        return None, [*error.problems, *problems]
+        return _salvaged(data), [*error.problems, *problems]
 
 
-def _usable(scale: object) -> float:
-    # A bad scale is reported by the case itself; the tables are still read for their own faults.
-    with suppress(TypeError, ValueError):
-        if 1 <= (number := float(scale)) < float("inf"):  # type: ignore[arg-type]
-            return number
-    return 1.0
+def _salvaged(data: dict[str, Any]) -> Case | None:
+    """The case without its bad keys, if the rest makes one, so that the rest is checked too."""
+    data = copy.deepcopy(data)
+    while True:
+        try:
+            return Case.model_validate(data)
+        except ValidationError as error:
+            path = list(error.errors()[0]["loc"])
+        holder, key = None, None
+        inner: Any = data
+        while path and isinstance(inner, dict) and path[0] in inner:
+            holder, key = inner, path.pop(0)
+            inner = holder[key]
+        if holder is None or (holder is data and key in ("scale", "ship")):
+            return None
+        del holder[key]

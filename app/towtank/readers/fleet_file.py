@@ -8,7 +8,8 @@ from typing import Any
 import attrs
 
 from towtank.readers.case_file import EXAMPLES, build_case, example_names, files_of
-from towtank.readers.cells.sheets import Sheet, read_sheets
+from towtank.readers.cells.files import read_sheets
+from towtank.readers.cells.sheet import Sheet
 from towtank.readers.fleet_tables import ByCase, particulars
 from towtank.readers.tables.table import Excerpt
 from towtank_core import Case, InputError
@@ -122,6 +123,7 @@ def _members(path: Path, sheets: list[tuple[str, Sheet]]) -> list[Member | Path]
         elif near := _near(name):
             remarks.append(f"{sheet.label} is not read; if it is the table {near}, name it so")
     ships = tables.pop(_SHIPS)
+    remarks += ships.sheet.remarks
     if not ships.rows:
         raise InputError(f"{ships.sheet.label}: lists no case; add a row for each ship")
     cases = list(particulars(ships))

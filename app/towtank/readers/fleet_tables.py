@@ -5,8 +5,15 @@ from typing import Any, Self
 
 import attrs
 
-from towtank.readers.cells.numbers import BadCells, decimal_mark, is_number, parse_column
-from towtank.readers.cells.sheets import Row, Sheet, column_letter
+from towtank.readers.cells.numbers import (
+    BadCells,
+    decimal_mark,
+    is_broken,
+    is_number,
+    is_percent,
+    parse_column,
+)
+from towtank.readers.cells.sheet import Row, Sheet, column_letter
 from towtank.readers.cells.units import to_si
 from towtank.readers.tables.block import is_blank, is_comment, labels_of
 from towtank.readers.tables.headers import Header, name_key
@@ -70,7 +77,20 @@ class ByCase:
                 f"{sheet.label}: has no column `case`; add one, to say whose each row is"
             )
         every_cell = (cell for rows in cases.values() for _, cells in rows for cell in cells)
-        return cls(attrs.evolve(sheet, rows=()), heading, cases, decimal_mark(every_cell))
+        hidden = (
+            [
+                f"{sheet.label}: {len(sheet.hidden_rows)} hidden row(s), from row "
+                f"{sheet.hidden_rows[0]}, are not read"
+            ]
+            if sheet.hidden_rows
+            else []
+        )
+        return cls(
+            attrs.evolve(sheet, rows=(), hidden_rows=[], remarks=(*sheet.remarks, *hidden)),
+            heading,
+            cases,
+            decimal_mark(every_cell),
+        )
 
     def excerpt(self, case: str) -> Excerpt:
         rows = [*self.heading, *self.rows[case]]
@@ -114,9 +134,10 @@ def particulars(ships: ByCase) -> Iterator[tuple[str, dict[str, Any], list[str]]
 def _value(key: _Key, cell: Any, mark: str | None) -> object:
     if key.path[0] in _TEXT_KEYS:
         return labels_of([cell])[0]
-    if not is_number(cell) and key.path[-1] not in _DIMENSIONS:
+    if not (is_number(cell) or is_broken(cell)) and key.path[-1] not in _DIMENSIONS:
         return cell.strip() if isinstance(cell, str) else cell
-    return float(parse_column([cell], mark)[0][0]) * key.factor
+    percent = is_percent(cell) and key.path[-1] not in _OWN_UNITS
+    return float(parse_column([cell], mark)[0][0]) * (0.01 if percent else key.factor)
 
 
 def _keys(ships: ByCase) -> Iterable[_Key]:

@@ -1,12 +1,16 @@
 """One table section of a case file: its files, read and merged into the core's columns."""
 
+import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
 
+from towtank.readers.conversions import Model, dimensional, water_of
 from towtank.readers.tables.block import Reading
+from towtank.readers.tables.doubts import unread_temperatures
 from towtank.readers.tables.table import Excerpt, TableOptions, read_tables
 from towtank.readers.tables.vocabulary import LAYOUTS
 from towtank.readers.wave_columns import wave_columns
@@ -16,7 +20,7 @@ from towtank_core.case.particulars import about
 from towtank_core.case.tables import Origin
 from towtank_core.errors import did_you_mean
 
-_SPEEDS_AGREE = 0.02
+_HEADING = re.compile("heading|course|hdg|direction", re.IGNORECASE)
 
 
 class TableFiles(TableOptions):
@@ -48,8 +52,7 @@ def read_section(
     name: str,
     keys: object,
     folder: Path,
-    scale: float,
-    shafts: object,
+    model: Model,
     excerpt: Excerpt | None = None,
 ) -> dict[str, Any]:
     """The arguments of the section's core table. In a fleet, `excerpt` takes the file's place."""
@@ -57,7 +60,14 @@ def read_section(
         raise InputError(f'write it as a section, with `file = "{name}.csv"` under [{name}]')
     known = [*files_model(name).model_fields, *own_keys(name)]
     if unknown := [key for key in keys if key not in known]:
-        raise InputError(*(f"{key}: unknown key; {did_you_mean(key, known)}" for key in unknown))
+        problems = [f"{key}: unknown key; {did_you_mean(key, known)}" for key in unknown]
+        try:
+            read_section(
+                name, {k: v for k, v in keys.items() if k in known}, folder, model, excerpt
+            )
+        except InputError as error:
+            problems += error.problems
+        raise InputError(*problems)
     steering: dict[str, Any] = {key: keys[key] for key in keys if key not in own_keys(name)}
     if excerpt is not None and "file" in steering:
         raise InputError(f"has rows in {excerpt.sheet.label}, and a `file` too; keep one of them")
@@ -66,9 +76,14 @@ def read_section(
     files = files_model(name)(**steering)
     sources = files.paths(folder) if excerpt is None else [excerpt]
     readings = [r for source in sources for r in read_tables(source, LAYOUTS[name], files)]
+    if name != "open_water":
+        readings = [_moving(reading) for reading in readings]
     for reading in readings:
-        _check_shafts(reading, 1 if name == "open_water" else shafts)
-    tables = [_columns(name, reading, files, scale) for reading in readings]
+        _check_shafts(reading, 1 if name == "open_water" else model.shafts)
+        reading.remarks.extend(f"{reading.label}: {doubt}" for doubt in _unread(name, reading))
+    if (water := water_of(readings, keys.get("water"))) is not None:
+        keys = keys | {"water": water}
+    tables = [_columns(name, reading, files, model, water) for reading in readings]
     if name == "load_varying" and len(tables) > 1:
         _name_runs(tables, readings)
     if any(table.keys() != tables[0].keys() for table in tables):
@@ -104,10 +119,33 @@ def origin_of(readings: list[Reading]) -> Origin:
     )
 
 
-def _summed_up(remarks: list[str], most: int = 5) -> list[str]:
+def _summed_up(remarks: list[str], most: int = 12) -> list[str]:
     if len(remarks) <= most:
         return remarks
     return [*remarks[: most - 1], f"{remarks[most - 1]}; and {len(remarks) - most} more like it"]
+
+
+def _moving(reading: Reading) -> Reading:
+    """Without the rows at zero speed, which are the gauges' zeros and no runs."""
+    still = next(reading.columns[key] for key in ("V", "VS", "Fr") if key in reading.columns) == 0
+    if not still.any() or still.all():
+        return reading
+    reading.remarks.append(
+        f"{reading.label}, row {reading.rows[still][0]}"
+        + f" and {still.sum() - 1} more" * int(still.sum() > 1)
+        + ": at zero speed, so passed over; its readings are not taken off the others"
+    )
+    return reading.select(~still)
+
+
+def _unread(name: str, reading: Reading) -> Iterator[str]:
+    yield from unread_temperatures(reading.unused)
+    for header in reading.unused if name == "trials" else ():
+        if _HEADING.search(header):
+            yield (
+                f"'{header}' suggests single runs, which hold the current; reduce them with "
+                "`towtank trials` first"
+            )
 
 
 def _check_shafts(reading: Reading, shafts: object) -> None:
@@ -127,18 +165,16 @@ def _check_shafts(reading: Reading, shafts: object) -> None:
         )
 
 
-def _columns(name: str, reading: Reading, files: TableFiles, scale: float) -> dict[str, Any]:
+def _columns(
+    name: str, reading: Reading, files: TableFiles, model: Model, water: object
+) -> dict[str, Any]:
     columns: dict[str, Any] = {**reading.columns, **reading.labels}
-    if "VS" in columns:
-        from_ship = columns.pop("VS") / np.sqrt(scale)
-        off = np.abs(columns.setdefault("V", from_ship) - from_ship) > _SPEEDS_AGREE * from_ship
-        if off.any():
-            run = int(off.argmax())
-            raise InputError(
-                f"{reading.label}, row {reading.rows[run]}: V is {columns['V'][run]:.4g} m/s, but "
-                "VS "
-                f"at scale {scale:g} gives {from_ship[run]:.4g}; check `scale` and both units"
-            )
+    columns.pop("temperature", None)
+    if name != "open_water":
+        try:
+            columns = dimensional(columns, reading.rows, model, water)
+        except InputError as error:
+            raise InputError(*(f"{reading.label}{problem}" for problem in error.problems)) from None
     if isinstance(files, WaveFiles):
         columns = wave_columns(columns, reading, files.head_seas)
     if name == "open_water":

@@ -68,6 +68,8 @@ class Hull(Geometry):
     bilge_keel_area = _Particular()
     hull_roughness = _Particular()
     draught = _Particular(lambda s: (s.draught_fore + s.draught_aft) / 2)
+    length_breadth_ratio = _Particular(lambda s: s.length_waterline / s.breadth)
+    breadth_draught_ratio = _Particular(lambda s: s.breadth / s.draught)
     midship_area = _Particular(lambda s: s.breadth * s.draught * s.midship_coefficient)
     block_coefficient = _Particular(
         lambda s: s.volume / (s.length_perpendiculars * s.breadth * s.draught)

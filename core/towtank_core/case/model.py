@@ -115,6 +115,10 @@ class Case(Settings):
     def tables(self) -> dict[str, Table]:
         return {name: table for name in TABLES if (table := getattr(self, name)) is not None}
 
+    def section_of(self, table: Table) -> str:
+        """The name of the section that holds a table of this kind."""
+        return next((name for name, own in self.tables().items() if type(own) is type(table)), "")
+
     @property
     def hull(self) -> Hull:
         return Hull(dict(self.ship))

@@ -16,7 +16,7 @@ from towtank_core.case.model import Case
 from towtank_core.case.tables import HullTest
 from towtank_core.chain.findings import FAILED, Finding, axis_of
 from towtank_core.chain.guard import BrokenContract, Exhausted, attempt, check_needs, fault_of
-from towtank_core.chain.physics import efficiency_findings, residuary_findings
+from towtank_core.chain.physics import allowance_findings, efficiency_findings, model_findings
 from towtank_core.chain.recipe import Choice, Grid, conflicts, shape_of
 from towtank_core.chain.sweep import Log, Sweep
 from towtank_core.errors import NotApplicable
@@ -106,7 +106,7 @@ def evaluate(
     power, revolutions = np.empty(shape), np.empty(shape)
     findings = [Finding(note.kind, note.message).pinned(place) for note, place in conflicts(grid)]
     chain = _Chain(sweep, frozen(ship_speed / case.speed_scale), explain, added_resistance)
-    trace = None
+    trace, tables = None, {}
     for index, choice in enumerate(grid[_STAGE]):
         log, trace = Log(), None
         with suppress(Exhausted):
@@ -115,6 +115,15 @@ def evaluate(
         power[part] = np.nan if trace is None else trace.delivered_power
         revolutions[part] = np.nan if trace is None else trace.revolutions
         findings += [finding.pinned({_STAGE: index}) for finding in log.findings]
+        if trace is not None:
+            tables[choice.label] = case.section_of(trace.analysis.test)
+    if len(set(tables.values())) > 1:
+        read = ", ".join(f"{label} [{table}]" for label, table in tables.items())
+        message = (
+            f"the {_STAGE} methods read different tables, so their difference is partly the "
+            f"tests': {read}"
+        )
+        findings.append(Finding("data_quality", message, of_grid=True))
     for fault in (finding for finding in findings if finding.is_fault):
         for result in (power, revolutions):
             np.copyto(result[:, *fault.slices], np.nan, where=fault.where)
@@ -151,7 +160,10 @@ class _Chain:
             "correlation", at, TrialCorrections, speeds, log, "corrections"
         )
         corrections = TrialCorrections(**factors)
-        log.findings += residuary_findings(analysis.residuary)
+        log.findings += [
+            *model_findings(at, analysis),
+            *allowance_findings(sweep.grid, at, corrections),
+        ]
         appendages = asked.appendages(speed)
         total = analysis.residuary + at.ship_part + appendages[1]
         unit_force = at.ship_flow.dynamic_force(at.ship.wetted_surface)

@@ -40,6 +40,7 @@ class Finding:
     method: str = ""
     where: Mask = attrs.field(default=_as_mask(True), converter=_as_mask)
     window: Mapping[str, slice] = attrs.field(factory=dict)
+    of_grid: bool = False  # about the comparison as a whole, and so about no single combination
 
     @property
     def is_fault(self) -> bool:

@@ -1,18 +1,77 @@
-"""Flag the combinations whose intermediates no ship could have."""
+"""Check what the chain derives: flag what no ship has, and name the likely cause."""
 
 from collections.abc import Iterator
 
-from towtank_core.chain.findings import Finding
-from towtank_core.numerics.arrays import Array
-from towtank_core.stages.outputs import Wake
+import numpy as np
+
+from towtank_core.chain.findings import RANK, Finding, axis_of
+from towtank_core.chain.recipe import Grid
+from towtank_core.numerics.arrays import Array, Mask
+from towtank_core.stages.inputs import Coefficients
+from towtank_core.stages.method import Effect
+from towtank_core.stages.outputs import ModelAnalysis, TrialCorrections, Wake
 
 # As shares of a model's C_T of 0.004: 0.5 % may be noise, and 2.5 % is beyond any tank's.
 _NOISY_RESIDUARY, _LOWEST_RESIDUARY = -2e-5, -1e-4
+_HIGHEST_FORM_FACTOR = 0.55
+_RELATIVE_ROTATIVE = (0.9, 1.15)
+_DEDUCTION_ABOVE_WAKE = (0.05, 0.15)  # with one propeller, and with shafts on brackets
 _HULL_EFFICIENCY = (0.7, 1.8)
 _PROPULSIVE_EFFICIENCY = (0.25, 0.95)
 
 
-def residuary_findings(residuary: Array) -> Iterator[Finding]:
+def model_findings(at: Coefficients, analysis: ModelAnalysis) -> Iterator[Finding]:
+    low, high = _RELATIVE_ROTATIVE
+    rotative, wake = analysis.relative_rotative_efficiency, analysis.model_wake
+    allowed = _DEDUCTION_ABOVE_WAKE[at.case.propeller.count > 1]
+    for where, message in (
+        (
+            at.k_model > _HIGHEST_FORM_FACTOR,
+            f"k is above {_HIGHEST_FORM_FACTOR}, as on no ordinary hull; if it is fitted, check "
+            "the unit of R, wetted_surface and scale",
+        ),
+        (
+            (rotative < low) | (rotative > high),
+            f"η_R is outside {low} to {high}; check that Q and T are both totals of all shafts, "
+            "their units, and propeller.count",
+        ),
+        (
+            False if wake is None else analysis.thrust_deduction > wake + allowed,
+            "t is far above w; check that they are not swapped, and propeller.count",
+        ),
+    ):
+        if np.any(where):
+            yield Finding("data_quality", message, where=where)
+    yield from _residuary_findings(analysis.residuary)
+
+
+def allowance_findings(
+    grid: Grid, at: Coefficients, corrections: TrialCorrections
+) -> Iterator[Finding]:
+    """What the ship's resistance lacks, although the recipe seems whole."""
+    none = (
+        (at.delta_cf == 0) & (at.c_a == 0) & (corrections.delta_cfc == 0) & (corrections.c_p == 1)
+    )
+    if (smooth := none & ~_containing(grid, "friction_line", "roughness")).any():
+        message = (
+            "there is neither a roughness allowance nor a C_A, so this is a perfectly smooth ship"
+        )
+        yield Finding("off_calibration", message, where=smooth)
+    if (
+        "frontal_area" not in at.case.ship.model_fields_set
+        and (air := _containing(grid, "air_and_transom", "air")).any()
+    ):
+        message = "ship.frontal_area is not given, so the air drag is zero; give it, or state 0"
+        yield Finding("estimated_input", message, where=air)
+
+
+def _containing(grid: Grid, stage: str, effect: Effect) -> Mask:
+    """On the stage's own axis, the methods that contain the effect."""
+    found = np.array([effect in choice.method.effects() for choice in grid[stage]])
+    return found.reshape(-1, *[1] * (RANK - 1 - axis_of(stage)))
+
+
+def _residuary_findings(residuary: Array) -> Iterator[Finding]:
     cause = "the form factor or the friction line is too high here"
     clearly = residuary < _LOWEST_RESIDUARY
     if clearly.any():

@@ -94,8 +94,9 @@ def conflicts(grid: Grid) -> Iterator[tuple[Note, dict[str, int]]]:
                     )
                     yield Note("double_counting", message), place
                 if partners and other.method.name not in partners:
-                    message = (
-                        f"{stage}={one.name} was calibrated with "
-                        f"{other_stage}={' or '.join(partners)}"
+                    message = f"{stage}={one.name} was " + (
+                        f"calibrated with {other_stage}={' or '.join(partners)}"
+                        if len(partners) < 3
+                        else f"not calibrated with {other_stage}={other.name}"
                     )
                     yield Note("off_calibration", message), place

@@ -127,8 +127,7 @@ class Prediction:
     @property
     def propulsion_table(self) -> str:
         """The section of the case that the propulsion factors came from."""
-        used = self._trace.analysis.test
-        return next((name for name, t in self.case.tables().items() if type(t) is type(used)), "")
+        return self.case.section_of(self._trace.analysis.test)
 
     @property
     def provenance(self) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from pydantic import Field
 from towtank_core.case.model import Case
 from towtank_core.chain.evaluation import evaluate
 from towtank_core.chain.recipe import Recipe
-from towtank_core.errors import InputError, PredictionError
+from towtank_core.errors import InputError, PredictionError, check_count
 from towtank_core.notes import Note
 from towtank_core.numerics.arrays import KNOT, Array
 from towtank_core.prediction.perturbation import Sampler, sources_of
@@ -17,6 +17,7 @@ from towtank_core.prediction.result import sound_trace
 from towtank_core.settings import Settings
 
 _INTERVAL = (0.025, 0.975)
+_MOST_POINTS = 2_000_000
 _NO_EFFECT = 1e-12  # relative standard deviation
 
 
@@ -29,6 +30,7 @@ def propagate(
     case: Case, recipe: Recipe, ship_speed: Array, sampling: Sampling
 ) -> tuple[dict[str, Any], list[Note]]:
     """95 % intervals, and each source's share: its variance alone over the sum of all alone."""
+    check_count("samples times speeds", sampling.samples * len(ship_speed), _MOST_POINTS)
     trace = sound_trace(evaluate(case, recipe.grid(), ship_speed), ship_speed)
     regressions = {f"{stage} regression": stage for stage in sorted(trace.log.regressions)}
     measured = sources_of(case)

@@ -3,16 +3,20 @@
 Both formulas are from secondary sources.
 """
 
+from typing import TypeVar
+
 import numpy as np
 
 from towtank_core.case.model import Case
 from towtank_core.case.tables import RawHullTest, Resistance, Tank
 from towtank_core.case.water import Flow
 from towtank_core.errors import InputError, NotApplicable
+from towtank_core.notes import Note
 from towtank_core.numerics.arrays import GRAVITY, Array, Value
 
 _HIGHEST_DEPTH_FROUDE = 0.7  # both formulas diverge towards the critical speed
 _HIGHEST_BLOCKAGE = 0.1
+_Test = TypeVar("_Test", bound=RawHullTest)
 
 
 def speed_increase(
@@ -37,6 +41,20 @@ def speed_increase(
 def plate_friction(flow: Flow) -> Array:
     """A flat plate's C_F, for estimates that are made before any recipe is chosen."""
     return np.asarray(0.075 / (np.log10(np.maximum(flow.reynolds_number, 1e4)) - 2) ** 2)
+
+
+def subcritical_runs(test: _Test, tank: Tank, notes: list[Note]) -> _Test:
+    """Without the runs that are too fast to correct, unless that is all of them."""
+    fast = _HIGHEST_DEPTH_FROUDE * np.sqrt(GRAVITY * tank.depth) < test.V
+    if fast.all() or not fast.any():
+        return test
+    message = (
+        f"{test.place(int(fast.argmax()))}: {fast.sum()} run(s) from {test.V[fast].min():.4g} m/s "
+        "are left out, since no blockage correction holds above a depth Froude number of "
+        f"{_HIGHEST_DEPTH_FROUDE}"
+    )
+    notes.append(Note("data_quality", message))
+    return test.select(~fast)
 
 
 def unblocked_speed(case: Case, test: RawHullTest, tank: Tank) -> Array:

@@ -29,15 +29,9 @@ from towtank_core.reduction.blockage import plate_friction
 _USUAL_TORQUE_TO_THRUST = 0.14  # K_Q/K_T; within a factor of 3 for every propeller
 
 
-def particulars(case: Case) -> Iterator[str]:
-    ship, propeller, hull = case.ship, case.propeller, case.hull
-    length = ship.length_waterline
-    for key, value in (
-        ("ship.hull_roughness", ship.hull_roughness),
-        ("propeller.roughness", propeller.roughness),
-    ):
-        if value > 0.01:
-            yield f"{key} is {value:g} m; it looks like µm or mm, so write 150 µm as 150e-6"
+def sizes(case: Case) -> Iterator[str]:
+    """The two particulars by which the tables are judged."""
+    ship, propeller, length = case.ship, case.propeller, case.ship.length_waterline
     if not 0.008 < propeller.diameter / length < 0.25:
         cause = "the model's diameter" if propeller.diameter < 0.1 * length else "mm"
         yield (
@@ -49,6 +43,17 @@ def particulars(case: Case) -> Iterator[str]:
             f"ship.wetted_surface is {ship.wetted_surface:g} m² on a length_waterline of "
             f"{length:g} m; one of them looks like the model's, so give both at full scale"
         )
+
+
+def particulars(case: Case) -> Iterator[str]:
+    ship, propeller, hull = case.ship, case.propeller, case.hull
+    length = ship.length_waterline
+    for key, value in (
+        ("ship.hull_roughness", ship.hull_roughness),
+        ("propeller.roughness", propeller.roughness),
+    ):
+        if value > 0.01:
+            yield f"{key} is {value:g} m; it looks like µm or mm, so write 150 µm as 150e-6"
     if ship.length_perpendiculars and not 0.7 < ship.length_perpendiculars / length < 1.3:
         yield "ship.length_perpendiculars is far from length_waterline; give both at full scale"
     for name in ("block_coefficient", "prismatic_coefficient"):

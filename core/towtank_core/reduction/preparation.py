@@ -23,8 +23,8 @@ from towtank_core.numerics.arrays import frozen
 from towtank_core.numerics.fitting import evaluate
 from towtank_core.numerics.speeds import distinct_speeds
 from towtank_core.propeller.curves import coefficients_of
-from towtank_core.reduction import plausibility, quality, ramps
-from towtank_core.reduction.blockage import unblocked_speed
+from towtank_core.reduction import particulars, plausibility, quality, ramps
+from towtank_core.reduction.blockage import subcritical_runs, unblocked_speed
 from towtank_core.waves.response import responses
 
 
@@ -39,21 +39,22 @@ class Prepared:
 
 def prepare(case: Case) -> Prepared:
     """Take off tares and blockage, condense ramps, and refuse what physics rules out."""
-    if problems := list(plausibility.particulars(case)):
-        raise InputError(*problems)  # the tables would only echo these
-    notes = list(_default_water(case))
-    tables = {}
+    if sizes := list(plausibility.sizes(case)):
+        # The tables would only echo a wrong size.
+        raise InputError(*sizes, *plausibility.particulars(case))
+    problems = list(plausibility.particulars(case))
+    notes = [*_default_water(case), *(() if problems else particulars.notes(case))]
+    tables: dict[str, Table | None] = {}
     for name, table in case.tables().items():
         remarks = table.origin.remarks if table.origin else ()
         notes += [Note("data_quality", remark) for remark in remarks]
         try:
             tables[name] = _correct(case, table, notes)
         except InputError as error:
+            tables[name] = None
             problems += error.within(f"[{name}]").problems
-    if problems:
-        raise InputError(*problems)
     corrected = case.model_copy(update=tables)
-    if problems := list(plausibility.across_tests(corrected)):
+    if problems := [*problems, *plausibility.across_tests(corrected)]:
         raise InputError(*problems)
     return Prepared(corrected, (*notes, *quality.notes(corrected)), case.fingerprint())
 
@@ -85,11 +86,12 @@ def _correct(case: Case, table: Table, notes: list[Note]) -> Table:
         table = _enough_loads(ramps.condense(table), table.place())
     if isinstance(table, Waves):
         responses(case, table)  # refuses a speed without still water, or with one frequency
+    if isinstance(table, RawHullTest) and table.tank is not None:
+        tank, table = table.tank, subcritical_runs(table, table.tank, notes)
+        speed = frozen(unblocked_speed(case, table, tank))
+        table = table.model_copy(update={"V": speed, "tank": None})
     if isinstance(table, Resistance):
         _check_degree(table, "smoothing_degree", len(distinct_speeds(table.V)))
-    if isinstance(table, RawHullTest) and table.tank is not None:
-        speed = frozen(unblocked_speed(case, table, table.tank))
-        table = table.model_copy(update={"V": speed, "tank": None})
     return table
 
 

@@ -1,20 +1,25 @@
 """Warn of outliers and poor fits in a corrected case. Nothing is removed."""
 
 from collections.abc import Iterator
+from itertools import chain, combinations
 
 import numpy as np
 
 from towtank_core.case.model import Case
-from towtank_core.case.tables import LoadVarying, OpenWater, Resistance
+from towtank_core.case.tables import LoadVarying, OpenWater, Resistance, Trials
 from towtank_core.notes import Note
-from towtank_core.numerics.speeds import group_means, group_repeats
+from towtank_core.numerics.speeds import Coverage, carry, group_means, group_repeats
 from towtank_core.propeller.curves import open_water_curves
 from towtank_core.propeller.loads import LoadFits
+from towtank_core.reduction.blockage import plate_friction
 from towtank_core.reduction.plausibility import towed_resistance
+from towtank_core.trials.plausibility import curve_doubts
 
 _REPEATS_DIFFER = 0.02  # of their mean
 _SPIKE = 0.05  # of the nearer neighbour's C_T
 _OFF_CURVE = 0.025  # of the largest K_T or K_Q
+_VISCOUS_LEVEL = (0.92, 1.6)
+_TESTS_DIFFER = 0.025  # in t
 _OFF_LINE = 0.015  # of F₀
 _ZERO_THRUST_EXCESS = (0.0, 0.05)  # 1 to 4 % is expected (Øyan 2012, 7.5.1), give or take 1
 
@@ -23,11 +28,13 @@ def notes(case: Case) -> Iterator[Note]:
     for name, table in case.tables().items():
         found: Iterator[str] = iter(())
         if isinstance(table, Resistance):
-            found = _resistance(table)
+            found = chain(_resistance(table), _viscous_level(case, table))
         elif isinstance(table, OpenWater):
             found = _open_water(case, table)
         elif isinstance(table, LoadVarying):
             found = _load_varying(case, table)
+        elif isinstance(table, Trials):
+            found = curve_doubts(table.V, table.power, table.n, table.ship, table.place)
         yield from (Note("data_quality", f"[{name}]: {message}") for message in found)
 
 
@@ -44,6 +51,46 @@ def _resistance(test: Resistance) -> Iterator[str]:
     for group in np.flatnonzero(spikes) + 1:
         place = test.place(int((groups == group).argmax()))
         yield f"{place}: C_T is over {_SPIKE:.0%} off both neighbouring speeds; an outlier?"
+
+
+def _viscous_level(case: Case, test: Resistance) -> Iterator[str]:
+    flow = case.model_flow(test.V, test)
+    ratio = test.R / flow.dynamic_force(case.model_wetted_surface) / plate_friction(flow)
+    low, high = _VISCOUS_LEVEL
+    slow = test is case.resistance and flow.froude_number.min() < 0.2
+    if ratio.min() < low or (slow and ratio.min() > high):
+        yield (
+            f"C_T is {ratio.min():.2f} times a plate's C_F at its least, where a hull has 1 to "
+            f"{high} at low speed; check scale, wetted_surface and the unit of R"
+        )
+
+
+def disagreements(case: Case) -> Iterator[Note]:
+    """Where two propulsion tests of a case give different thrust deductions."""
+    found = {}
+    if (factors := case.propulsion_factors) is not None:
+        found["propulsion_factors"] = factors.V, factors.t
+    if (test := case.self_propulsion) is not None:
+        towed = towed_resistance(case, test.V) if test.R is None else test.R
+        if (known := np.isfinite(towed)).any():
+            found["self_propulsion"] = test.V[known], (1 + (test.F - towed) / test.T)[known]
+    if (loads := case.load_varying) is not None:
+        fits = LoadFits.of(case, loads)
+        found["load_varying"] = fits.speed, fits.thrust_deduction
+        if np.isfinite(towed := towed_resistance(case, fits.speed)).any():
+            # As the identities take it: against the towed resistance, where half of that is towed.
+            known = np.isfinite(towed)
+            thrust = (fits.zero_thrust_force - towed / 2) / (1 - fits.thrust_deduction)
+            found["load_varying"] = fits.speed[known], (1 - towed / 2 / thrust)[known]
+    for (one, (speed, t)), (other, (tested, own)) in combinations(found.items(), 2):
+        if (shared := Coverage.of(tested).allows(speed)).any():
+            first, second = t[shared].mean(), carry(tested, own, speed[shared]).mean()
+            if abs(first - second) > _TESTS_DIFFER:
+                message = (
+                    f"[{one}] and [{other}] disagree: t is {first:.2f} and {second:.2f}. A "
+                    "recipe's result depends on which it reads"
+                )
+                yield Note("data_quality", message)
 
 
 def _open_water(case: Case, test: OpenWater) -> Iterator[str]:

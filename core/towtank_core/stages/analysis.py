@@ -55,9 +55,13 @@ class AnalysisInput(Inputs):
 
     def _residuary(self, test: Resistance, speed: Array) -> Array:
         at = self.coefficients(test.V, test)
-        measured = test.R / at.model_dynamic_force - at.model_part
-        if test.smoothing_degree is None:
-            return carry(test.V, measured, speed)
-        middle = np.mean(test.V)
-        curve = fit_polynomial(test.V / middle - 1, measured, test.smoothing_degree)
-        return evaluate(curve, speed / middle - 1)
+        return faired(test, test.R / at.model_dynamic_force - at.model_part, speed)
+
+
+def faired(test: Resistance, residuary: Array, speed: Array) -> Array:
+    """A towed test's C_R, run by run, at other speeds."""
+    if test.smoothing_degree is None:
+        return carry(test.V, residuary, speed)
+    middle = np.mean(test.V)
+    curve = fit_polynomial(test.V / middle - 1, residuary, test.smoothing_degree)
+    return evaluate(curve, speed / middle - 1)

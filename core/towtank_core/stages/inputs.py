@@ -12,6 +12,7 @@ import numpy as np
 
 from towtank_core.case.geometry import Hull, Screw
 from towtank_core.case.model import Case, PluginSection
+from towtank_core.case.tables import HullTest
 from towtank_core.case.water import Flow
 from towtank_core.errors import InputError, NotApplicable
 from towtank_core.numerics.arrays import Array, Value, frozen, frozen_or_none
@@ -55,7 +56,12 @@ class FrictionInput(Inputs):
 
 @attrs.frozen(eq=False, kw_only=True)
 class FormFactorInput(Inputs):
-    """Both flows with their C_F, and the recipe's line for any other flow."""
+    """Both flows with their C_F.
+
+    Attributes:
+        friction_line: The recipe's C_F for any other flow.
+        model_drag: The recipe's air and transom drag X_M, at these model speeds in this test.
+    """
 
     model_flow: Flow
     ship_flow: Flow
@@ -63,6 +69,7 @@ class FormFactorInput(Inputs):
     cf_model: Array = attrs.field(converter=frozen)
     cf_ship: Array = attrs.field(converter=frozen)
     friction_line: Callable[[Flow], Array]
+    model_drag: Callable[[Array, HullTest], Array]
 
 
 @attrs.frozen(eq=False, kw_only=True)

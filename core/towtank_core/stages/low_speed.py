@@ -1,4 +1,4 @@
-"""The fit shared by form factors from low-speed runs: C_T/C_F = (1+k) + c W/C_F."""
+"""The fit shared by form factors from low-speed runs: (C_T − X)/C_F = (1+k) + c W/C_F."""
 
 from abc import abstractmethod
 from contextlib import suppress
@@ -8,18 +8,21 @@ import attrs
 import numpy as np
 from pydantic import BeforeValidator, model_validator
 
-from towtank_core.case.tables import HullTest
+from towtank_core.case.tables import AppendedResistance, HullTest, PropelledTest, Resistance
 from towtank_core.errors import NotApplicable
 from towtank_core.notes import Note
 from towtank_core.numerics.arrays import Array, Indices, Value
 from towtank_core.numerics.fitting import Line, fit_line
-from towtank_core.numerics.speeds import distinct_speeds
+from towtank_core.numerics.speeds import Coverage, distinct_speeds
 from towtank_core.settings import NonNegative, Positive
+from towtank_core.stages.analysis import faired
 from towtank_core.stages.bases import FormFactor
 from towtank_core.stages.inputs import FormFactorInput
 from towtank_core.stages.outputs import FormFactors
 
 _POOR_FIT = 0.02  # standard error of k
+_WINDOW_SLACK = 0.01  # a run meant for an end of the window counts, however its speed was rounded
+_APPENDAGE_ROUNDS = 3  # C_APP depends on k only through a difference in water between two tests
 _SEARCH_POINTS, _SEARCH_ROUNDS = 13, 6  # each round narrows the exponent sixfold
 
 
@@ -63,12 +66,27 @@ class LowSpeedFit(FormFactor):
 
     def plot(self, x: FormFactorInput) -> LowSpeedPlot:
         test, speed, force = self.runs(x)
+        appended = x.case.appended_resistance is not None and isinstance(
+            test, PropelledTest | AppendedResistance
+        )
+        if appended:
+            reached = Coverage.of(*(towed.V for towed in _towed_tests(x))).allows(speed)
+            speed, force = speed[reached], force[..., reached]
         slow = self._slow_runs(x.case.model_flow(speed, test).froude_number, speed)
-        flow = x.case.model_flow(speed[slow], test)
-        cf = x.friction_line(flow)
-        ordinate = force[..., slow] / flow.dynamic_force(x.case.model_wetted_surface) / cf
-        exponent = self._search(x, flow.froude_number, cf, ordinate)
-        abscissa = self.wave_term(x, flow.froude_number, exponent) / cf
+        froude = x.case.model_flow(speed[slow], test).froude_number
+        total, cf = _without_drag(x, test, speed[slow], force[..., slow])
+        plot = self._fit(x, froude, cf, total)
+        for _ in range(_APPENDAGE_ROUNDS * appended):
+            bare, with_them = (
+                _residuary(x, towed, plot.line.intercept, speed[slow]) for towed in _towed_tests(x)
+            )
+            plot = self._fit(x, froude, cf, total - (with_them - bare))
+        return plot
+
+    def _fit(self, x: FormFactorInput, froude: Array, cf: Array, total: Array) -> LowSpeedPlot:
+        ordinate = total / cf
+        exponent = self._search(x, froude, cf, ordinate)
+        abscissa = self.wave_term(x, froude, exponent) / cf
         return LowSpeedPlot(abscissa, ordinate, fit_line(abscissa, ordinate), exponent)
 
     def compute(self, x: FormFactorInput) -> FormFactors:
@@ -95,15 +113,20 @@ class LowSpeedFit(FormFactor):
 
     def _slow_runs(self, froude: Array, speed: Array) -> Indices:
         slow = np.flatnonzero(
-            (froude >= self.froude_min - 1e-9) & (froude <= self.froude_max + 1e-9)
+            (froude >= self.froude_min * (1 - _WINDOW_SLACK))
+            & (froude <= self.froude_max * (1 + _WINDOW_SLACK))
         )
         low, high = self.exponents()
         needed, found = 3 + (low < high), len(distinct_speeds(speed[slow])) if slow.size else 0
         if found < needed:
+            span = (
+                f" (its runs span Fr {froude.min():.3f} to {froude.max():.3f})"
+                if speed.size
+                else ""
+            )
             raise NotApplicable(
                 f"needs low-speed runs at {needed} speeds with {self.froude_min:g} ≤ Fr ≤ "
-                f"{self.froude_max:g}, and the test has {found} (its runs span Fr "
-                f"{froude.min():.3f} to {froude.max():.3f})"
+                f"{self.froude_max:g}, and the test has {found}{span}"
             )
         return slow
 
@@ -119,6 +142,24 @@ class LowSpeedFit(FormFactor):
             step = tried[1] - tried[0]
             low, high = np.maximum(best - step, first), np.minimum(best + step, last)
         return np.asarray(best)
+
+
+def _towed_tests(x: FormFactorInput) -> list[Resistance]:
+    return [test for test in (x.case.resistance, x.case.appended_resistance) if test is not None]
+
+
+def _without_drag(
+    x: FormFactorInput, test: HullTest, speed: Array, force: Array
+) -> tuple[Array, Array]:
+    """C_T − X_M, and C_F. The chain adds X back by itself, so it must stay out of k."""
+    flow = x.case.model_flow(speed, test)
+    total = force / flow.dynamic_force(x.case.model_wetted_surface)
+    return total - x.model_drag(speed, test), x.friction_line(flow)
+
+
+def _residuary(x: FormFactorInput, test: Resistance, one_plus_k: Array, speed: Array) -> Array:
+    total, cf = _without_drag(x, test, test.V, test.R)
+    return faired(test, total - one_plus_k * cf, speed)
 
 
 def _exponent(value: str | float) -> str | float:

@@ -47,6 +47,7 @@ class CaseStudy:
     prepared: Prepared
     trials: Trials | None  # the points that are scored
     left_out: tuple[LeftOut, ...]
+    remarks: tuple[Note, ...]  # about the grid on this case
     named: dict[str, Score | str]  # each named recipe's score, or why it has none
     unphysical: dict[str, str]  # the named recipes that are, and why
     exclusions: list[Exclusion]
@@ -65,7 +66,11 @@ class CaseStudy:
                 f"the case is given twice: its data are those of {self.repeats}. The verdict "
                 "counts it once, and it stays out of its own held-out fold"
             )
-        return [*self.prepared.notes, *(Note("data_quality", remark) for remark in remarks)]
+        return [
+            *self.prepared.notes,
+            *self.remarks,
+            *(Note("data_quality", remark) for remark in remarks),
+        ]
 
     @cached_property
     def summary(self) -> Summary:
@@ -120,7 +125,9 @@ def study_case(
     if not sound.any():
         reasons = "".join(f"\n  {e.stage}={e.method}: {e.reason}" for e in exclusions)
         raise PredictionError(f"no combination gives a result:{reasons}")
-    warnings = [found.at_every_speed() for found in findings if not found.is_fault]
+    warnings = [
+        found.at_every_speed() for found in findings if not (found.is_fault or found.of_grid)
+    ]
     included = sound
     if consistent:
         included = sound & ~paint((w for w in warnings if w.kind in INCONSISTENT), sound.shape)
@@ -152,6 +159,7 @@ def study_case(
         prepared=prepared,
         trials=trials,
         left_out=left_out,
+        remarks=tuple(dict.fromkeys(found.note() for found in findings if found.of_grid)),
         named=named,
         unphysical=unphysical,
         exclusions=exclusions,

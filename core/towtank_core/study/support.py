@@ -13,6 +13,17 @@ _PARTNERS = 1000  # the combinations of each method that are tried in the resamp
 _SEED = 0
 
 
+def certainty(cases: int) -> float:
+    """The share of resamples in which a method must lose to be ruled out.
+
+    Resampling few cases understates their scatter, so `CERTAINTY` is raised by as much as Student's
+    t and the sample variance would widen an interval: to 99.4 % for 8 cases, and 98.3 % for 24.
+    """
+    from scipy.special import ndtr, stdtrit
+
+    return float(ndtr(np.sqrt(cases / (cases - 1)) * stdtrit(cases - 1, CERTAINTY)))
+
+
 def clearly_above(loss: Compact | Array, other: Compact | Array) -> Mask:
     """Above by more than rounding, so that equal methods never rule one another out."""
     return np.asarray(loss > other * 1.0001 + 1e-12)

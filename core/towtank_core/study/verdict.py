@@ -19,7 +19,7 @@ from towtank_core.stages.bases import STAGES, Correlation
 from towtank_core.study.contest import Contest, overall_difference
 from towtank_core.study.evidence import Evidence
 from towtank_core.study.log_errors import Compact, PointErrors, Shift, held_out, mean_squares
-from towtank_core.study.support import CERTAINTY, FEWEST_CASES, clearly_above, shares_lost
+from towtank_core.study.support import FEWEST_CASES, certainty, clearly_above, shares_lost
 
 
 @attrs.frozen
@@ -140,13 +140,14 @@ class Verdict:
             if shares is None:
                 found[stage] = Support([labels[m] for m in methods], [])
                 continue
+            needed = certainty(self._evidence.folds)
             least = {m: self._loss[physical[axis] == m].min(initial=np.inf) for m in methods}
             lost = {
                 labels[m]: float(shares[axis][m]) for m in sorted(methods, key=least.__getitem__)
             }
             found[stage] = Support(
-                [label for label, share in lost.items() if share < CERTAINTY],
-                [label for label, share in lost.items() if share >= CERTAINTY],
+                [label for label, share in lost.items() if share < needed],
+                [label for label, share in lost.items() if share >= needed],
                 [labels[m] for m in methods if np.isinf(least[m])],
                 lost,
             )

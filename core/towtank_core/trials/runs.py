@@ -1,7 +1,6 @@
 """From the runs of a speed trial to power and rpm against speed through the water."""
 
 from collections.abc import Mapping
-from math import comb
 from typing import Annotated
 
 import attrs
@@ -24,16 +23,21 @@ _POOR_FAIRING = 0.05
 class TrialRuns(Table):
     """Runs in the order they were made. V is over the ground; the wind is relative, in rad."""
 
-    columns = ("setting", "V", "n", "P", "heading", "wind_speed", "wind_angle", "ship")
+    columns = ("setting", "V", "n", "P", "time", "heading", "wind_speed", "wind_angle", "ship")
     positive = ("V", "n", "P")
     setting: Labels
     V: Column
     n: Column
     P: Column
+    time: Column | None = None
     heading: Column | None = None
     wind_speed: Column | None = None
     wind_angle: Column | None = None
     ship: Labels | None = None
+
+    def mean(self, values: Array, own: list[int]) -> float:
+        """The mean of means of some runs."""
+        return mean_of_means(values[own], None if self.time is None else self.time[own])
 
     def settings(self) -> dict[tuple[str | None, str], list[int]]:
         """The runs of each engine setting of each ship."""
@@ -54,7 +58,7 @@ class Wind(Settings):
     """
 
     frontal_area: Positive
-    coefficients: dict[Annotated[float, Field(ge=0, le=180)], Number]
+    coefficients: dict[Annotated[float, Field(ge=-180, le=360)], Number]
     air_density: Positive = AIR_DENSITY
     eta_d: Share | None = None
     xi_p: Annotated[Number, Field(ge=-1, le=1)] | None = None
@@ -67,10 +71,15 @@ class Fairing(Settings):
     rpm_degree: Count = 2
 
 
-def mean_of_means(values: Array) -> float:
-    """Binomial weights, which cancel a current that is a polynomial in time."""
-    weights = [comb(len(values) - 1, i) / 2 ** (len(values) - 1) for i in range(len(values))]
-    return float(np.dot(weights, values))
+def mean_of_means(values: Array, time: Array | None = None) -> float:
+    """With these weights, N alternating runs cancel a current of degree N − 2 in time.
+
+    Equal gaps, which are assumed without `time`, give the binomial weights.
+    """
+    time = np.arange(len(values), dtype=np.float64) if time is None else time
+    gaps = np.abs(time[:, np.newaxis] - time) + np.eye(len(time))
+    logs = -np.log(gaps).sum(axis=1)
+    return float(np.average(values, weights=np.exp(logs - logs.max())))
 
 
 def residual_torque(n: Array, torque: Array) -> float:
@@ -82,13 +91,28 @@ def residual_torque(n: Array, torque: Array) -> float:
     return float(fit_line(n**2, torque).intercept[0])
 
 
-def wind_resistance(wind: Wind, relative_speed: Array, angle: Array, ground_speed: Array) -> Array:
-    """R_AA = ½ ρ_A A [C(ψ) V_WR² − C(0) V_G²] [N], with C interpolated linearly."""
-    angles, values = np.transpose(sorted(wind.coefficients.items()) or [(np.nan, np.nan)])
+def wind_coefficient(table: Mapping[float, float], angle: Array) -> Array:
+    """Linear in the angle [rad]. A table of one side serves both."""
+    angles, values = np.transpose(sorted(table.items()) or [(np.nan, np.nan)])
+    if angles[0] < 0 or angles[-1] > 180:
+        return np.asarray(np.interp(np.degrees(angle), angles, values, period=360))
     off_bow = np.degrees(np.abs(np.angle(np.exp(1j * angle)))).round(9)
     if angles[0] != 0 or off_bow.max() > angles[-1]:
         raise InputError(f"give wind coefficients from 0 to at least {off_bow.max():.0f} degrees")
-    pressure = np.interp(off_bow, angles, values) * relative_speed**2 - values[0] * ground_speed**2
+    return np.asarray(np.interp(off_bow, angles, values))
+
+
+def wind_resistance(wind: Wind, relative_speed: Array, angle: Array, ground_speed: Array) -> Array:
+    """R_AA = ½ ρ_A A [C(ψ) V_WR² − C(0) V_G²] [N], with C interpolated linearly."""
+    ahead = wind_coefficient(wind.coefficients, np.zeros(1))
+    if ahead <= 0:
+        raise InputError(
+            f"the wind coefficient at 0° is {ahead[0]:g}, but C is positive in a head wind; tables "
+            "of C_X have the opposite sign, so give C = −C_X"
+        )
+    pressure = (
+        wind_coefficient(wind.coefficients, angle) * relative_speed**2 - ahead * ground_speed**2
+    )
     return np.asarray(0.5 * wind.air_density * wind.frontal_area * pressure)
 
 

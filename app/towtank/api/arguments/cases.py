@@ -58,7 +58,7 @@ def inspect_case(case: CaseLike | Member, registry: Registry) -> Inspection:
             problems += error.problems
         try:
             prepared = prepare(found)
-            prepared = attrs.evolve(prepared, notes=(*prepared.notes, *notes))
+            prepared = attrs.evolve(prepared, notes=tuple(dict.fromkeys((*prepared.notes, *notes))))
         except InputError as error:
             problems += error.problems
     return Inspection(place, found, prepared, problems)

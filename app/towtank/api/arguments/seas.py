@@ -8,10 +8,11 @@ from numpy.typing import ArrayLike
 
 from towtank.readers.wave_columns import read_spectrum
 from towtank_core import InputError, Note
-from towtank_core.errors import did_you_mean
+from towtank_core.errors import check_count, did_you_mean
 from towtank_core.prediction.in_waves import Sea
 from towtank_core.waves.spectra import SeaState
 
+_MOST_SEAS = 1000
 _STANDARD = ("ittc", "jonswap")
 
 
@@ -46,6 +47,7 @@ def select_seas(
             "give the sea as --hs with one of --t1, --tz and --tp, or as --spectrum FILE"
         )
     ((kind, values),) = given.items()
+    check_count("sea states", np.size(hs) * np.size(values), _MOST_SEAS)
     shape: dict[str, Any] = {"kind": kind, "spectrum": name} | (
         {} if gamma is None else {"gamma": gamma}
     )

@@ -14,11 +14,13 @@ from numpy.typing import ArrayLike
 from towtank.readers.recipe_file import read_recipe
 from towtank_core import KNOT, STAGES, Array, InputError
 from towtank_core.chain.recipe import Choice, Grid, Recipe
+from towtank_core.errors import check_count
 from towtank_core.study.case_study import Exclusion
 from towtank_plugins import Registry, discover
 from towtank_plugins.loading import EVERY_METHOD
 from towtank_plugins.registry import Spec, check_stage, required_options
 
+_MOST_SPEEDS = 2000
 DEFAULT_RECIPE = "ittc78"
 RecipeLike: TypeAlias = Recipe | str | PathLike[str]
 
@@ -152,6 +154,7 @@ def ship_speeds(knots: ArrayLike | None) -> Array | None:
         speeds = np.array(knots, dtype=np.float64, ndmin=1)
     except (TypeError, ValueError):
         speeds = np.empty(0)
-    if speeds.ndim != 1 or not (speeds.size and np.isfinite(speeds).all() and (speeds > 0).all()):
+    if speeds.ndim != 1 or not (speeds.size and ((speeds > 1e-3) & (speeds < 1e3)).all()):
         raise InputError(f"speeds: give positive numbers in knots, such as 14,15.5 (got {knots})")
+    check_count("speeds", speeds.size, _MOST_SPEEDS)
     return speeds * KNOT

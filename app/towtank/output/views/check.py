@@ -37,11 +37,12 @@ def check_view(checked: list[Checked]) -> View:
         for notice in view.notices
     )
     document = {"cases": [view.document for view in views], "problems": problems}
-    return View(document, {"cases": rows}, [listing, _count(problems)], notices)
+    return View(document, {"cases": rows}, [listing, _count(problems, len(notices))], notices)
 
 
-def _count(problems: list[str]) -> str:
-    return f"{len(problems)} problem(s) found." if problems else "No problem found."
+def _count(problems: list[str], warnings: int) -> str:
+    found = f"{len(problems)} problem(s) found" if problems else "No problem found"
+    return f"{found}; {warnings} warning(s) to read." if warnings else f"{found}."
 
 
 def _case_view(checked: Checked) -> View:
@@ -69,7 +70,7 @@ def _case_view(checked: Checked) -> View:
         "tables": tables,
         "problems": found.problems,
         "recipes": recipes,
-        "warnings": warnings_as_dicts(found.prepared.notes if found.prepared else ()),
+        "warnings": warnings_as_dicts(checked.warnings),
     }
     blocks: list[Listing | str] = [introduce(describe_case(found.case))] if found.case else []
     blocks += [
@@ -81,6 +82,6 @@ def _case_view(checked: Checked) -> View:
     if obstacles:
         verdicts = [[name, "works" if why is None else str(why)] for name, why in obstacles.items()]
         blocks.append(Listing("Recipes that the data allow", ["", ""], verdicts, align="ll"))
-    blocks.append(_count(found.problems))
+    blocks.append(_count(found.problems, len(checked.warnings)))
     rows = [table | {"columns": "; ".join(table["columns"])} for table in tables]
     return View(document, {"tables": rows, "recipes": recipes}, blocks, notices_of(document))

@@ -35,7 +35,7 @@ def describe_recipe(recipe: Recipe) -> str:
 def points_listing(prediction: Prediction) -> Listing:
     caption = (
         f"Propulsion factors from [{prediction.propulsion_table}]. Powers are totals over all "
-        "shafts."
+        f"shafts, and P_B = P_D/{prediction.case.efficiency('P_B'):g}."
     )
     return listing_of("Prediction", prediction.points, _POINTS, caption)
 

@@ -20,11 +20,11 @@ from towtank.output.view import (
 from towtank.output.views.ranking import ranking_listing
 from towtank.output.views.verdict import answer, recipes_listing, stages_listing, verdict_sheets
 from towtank_core import Note
+from towtank_core.notes import INCONSISTENT
 from towtank_core.study.case_study import Exclusion
 from towtank_core.study.result import RankBy, Study
 from towtank_core.trials.scoring import MEASURES
 
-_MISMATCHES = ("double_counting", "off_calibration")
 _SHOWN_CASES = 4  # a larger fleet gets one line for each case
 MEASURE_COLUMNS = {
     "power_rms": ("power\nrms [%]", "%"),
@@ -149,7 +149,7 @@ def exclusions_listing(title: str, exclusions: list[Exclusion], fleet: bool) -> 
 
 
 def notices(study: Study) -> Iterator[str]:
-    """Each warning once; the many kinds of mismatch between methods, as one line a kind."""
+    """Each warning once; the many kinds of mismatch between methods, in one line."""
     for failed in study.failed_cases:
         yield f"case left out: {failed.case}: {failed.reason}"
     fleet = len(study.cases) > 1
@@ -166,16 +166,25 @@ def notices(study: Study) -> Iterator[str]:
     ]
     yield from by_cases(own) if fleet else (text for _, text in own)
     yield from _alike_together(study.method_warnings, study.combinations)
-    for kind in _MISMATCHES:
-        if (touched := study.flagged[kind]) and not study.consistent:
-            yield f"warning ({kind}): {touched:,} combinations; --consistent leaves them out"
+    counts = [f"{kind} in {study.flagged[kind]:,}" for kind in INCONSISTENT if study.flagged[kind]]
+    if counts and not study.consistent:
+        ranges = (
+            note.message.partition(": ")[0]
+            for note in study.method_warnings
+            if note.kind == "out_of_range"
+        )
+        beyond = ", ".join(dict.fromkeys(ranges))
+        yield (
+            f"warning: {', '.join(counts)} combinations; --consistent leaves them out."
+            + f" Out of range: {beyond}" * bool(beyond)
+        )
 
 
 def _alike_together(warnings: Mapping[Note, int], total: int) -> Iterator[str]:
     """Methods of one stage that say the same thing share a line, and their counts add up."""
     methods: dict[tuple[str, str, str], dict[str, int]] = {}
     for note, touched in warnings.items():
-        if note.kind not in _MISMATCHES:
+        if note.kind not in INCONSISTENT:
             found = re.fullmatch(r"(\w+=)(\S+): (.*)", note.message, re.DOTALL)
             stage, method, text = found.groups() if found else ("", "", note.message)
             methods.setdefault((note.kind, stage, text), {})[method] = touched

@@ -157,7 +157,8 @@ def stages_listing(verdict: _Document) -> Listing:
     caption = (
         "Ruled out: with its best partners and its own C_P and C_N, it loses to the "
         "stage's leader in "
-        "97.5 % of resampled fleets. Supported means only that it does not. The best recipe is one "
+        "nearly all resampled fleets. Supported means only that it does not. The best "
+        "recipe is one "
         "of many that do about as well."
     ) + " † Unphysical on some ship with any partners." * any(
         s["unphysical"] for s in stages.values()

@@ -17,6 +17,17 @@ _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark 
 _OTHER = {".": ",", ",": "."}
 
 
+ERROR_CELL = re.compile(r"#[A-ZÀ-Þ¡¿/0_]+[!?]|#N/?[AVD]|##+|Err:\d+")
+
+
+class Unsaved(str):
+    """A formula that was saved without its value."""
+
+
+class Percent(float):
+    """A workbook's number in a per-cent format, as it shows."""
+
+
 class BadCells(Exception):
     """The cells of a column that are not numbers: each one's index, and what is wrong."""
 
@@ -26,7 +37,18 @@ class BadCells(Exception):
 
 
 def _bare(cell: str) -> str:
-    return _SPACED_THOUSANDS.sub("", plain(cell).removeprefix("'"))
+    return _SPACED_THOUSANDS.sub("", plain(cell).removeprefix("'").removesuffix("%").rstrip())
+
+
+def is_percent(cell: object) -> bool:
+    """Whether a cell shows a per-cent sign. It is then parsed as it shows: 21.9 for 21.9 %."""
+    return isinstance(cell, Percent) or (isinstance(cell, str) and cell.rstrip().endswith("%"))
+
+
+def is_broken(cell: object) -> bool:
+    return isinstance(cell, Unsaved) or (
+        isinstance(cell, str) and bool(ERROR_CELL.fullmatch(cell.strip()))
+    )
 
 
 def is_number(cell: object) -> bool:
@@ -90,6 +112,8 @@ def parse_clean(cells: Sequence[Any], mark: str | None) -> Array | None:
 def _parse_cell(cell: object, mark: str | None) -> tuple[float, bool]:
     if isinstance(cell, str) and not plain(cell):
         return math.nan, False
+    if isinstance(cell, Unsaved):
+        raise ValueError("is a formula without a value; recalculate the workbook and save it again")
     if not is_number(cell):
         raise ValueError(f"'{str(cell)[:40]}' is not a number; correct it, or remove the row")
     text = _bare(cell) if isinstance(cell, str) else repr(cell)

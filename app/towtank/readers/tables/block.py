@@ -2,31 +2,41 @@
 
 import re
 from collections.abc import Mapping
+from itertools import compress
 from operator import itemgetter
-from typing import Any
+from typing import Any, Self
 
 import attrs
 import numpy as np
 
+from towtank.readers.cells.clock import is_clock, parse_clock
 from towtank.readers.cells.numbers import (
     BadCells,
+    Percent,
     decimal_mark,
+    is_broken,
     is_number,
+    is_percent,
     parse_clean,
     parse_column,
 )
-from towtank.readers.cells.sheets import Cells, Row, Sheet, column_letter
+from towtank.readers.cells.sheet import Cells, Row, Sheet, column_letter
 from towtank.readers.cells.units import plain
+from towtank.readers.tables.doubts import doubts
 from towtank.readers.tables.headers import Header
 from towtank.readers.tables.layout import TEXT, Source
 from towtank_core import Array, InputError
-from towtank_core.numerics.arrays import Indices
+from towtank_core.numerics.arrays import Indices, Mask
 
 _CHUNK = 2_000  # rows held as text at one time; the first of them settle the decimal mark
 _MOST_PROBLEMS = 8  # reported for one table
 _SUMMARY = re.compile(r"(mean|average|avg|total|sum|std|stdev|min|max|median)\W*", re.IGNORECASE)
 _REMARK = re.compile(r"remarks?|comments?|notes?", re.IGNORECASE)
-_COMMENT = re.compile(r"\s*(#(?!N/A|DIV/|REF!|VALUE!|NAME\?|NUM!|##)|%|//)")
+_COMMENT = re.compile(r"\s*(#|%|//)")
+
+
+class Label(str):
+    """A run's name, which is no comment however it starts: "#14"."""
 
 
 def is_blank(cell: object) -> bool:
@@ -34,7 +44,8 @@ def is_blank(cell: object) -> bool:
 
 
 def is_comment(cells: Cells) -> bool:
-    return bool(cells) and isinstance(cells[0], str) and bool(_COMMENT.match(cells[0]))
+    first = cells[0] if cells else None
+    return type(first) is str and bool(_COMMENT.match(first)) and not is_broken(first)
 
 
 def is_summary(cells: Cells) -> bool:
@@ -68,6 +79,15 @@ class Reading:
     readings: list[str]
     remarks: list[str]
 
+    def select(self, keep: Mask) -> Self:
+        return attrs.evolve(
+            self,
+            columns={key: column[keep] for key, column in self.columns.items()},
+            labels={key: tuple(compress(own, keep)) for key, own in self.labels.items()},
+            parts={key: [part[keep] for part in own] for key, own in self.parts.items()},
+            rows=self.rows[keep],
+        )
+
 
 class Block:
     """Rows are only judged once the block is chosen, so another table's faults do no harm."""
@@ -85,9 +105,12 @@ class Block:
         self.remarks: list[str] = []
         self._stated_mark = self._mark = decimal
         self._header_at = {h.index: h for source in sources.values() for h in source.headers}
-        self.numeric = [
-            h.index for s in sources.values() if s.quantity.dimension != TEXT for h in s.headers
-        ]
+        numbers = [s for s in sources.values() if s.quantity.dimension != TEXT]
+        self._quantity_at = {h.index: s.quantity for s in numbers for h in s.headers}
+        self.numeric = [i for i, quantity in self._quantity_at.items() if not quantity.dispensable]
+        self._percent: dict[int, list[int]] = {}  # for each column, the rows that show a % sign
+        self._clocks: set[int] = set()
+        self._unreadable: dict[int, str] = {}
         self._width = len(headers)
         self._pick = itemgetter(*self._header_at, next(iter(self._header_at)))  # always a tuple
         self._waiting: list[tuple[Any, ...]] = []
@@ -126,7 +149,7 @@ class Block:
             return False
         self._convert()
         cells = list(zip(*lines, strict=True))
-        parsed = {index: parse_clean(cells[index], self._mark) for index in self.numeric}
+        parsed = {index: parse_clean(cells[index], self._mark) for index in self._quantity_at}
         leading = (cell for column in cells[: min(self.numeric)] for cell in set(column))
         if any(values is None for values in parsed.values()) or any(
             is_aside([cell]) for cell in leading
@@ -160,7 +183,8 @@ class Block:
             like_a_run = any(map(is_number, own)) or (
                 len(own) == len(self.numeric) and all(len(str(c)) < 12 for c in own)
             )
-            if like_a_run and (resumed or number == adjoining) and not is_aside(cells):
+            belongs = like_a_run and (resumed or number == adjoining)
+            if (belongs or any(map(is_broken, own))) and not is_aside(cells):
                 self.add(number, cells)  # its cells will be refused, each by name
             elif has_numbers or (resumed and not is_comment(cells)):
                 text = " ".join(str(cell) for cell in cells if not is_blank(cell))[:50]
@@ -178,16 +202,30 @@ class Block:
         self._mark = self._mark or decimal_mark(c for i in self.numeric for c in cells[i])
         self._rows.append(np.array(numbers))
         for index, column in cells.items():
-            if index not in self.numeric:
+            if (quantity := self._quantity_at.get(index)) is None:
                 self._chunks[index] += labels_of(column)
                 continue
             try:
-                values, grouped = parse_column(column, self._mark)
+                if quantity.clock and any(map(is_clock, column)):
+                    minutes_first = (self._header_at[index].unit or "").startswith("m")
+                    values, grouped = parse_clock(column, minutes_first), None
+                    self._clocks.add(index)
+                else:
+                    values, grouped = parse_column(column, self._mark)
             except BadCells as bad:
                 for cell, problem in bad.problems.items():
-                    self.refuse(f"{self.place(numbers[cell], index)}: {problem}")
+                    if quantity.dispensable:
+                        self._unreadable.setdefault(
+                            index, f"{self.place(numbers[cell], index)}: {problem}"
+                        )
+                    else:
+                        self.refuse(f"{self.place(numbers[cell], index)}: {problem}")
                 continue
             self._chunks[index].append(values)
+            shown = (
+                number for number, cell in zip(numbers, column, strict=True) if is_percent(cell)
+            )
+            self._percent.setdefault(index, []).extend(shown)
             if grouped is not None and self._stated_mark is None and len(self._rows) == 1:
                 self.remarks.append(
                     f"{self.place(numbers[grouped], index)}: '{column[grouped]}' is read as "
@@ -213,6 +251,7 @@ class Block:
         spare = self.sources.get("VS")  # beside V it is only a cross-check, so it needs no unit
         if spare and "V" in self.sources and not (spare.headers[0].unit or "VS" in units):
             del self.sources["VS"]
+        self._account_for_the_sheet()
         used = {header.index for source in self.sources.values() for header in source.headers}
         unused = [
             header.text for header in self.headers if header.text and header.index not in used
@@ -236,10 +275,35 @@ class Block:
             try:
                 self._read_numbers(source, reading, units, key in required)
             except InputError as error:
-                self.refuse(str(error))
+                if not source.quantity.dispensable:
+                    self.refuse(str(error))
+                reading.remarks.append(f"{error}. The column is not used")
         if self._problems:
             raise InputError(*self._problems)
+        unread = [h for h in self.headers if h.text and h.index not in used and not h.of_ship]
+        reading.remarks.extend(
+            f"{self.sheet.label}: {doubt}"
+            for doubt in doubts(
+                self.sources, [h for h in unread if not spare or h.index != spare.headers[0].index]
+            )
+        )
         return reading
+
+    def _account_for_the_sheet(self) -> None:
+        sheet, end = self.sheet, self.last_row
+        for row in sheet.hidden_rows:
+            if self.first_row < row <= end + 1:
+                self.remarks.append(
+                    f"{sheet.label}, row {row} is hidden and is not read; unhide it if it should be"
+                )
+                end = max(end, row)
+        self.remarks += [
+            f"{self.place(self.first_row, index)} is hidden, but is read; check that it is the "
+            "right one"
+            for index in self._header_at
+            if sheet.first_column + index in sheet.hidden_columns
+        ]
+        self.remarks += sheet.remarks
 
     def _read_labels(self, source: Source, reading: Reading) -> None:
         header = source.headers[0]
@@ -262,6 +326,8 @@ class Block:
     ) -> None:
         quantity, parts, words = source.quantity, [], []
         for header in source.headers:
+            if header.index in self._unreadable:
+                raise InputError(self._unreadable[header.index])
             values = np.concatenate(self._chunks[header.index])
             empty = np.isnan(values)
             if empty.all() and not required and len(source.headers) == 1:
@@ -270,10 +336,15 @@ class Block:
                 place = self.place(reading.rows[empty.argmax()], header.index)
                 raise InputError(f"{place}: is empty; fill it in, or remove the row")
             try:
-                factor, unit = source.factor(header, units)
+                clock = header.index in self._clocks
+                factor, unit = (1.0, "h:min:s") if clock else source.factor(header, units)
             except InputError as error:
                 raise error.within(self.place(self.first_row, header.index)) from None
-            parts.append(values * factor)
+            shown = np.isin(reading.rows, self._percent.get(header.index, ()))
+            if shown.any() and quantity.dimension != "ratio":
+                place = self.place(reading.rows[shown.argmax()], header.index)
+                raise InputError(f"{place}: is in per cent; give it in [{unit}]")
+            parts.append(values * np.where(shown, 0.01 / header.factor, factor))
             reading.units[quantity.key] = unit
             words.append(f"'{header.text}' in [{unit}]")
         averaged = quantity.shafts == "mean" and len(parts) > 1
@@ -284,8 +355,11 @@ class Block:
 
 
 def labels_of(cells: Cells) -> list[str]:
-    names = {
-        cell: str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell).strip()
-        for cell in set(cells)
-    }
+    names = {cell: _label(cell) for cell in set(cells)}
     return [names[cell] for cell in cells]
+
+
+def _label(cell: object) -> str:
+    if isinstance(cell, Percent):
+        return f"{cell:g} %"
+    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell).strip()

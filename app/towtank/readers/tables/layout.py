@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Literal, TypeAlias
 
 import attrs
@@ -15,10 +16,13 @@ ColumnMap: TypeAlias = Mapping[str, str | int | Sequence[str | int]]
 
 # Thrust, thrust deduction, time and period: only the unit or the letter case tells them apart.
 _HOMONYMS = {"t", "tm"}
-_SHAFT = r"\d|port|stbd|starboard|ps|sb"
+_SHAFT = (
+    r"(?:shaft|no)?\d|(?:port|prt|stbd|stb|stbrd|starboard|ps|sb|bb|backbord|steuerbord|babord|tribord"
+    r"|left|right|centre|center)(?:side|shaft)?"
+)
 
 
-@attrs.frozen
+@attrs.frozen(slots=False)
 class Quantity:
     """A column by its key, its dimension, and the other names that it goes by.
 
@@ -26,6 +30,10 @@ class Quantity:
         shafts: How the columns of several shafts combine, if they may be given apart.
         may_be_empty: Whether empty cells are let through as NaN.
         incidental: Read only where its header has a unit; nothing depends on it.
+        dispensable: If it cannot be read, that is a remark and not an error.
+        clock: Whether times of day and dates are read too.
+        instead_of: The key that it stands in for; beside that, it is not read.
+        cautions: Patterns of headers that are likely another quantity, each with its advice.
     """
 
     key: str
@@ -34,8 +42,12 @@ class Quantity:
     shafts: Literal["sum", "mean"] | None = None
     may_be_empty: bool = False
     incidental: bool = False
+    dispensable: bool = False
+    clock: bool = False
+    instead_of: str = ""
+    cautions: tuple[tuple[str, str], ...] = ()
 
-    @property
+    @cached_property
     def names(self) -> list[str]:
         return [self.key, *filter(None, (alias.strip() for alias in self.aliases.split(",")))]
 
@@ -51,10 +63,22 @@ class Quantity:
 
     def shaft_in(self, header: Header) -> str | None:
         """Which shaft's column this is, if it is one: "T2", "Port torque"."""
-        names = "|".join(re.escape(name_key(name)) for name in self.names)
-        found = re.fullmatch(f"(?:{names})({_SHAFT})|({_SHAFT})(?:{names})", name_key(header.name))
+        found = self._of_shaft.fullmatch(name_key(header.name)) if self.shafts else None
         shaft = found and (found[1] or found[2])
-        return shaft if self.shafts and shaft != "0" else None
+        return shaft if shaft != "0" else None
+
+    @cached_property
+    def _of_shaft(self) -> re.Pattern[str]:
+        names = "|".join(re.escape(name_key(name)) for name in self.names)
+        return re.compile(f"(?:{names})({_SHAFT})|({_SHAFT})(?:{names})")
+
+    def caution(self, header: Header) -> str | None:
+        advice = (
+            words
+            for pattern, words in self.cautions
+            if re.search(pattern, header.text, re.IGNORECASE)
+        )
+        return next(advice, None)
 
 
 @attrs.frozen
@@ -87,6 +111,7 @@ class Source:
     headers: tuple[Header, ...]
     rivals: bool = False
     by_shaft: bool = False
+    mapped: bool = False  # by the user, who has thus settled every doubt about it
 
     def factor(self, header: Header, units: Mapping[str, str]) -> tuple[float, str]:
         """The factor to SI, and the unit in words."""
@@ -122,7 +147,18 @@ def match_columns(headers: list[Header], layout: Layout, mapped: ColumnMap) -> d
     for quantity in layout.quantities:
         if quantity.key not in mapped and (source := _recognised(quantity, free)):
             sources[quantity.key] = source
-    return sources
+    # A header that names one quantity in full does not also name another by dropping its aside.
+    exact = {h.index for source in sources.values() for h in source.headers if not h.aside}
+    sources = {
+        key: source
+        for key, source in sources.items()
+        if key in mapped or not all(h.aside and h.index in exact for h in source.headers)
+    }
+    return {
+        key: source
+        for key, source in sources.items()
+        if not sources.keys() & source.quantity.instead_of.split("|")
+    }
 
 
 def _mapped(
@@ -144,16 +180,17 @@ def _mapped(
         chosen.append(
             found[0].readings()[-1] if quantity.dimension not in (TEXT, "ratio") else found[0]
         )
-    return Source(quantity, tuple(chosen))
+    return Source(quantity, tuple(chosen), mapped=True)
 
 
 def _recognised(quantity: Quantity, headers: list[Header]) -> Source | None:
-    whole = list({h.index: h for h in reversed(headers) if quantity.named_by(h)}.values())[::-1]
+    parts = {header.index: header for header in headers if quantity.shaft_in(header)}
+    named = (h for h in reversed(headers) if quantity.named_by(h) and h.index not in parts)
+    whole = list({header.index: header for header in named}.values())[::-1]
     if len(whole) > 1 and name_key(quantity.key) in _HOMONYMS:
         whole = [header for header in whole if header.name == quantity.key] or whole
     if whole:
         return Source(quantity, tuple(whole), rivals=len(whole) > 1)
-    parts = {header.index: header for header in headers if quantity.shaft_in(header)}
     shafts = {quantity.shaft_in(header) for header in parts.values()}
     return (
         Source(quantity, tuple(parts.values()), len(shafts) < len(parts), True) if parts else None

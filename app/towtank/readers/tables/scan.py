@@ -2,20 +2,22 @@
 
 import re
 from collections.abc import Iterator
-from itertools import islice
+from itertools import groupby, islice
 
 import attrs
 
-from towtank.readers.cells.numbers import is_number
-from towtank.readers.cells.sheets import Cells, Row, Sheet, Words
+from towtank.readers.cells.files import Words
+from towtank.readers.cells.numbers import is_broken, is_number
+from towtank.readers.cells.sheet import Cells, Row, Sheet
 from towtank.readers.cells.units import is_unit, plain
-from towtank.readers.tables.block import Block, fits_aligned, is_aside, is_blank, is_comment
+from towtank.readers.tables.block import Block, Label, fits_aligned, is_aside, is_blank, is_comment
 from towtank.readers.tables.headers import Header
 from towtank.readers.tables.layout import ColumnMap, Layout, Source, match_columns
 from towtank.readers.tables.vocabulary import LAYOUTS
 
 _HEADER_REACH = 12  # rows of text above the numbers in which a header is looked for
 _BATCH = 500  # rows
+_HASH_LABEL = re.compile(r"\s*#\s?[A-Za-z]{0,3}-?\d+[a-z]?\s*")
 _RULE = re.compile(r"[-=_:+|* ]*[-=_*]{2,}[-=_:+|* ]*")
 
 
@@ -52,9 +54,11 @@ class Scan:
         block: Block | None = None
         text: list[Row] = []  # since the last row of numbers
         rows, started = iter(sheet.rows), False
+        labelled = False
         while batch := list(islice(rows, _BATCH)):
             if block and not text and block.add_clean(batch):
                 continue
+            labelled = _keep_hash_labels(batch, labelled)
             for number, cells in batch:
                 if all(is_blank(cell) or _RULE.fullmatch(str(cell)) for cell in cells):
                     continue
@@ -119,6 +123,26 @@ class Scan:
         return None
 
 
+def _keep_hash_labels(rows: list[Row], labelled: bool) -> bool:
+    """Where every run under a header is named like "#14", none of them is commented out.
+
+    `labelled` says so of the run before these rows; the result, of their last.
+    """
+    under_header = labelled
+    filled = [(i, cells) for i, (_, cells) in enumerate(rows) if not all(map(is_blank, cells))]
+    for numeric, own in groupby(filled, lambda row: sum(map(is_number, row[1])) > 1):
+        group = list(own)
+        labelled = (
+            numeric
+            and under_header
+            and all(_HASH_LABEL.fullmatch(str(cells[0])) for _, cells in group)
+        )
+        for i, cells in group if labelled else ():
+            rows[i] = rows[i][0], [Label(cells[0]), *cells[1:]]
+        under_header = not numeric
+    return labelled
+
+
 def _is_data(cells: Cells, block: Block | None, text: list[Row]) -> bool:
     if is_aside(cells):
         return False
@@ -131,7 +155,7 @@ def _is_data(cells: Cells, block: Block | None, text: list[Row]) -> bool:
 def _is_heading(row: Row, block: Block) -> bool:
     number, cells = row
     words = [cell for cell in cells if not is_blank(cell)]
-    if len(words) < 2 or is_comment(cells) or any(map(is_number, words)):
+    if len(words) < 2 or is_comment(cells) or any(is_number(w) or is_broken(w) for w in words):
         return False
     return _has_units(cells) or (number > block.last_row + 1 and not block.sheet.aligned)
 

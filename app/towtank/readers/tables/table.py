@@ -8,7 +8,8 @@ from typing import Annotated, Any, Literal
 import attrs
 from pydantic import Field
 
-from towtank.readers.cells.sheets import Sheet, crop, read_sheets
+from towtank.readers.cells.files import read_sheets
+from towtank.readers.cells.sheet import Sheet, crop, transposed
 from towtank.readers.tables.block import Reading
 from towtank.readers.tables.layout import Layout
 from towtank.readers.tables.scan import Miss, Scan
@@ -59,19 +60,30 @@ def read_tables(path: Path | Excerpt, layout: Layout, options: TableOptions) -> 
 def _read(
     source: Path | Excerpt, layout: Layout, options: TableOptions, cell_range: str | None
 ) -> Reading:
-    if isinstance(source, Excerpt):
-        path, sheets, mark = source.sheet.label, [source.sheet], options.decimal or source.decimal
-    else:
-        path, sheets, mark = (
-            str(source),
-            read_sheets(source, options.sheet, options.encoding),
-            options.decimal,
+    def sheets() -> list[Sheet]:
+        whole = (
+            [source.sheet]
+            if isinstance(source, Excerpt)
+            else read_sheets(source, options.sheet, options.encoding)
         )
-    scan = Scan(layout, options.columns, mark)
-    for sheet in sheets:
-        scan.run(sheet if cell_range is None else crop(sheet, cell_range))
+        return [sheet if cell_range is None else crop(sheet, cell_range) for sheet in whole]
+
+    path, mark = (
+        (source.sheet.label, source.decimal) if isinstance(source, Excerpt) else (str(source), None)
+    )
+    scan = Scan(layout, options.columns, options.decimal or mark)
+    for sheet in (upright := sheets()):
+        scan.run(sheet)
     if not scan.blocks:
-        raise InputError(_why_none(path, layout, options, scan.misses))
+        why = _why_none(path, layout, options, scan.misses)
+        by_number = any(not isinstance(column, str) for column in options.columns.values())
+        scan = Scan(layout, options.columns, scan.decimal)
+        for sheet in () if by_number else sheets():
+            scan.run(transposed(sheet))
+        if not scan.blocks:
+            raise InputError(
+                why, *dict.fromkeys(remark for sheet in upright for remark in sheet.remarks)
+            )
     # A propulsion table also has V and R; the table that has just those is the resistance test.
     blocks = [b for b in scan.blocks if len(b.sources) == sum(bool(h.text) for h in b.headers)]
     wider = [b for b in scan.blocks if b not in blocks and len(b.headers) < len(b.sources) + 3]
@@ -87,20 +99,33 @@ def _read(
         for other in scan.blocks
         if other is not block
     ]
-    required = {need for form in layout.forms for need in form.split() if "|" not in need}
+    required = {
+        need.split("|")[0]
+        for form in layout.forms
+        for need in form.split()
+        if _either([need], layout) == need.split("|")[0]
+    }
     reading = block.read(options.units, required if len(layout.forms) == 1 else set())
     if missing := layout.missing(reading.columns | reading.labels):
-        raise InputError(f"{reading.label}: the column for {_either(missing)} is empty; fill it in")
+        raise InputError(
+            f"{reading.label}: the column for {_either(missing, layout)} is empty; fill it in"
+        )
     return reading
 
 
-def _either(needs: list[str]) -> str:
-    return ", ".join(need.replace("|", " or ") for need in needs)
+def _either(needs: list[str], layout: Layout) -> str:
+    stand_ins = {quantity.key for quantity in layout.quantities if quantity.instead_of}
+    return ", ".join(
+        " or ".join(k for k in need.split("|") if k not in stand_ins) for need in needs
+    )
 
 
 def _why_none(path: str, layout: Layout, options: TableOptions, misses: list[Miss]) -> str:
     if not misses:
-        return f"{path}: holds no table; it needs a header with {_either(layout.forms[0].split())}"
+        return (
+            f"{path}: holds no table; it needs a header with "
+            f"{_either(layout.forms[0].split(), layout)}"
+        )
     miss = min(misses, key=lambda miss: (-miss.found, -sum(bool(h.text) for h in miss.headers)))
     place, texts = f"{miss.label}, row {miss.row}", [h.text for h in miss.headers if h.text]
     if not miss.missing:
@@ -112,9 +137,14 @@ def _why_none(path: str, layout: Layout, options: TableOptions, misses: list[Mis
             f"{place}: columns.{key} names {wanted!r}, which is not there; "
             f"{did_you_mean(wanted, texts)}"
         )
+    quantity = next(quantity for quantity in layout.quantities if quantity.key == key)
+    for header in miss.headers:
+        if advice := quantity.caution(header):
+            return f"{place}: no column for {key}; '{header.text}' is there, but {advice}"
     shown = ", ".join(f"'{text[:40]}'" for text in texts[:12])
     return (
-        f"{place}: no column for {_either(miss.missing)} among {shown}; add it, or name it with "
+        f"{place}: no column for {_either(miss.missing, layout)} among {shown}; add it, or "
+        "name it with "
         f'`columns = {{ {key} = "header" }}`'
     )
 

@@ -19,7 +19,19 @@ POWERS = (
     Quantity("P_S", "power", "SHP, shaft power", "sum"),
     Quantity("P_B", "power", "BHP, brake power", "sum"),
 )
-SPEED_THROUGH_WATER = Quantity("V", "speed", "VS, speed, ship speed, STW, speed through water")
+SPEED_THROUGH_WATER = Quantity(
+    "V",
+    "speed",
+    "VS, speed, ship speed, STW, speed through water, V STW, speed STW",
+    cautions=(
+        (
+            r"SOG|ground|GPS|\bV_?G\b",
+            "a speed over the ground holds the current; reduce the runs with "
+            "`towtank trials` first",
+        ),
+        ("model", "[trials] takes the ship's speed"),
+    ),
+)
 SHIP_NAME = Quantity("ship", TEXT, "vessel, hull")
 # In order of preference. Still water has no frequency, so its cell may be empty.
 WAVE_FREQUENCIES = (
@@ -34,9 +46,37 @@ WAVE_SIZES = (
     Quantity("height", "length", "H, Hw, wave height"),
 )
 
-_SPEEDS = (MODEL_SPEED, SHIP_SPEED)
-_PROPELLED = (*_SPEEDS, REVOLUTIONS, THRUST, TORQUE, TOW_FORCE)
-_TOWED = Layout((*_SPEEDS, RESISTANCE), ("V|VS R",))
+TEMPERATURE = Quantity(
+    "temperature",
+    "temperature",
+    "water temperature, water temp, tank temperature, temp, T, t, Tw, T water, theta",
+    may_be_empty=True,
+    incidental=True,
+    dispensable=True,
+)
+_CONDITIONS = (
+    MODEL_SPEED,
+    SHIP_SPEED,
+    Quantity("Fr", "ratio", "Fn, Froude number", instead_of="V|VS"),
+    TEMPERATURE,
+)
+_PROPELLED = (
+    *_CONDITIONS,
+    REVOLUTIONS,
+    THRUST,
+    TORQUE,
+    TOW_FORCE,
+    Quantity("KT", "ratio", "KTm, thrust coefficient", instead_of="T"),
+    Quantity("KQ", "ratio", "KQm, torque coefficient", instead_of="Q"),
+)
+_TOWED = Layout(
+    (
+        *_CONDITIONS,
+        RESISTANCE,
+        Quantity("CT", "ratio", "CTm, total resistance coefficient", instead_of="R"),
+    ),
+    ("V|VS|Fr R|CT",),
+)
 
 LAYOUTS = {
     "resistance": _TOWED,
@@ -50,18 +90,21 @@ LAYOUTS = {
             REVOLUTIONS,
             THRUST,
             TORQUE,
+            TEMPERATURE,
         ),
         ("J KT KQ", "V n T Q"),
     ),
-    "self_propulsion": Layout((*_PROPELLED, RESISTANCE), ("V|VS n T Q F",)),
+    "self_propulsion": Layout((*_PROPELLED, RESISTANCE), ("V|VS|Fr n T|KT Q|KQ F",)),
     "propulsion_factors": Layout(
         (
-            *_SPEEDS,
+            *_CONDITIONS,
             Quantity("t", "ratio", "T, tm, TM, thrust deduction"),
             Quantity("w", "ratio", "wm, wT, wTm, wake, wake fraction"),
             Quantity("eta_R", "ratio", "eta_Rm, relative rotative efficiency"),
+            Quantity("1-t", "ratio", "1-tm", instead_of="t"),
+            Quantity("1-w", "ratio", "1-wm, 1-wT, 1-wTm", instead_of="w"),
         ),
-        ("V|VS t w eta_R",),
+        ("V|VS|Fr t|1-t w|1-w eta_R",),
     ),
     "load_varying": Layout(
         (
@@ -69,11 +112,11 @@ LAYOUTS = {
             Quantity("run", TEXT, "run no, run number, series"),
             Quantity("time", "time", "t", incidental=True),
         ),
-        ("V|VS n T Q F",),
+        ("V|VS|Fr n T|KT Q|KQ F",),
     ),
     "waves": Layout(
         (
-            *_SPEEDS,
+            *_CONDITIONS,
             *WAVE_FREQUENCIES,
             *WAVE_SIZES,
             REVOLUTIONS,
@@ -81,7 +124,7 @@ LAYOUTS = {
             TORQUE,
             RESISTANCE,
         ),
-        ("V|VS omega|period|wavelength|omega_e|period_e amplitude|height",),
+        ("V|VS|Fr omega|period|wavelength|omega_e|period_e amplitude|height",),
     ),
     "trials": Layout(
         (SPEED_THROUGH_WATER, *POWERS, REVOLUTIONS, SHIP_NAME),
