@@ -97,23 +97,27 @@ def _is_leg(hold: Hold, following: Hold, main: Hold, time: Array) -> bool:
     )
 
 
+def _way_to(hold: Hold, time: Array, over: Array) -> tuple[Array, Array, float]:
+    """The samples up to the top of the ramp, far enough apart to show it; and their noise."""
+    held = over[hold.start : hold.end + 1]
+    noise = float(np.median(np.abs(np.diff(held)))) if len(held) > 4 else 0.0
+    top = hold.start + int(np.argmax(held >= 0.95 * hold.angle - 2 * noise))
+    low = max(np.flatnonzero(over[:top] < hold.angle / 2), default=0)
+    steps = np.diff(over[low : top + 1])
+    # A logger that rounds, or repeats a reading, leaves stairs on the ramp.
+    stairs = 2 * steps.max() if steps.size > 4 and (steps == 0).mean() > 0.2 else 0
+    grain = min(max(10 * noise, stairs), hold.angle / 4)
+    stride = grain * (time[top] - time[low]) / max(over[top] - over[low], hold.angle / 4)
+    samples = [top]
+    while samples[-1]:
+        earlier = int(np.searchsorted(time, time[samples[-1]] - stride, "right")) - 1
+        samples.append(max(min(earlier, samples[-1] - 1), 0))
+    return time[samples[::-1]], over[samples[::-1]], noise
+
+
 def _ramp_start(time: Array, over: Array, hold: Hold, share: float) -> float:
     """Follow the ramp back from the hold, until its rate falls below this share of its best."""
-    held = over[hold.start : hold.end + 1]
-    noise = 1.5 * np.median(np.abs(np.diff(held))) / np.sqrt(2) if len(held) > 4 else 0.0
-    # A logger that rounds, or repeats a reading, leaves stairs on the ramp.
-    ramp = np.diff(
-        over[: hold.start + 1][
-            np.flatnonzero(np.append(True, over[1 : hold.start + 1] < hold.angle / 4))[-1] :
-        ]
-    )
-    grain = max(8 * noise, 3 * ramp.max() if ramp.size > 4 and (ramp == 0).mean() > 0.2 else 0)
-    top = hold.start + int(np.argmax(held >= 0.95 * hold.angle - 2 * noise))
-    # Noisy or coarse readings are followed in strides over which the rudder clearly moves.
-    below = np.flatnonzero(over[:top] <= over[top] - min(max(grain, 1e-9), hold.angle / 4))
-    stride = int(top - below[-1]) if below.size else 1
-    samples = np.unique(np.append(np.arange(top, 0, -stride), 0))
-    at, angles = time[samples], over[samples]
+    at, angles, noise = _way_to(hold, time, over)
     rates = np.diff(angles) / np.diff(at)
     best, foot = 0.0, len(rates)
     while foot and rates[foot - 1] > max(share * best, 3 * noise / (at[foot] - at[foot - 1])):

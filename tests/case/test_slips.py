@@ -78,5 +78,5 @@ def test_check_finds_bad_keys_and_bad_physics_in_one_pass(tmp_path):
     problems = "\n".join(run_json("check", folder, status=2)["problems"])
     assert all(
         p in problems
-        for p in ("'breadth'", "150e-6", "'reynolds_number'", "'kN' is not", "thousand times")
+        for p in ("'breadth'", "150e-6", "'reynolds_number'", "'kN' is a unit", "thousand times")
     )

@@ -18,6 +18,7 @@ from towtank_core import AirAndTransom, Drag
 class Laden(Invented):
     """With MARINTEK's air and base drag, appendages, and bilge keels on the ship alone."""
 
+    eta_r: float = 1  # so that the two identities agree exactly
     frontal: float = 0
     on_model: bool = False
     transom: float = 0

@@ -142,7 +142,7 @@ def test_a_missing_option_is_a_usage_error():
         (f"predict kcs -o {'0' * 300}.csv", "too long"),
         ("predict kcs -o loop", "loop"),
         ("predict kcs --plugin loop", "no such plugin"),
-        ("plan --length 1e308 --speed 1e-308 --revolutions 1,2", "exponent"),
+        ("plan --length 1e308 --speed 2 --revolutions 1,2", "exponent"),
         (
             f"predict invented_waves --uncertainty --speeds {','.join(['15'] * 1000)}",
             "over the limit",
