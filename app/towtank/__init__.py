@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from towtank.api.compare_files import load_study, save_study
     from towtank.api.correlate import correlate
     from towtank.api.manoeuvre import manoeuvre, stability
+    from towtank.api.open_water import open_water
     from towtank.api.predict import load_case, load_fleet, load_recipe, predict, save_recipe
     from towtank.api.runs import plan, runs
     from towtank.api.score import score
@@ -82,6 +83,7 @@ __all__ = [
     "load_recipe",
     "load_study",
     "manoeuvre",
+    "open_water",
     "plan",
     "predict",
     "repeat_statistics",
@@ -104,6 +106,7 @@ _HOMES = {
     "calibrate": "towtank.api.calibrate",
     "compare": "towtank.api.compare",
     "runs": "towtank.api.runs",
+    "open_water": "towtank.api.open_water",
     "plan": "towtank.api.runs",
     "manoeuvre": "towtank.api.manoeuvre",
     "stability": "towtank.api.manoeuvre",

@@ -2,7 +2,7 @@
 
 from towtank_core.case.geometry import Hull
 from towtank_core.case.model import Case, PluginSection, Uncertainty
-from towtank_core.case.particulars import Propeller, Ship
+from towtank_core.case.particulars import Appendage, Propeller, Ship
 from towtank_core.case.tables import (
     AppendedResistance,
     HullTest,
@@ -42,6 +42,7 @@ from towtank_core.stages.bases import (
     Roughness,
     WakeScaling,
 )
+from towtank_core.stages.estimators import Estimated, EstimateInput, Estimator
 from towtank_core.stages.inputs import (
     AirInput,
     BladeFlow,
@@ -78,6 +79,7 @@ __all__ = [
     "AirInput",
     "Allowance",
     "AnalysisInput",
+    "Appendage",
     "AppendedResistance",
     "Array",
     "BladeFlow",
@@ -91,6 +93,9 @@ __all__ = [
     "Curves",
     "Drag",
     "Effect",
+    "EstimateInput",
+    "Estimated",
+    "Estimator",
     "Flow",
     "FormFactor",
     "FormFactorInput",

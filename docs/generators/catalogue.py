@@ -2,7 +2,7 @@
 
 import towtank
 from pages import table, write_page
-from towtank.output.views.methods import describe, particulars
+from towtank.output.views.methods import describe, estimator_entries, particulars
 from towtank_core.stages.bases import STAGE_CLASSES, STAGES
 
 
@@ -23,7 +23,8 @@ text was not at hand.
 ## Recipes
 
 `ittc78` is the default. In `holtrop78`, the ITTC's propeller scaling stands in for Lindgren's,
-which Holtrop cites without formulas.""",
+which Holtrop cites without formulas. `holtrop82` and `holtrop84` take its wake scaling for a measured
+wake, which the two papers do not treat.""",
         table(
             ["stage", *(f"`{name}`" for name in recipes)],
             ([stage, *(r[stage] for r in recipes.values())] for stage in STAGES),
@@ -53,6 +54,20 @@ which Holtrop cites without formulas.""",
             f"## {stage}\n\n{base.summary()}{options}",
             table(["Method", "Formula", "Source", "Declares"], rows),
         ]
+    rows = [
+        [
+            f"`[{e['section']}]`",
+            f"`{e['name']}`",
+            e["summary"],
+            f"{e['source']} ({e['standing']})",
+            "<br>".join(f"{key}: `{words}`" for key, words in particulars(e).items() if words),
+        ]
+        for e in estimator_entries(registry)
+    ]
+    parts += [
+        "## Estimators\n\n[Estimates](estimates.md) says how to use them.",
+        table(["Section", "Estimator", "Gives", "Source", "Declares"], rows),
+    ]
     return "\n\n".join(parts) + "\n"
 
 

@@ -13,8 +13,12 @@ import towtank
 import validation_hopkins
 import validation_outside
 import validation_verdict
-from pages import ROOT, beside, published, table, values, write_page
+from pages import ROOT, beside, published, table, use_test_helpers, values, write_page
 from towtank_core.stages.bases import STAGE_CLASSES
+
+use_test_helpers()
+
+import papers  # noqa: E402
 
 SHIPS = ("m2375j", "m2890c")
 
@@ -26,7 +30,7 @@ Made by `python docs/generators/validation.py`. Differences are ours over the pu
 predicts a ship well.** The two examples with sea trials have reconstructed propellers: Øyan (2012)
 omits them, so each is a Wageningen B-series stand-in whose diameter and pitch were fitted to
 MARINTEK's prediction. Their model wakes are reconstructed too, and their load-varying runs are
-simulated. No case at hand has both a measured propeller and trials."""
+simulated. `lauzier` has both a measured propeller and trials, but no model test of its hull."""
 
 
 def against(name: str, recipe: str, speeds: Iterable[float] | None = None) -> str:
@@ -95,7 +99,7 @@ def sea_trials() -> list[str]:
         """## The named recipes against sea trials
 
 The trials are measured (Øyan, tables 8.1 and 9.1). With reconstructed propellers, the order of the
-recipes is no evidence for or against any of them. m2375j has no low-speed runs, so only three apply.""",
+recipes is no evidence for or against any of them. m2375j has no low-speed runs, so the recipes that fit k do not apply.""",
         table(
             ["ship", "recipe", "power rms [%]", "power bias [%]", "rpm rms [%]", "rpm bias [%]"],
             rows,
@@ -118,25 +122,57 @@ by thrust identity at one speed. No ship was built, so it says nothing of the ex
     ]
 
 
-def formulas() -> list[str]:
-    kept = towtank.load_case("kcs")
-    hull = {
-        "length_waterline": 205,
-        "breadth": 32,
-        "draught_fore": 10,
-        "draught_aft": 10,
-        "volume": 37500,
-    }
-    case = kept.replace(
-        ship=dict(kept.ship) | hull | {"midship_coefficient": 0.98, "lcb": -0.75},
-        propeller={"diameter": 8, "pitch_ratio": 1, "blades": 4, "area_ratio": 0.7393},
-        open_water=dict(kept.open_water) | {"reynolds_number": 2e6},
+def holtrop() -> list[str]:
+    first = towtank.predict(
+        papers.estimated(papers.SHIP_82, papers.PROPELLER_82, "holtrop82"), "holtrop82", speeds=25
     )
-    steps = {
-        step.symbol: np.mean(step.values)
-        for step in towtank.predict(case, form_factor="holtrop84").explain()
+    steps = {step.symbol: step.values[0] for step in first.explain()}
+    printed = {
+        "S": 7381.45,
+        "L_R": 81.385,
+        "C_A": 0.000352,
+        "R_TS": 1793.26,
+        "w_S": 0.2584,
+        "t": 0.1747,
+        "η_R": 0.9931,
+        "ΔC_D": 0.000956,
+        "n_S": 1.6594,
+        "P_S": 32621,
     }
-    figures = {"L_R": "81.385", "c": "3.065", "t_c/c": "0.03524", "ΔC_D": "0.000956"}
+    theirs = published("holtrop_1984_example")
+    second = towtank.predict(
+        papers.estimated(papers.SHIP_84, papers.PROPELLER_84, "holtrop84"),
+        "holtrop84",
+        speeds=theirs["speed [kn]"],
+    ).points
+    return [
+        """## Holtrop and Mennen's examples
+
+The example of 1982, at 25 kn. It prints no pitch; ours is the one that gives its rpm. Its P_S seems to
+leave K_Q without the scale correction that its text prescribes, and that the example of 1984 has.""",
+        beside(
+            {"": list(printed)},
+            {
+                "value": (
+                    np.array(list(printed.values())),
+                    np.array([steps[key] for key in printed]),
+                    ".5g",
+                )
+            },
+        ),
+        "The example of 1984, without cavitation. It prints no number of blades; five fit.",
+        beside(
+            {"V [kn]": theirs["speed [kn]"]},
+            {
+                "R [kN]": (theirs["R_total [kN]"], values(second, "resistance_kN"), ".0f"),
+                "P_D [kW]": (theirs["P_D [kW]"], values(second, "delivered_power_kW"), ".0f"),
+                "rpm": (theirs["rpm"], values(second, "rpm"), ".1f"),
+            },
+        ),
+    ]
+
+
+def formulas() -> list[str]:
     registry = towtank.discover()
     unverified = [
         f"- `{stage}={name}`: {method.source}."
@@ -147,12 +183,7 @@ def formulas() -> list[str]:
     return [
         """## Single formulas
 
-Published check values for the length of run and for the blade's drag, from secondary sources:""",
-        table(
-            ["", "published", "ours"],
-            ([name, theirs, f"{steps[name]:.5g}"] for name, theirs in figures.items()),
-        ),
-        """The water table is the ITTC's own (2011). The tests also hold each formula to a value computed apart
+The water table is the ITTC's own (2011). The tests also hold each formula to a value computed apart
 from this code, and the whole chain to invented ships with a planted truth. That catches slips in
 coding, and cannot catch a formula that is wrong at its source. The power in waves and seakeeping
 rest on closed forms and invented data alone.
@@ -163,7 +194,7 @@ These are common practice, and were checked against no source:
 """.rstrip(),
         "\n".join([*unverified, "- The trial corrections `delta_cfc`, `delta_wc` and `c_np`."]),
         """[Methods](methods.md) marks those that rest on secondary sources. So do blockage, the mean of means,
-the wind correction, the estimate of a blade's chord and thickness, and the two wave spectra.""",
+the trials' corrections, the B-series, the ranges of Holtrop's regressions, and the two wave spectra.""",
     ]
 
 
@@ -175,6 +206,7 @@ if __name__ == "__main__":
         OPENING,
         *kcs(),
         *validation_outside.sections(outside.resolve()),
+        *holtrop(),
         *oyan(),
         *sea_trials(),
         *validation_hopkins.sections(),

@@ -104,6 +104,41 @@ copy at hand. Table 3-11 is in per cent of the power in waves, with speeds round
     ]
 
 
+def estimate() -> list[str]:
+    measured, theirs = published("hopkins_5_1_trials"), published("hopkins_5_1_predictions")
+    ship = towtank.load_case("lauzier")
+    powers = {
+        name: theirs["P_D [kW]"][theirs["method"] == name]
+        for name in dict.fromkeys(theirs["method"])
+    }
+    for name, keys in (
+        ("ours", {}),
+        ("ours, clean", {"days_out_of_dock": 0}),
+        ("ours, no bulb", {"bulb_area": 0}),
+    ):
+        case = ship.replace(ship=dict(ship.ship) | keys)
+        powers[name] = values(
+            towtank.predict(case, "holtrop84", speeds=measured["V [kn]"]).points,
+            "delivered_power_kW",
+        )
+    rows = [
+        [
+            speed,
+            trial,
+            *(f"{own[i]:.1f} ({100 * (own[i] / trial - 1):+.0f} %)" for own in powers.values()),
+        ]
+        for i, (speed, trial) in enumerate(zip(*measured.values(), strict=True))
+    ]
+    return [
+        """**An estimate against the trials: a disagreement.** P_D in kW, beside his table 5-1. Ours is the
+example `lauzier` by `holtrop84`, with 390 days of fouling as in his two predictions from model tests.
+NavCAD's is also by Holtrop 1984, but for a clean hull and a guessed propeller. The bulb's printed
+area is 61 % of the midship section, far beyond any hull that the regression knew; the last two
+columns show what the fouling and the bulb do. Nothing is tuned.""",
+        table(["V [kn]", "sea trial", *powers], rows),
+    ]
+
+
 def sections() -> list[str]:
     return [
         """## Hopkins's study of M/V *Louis M. Lauzier*
@@ -112,5 +147,6 @@ def sections() -> list[str]:
 took off a shaft friction that he does not print, so the torques cannot agree fully.""",
         open_water(),
         *trials(),
+        *estimate(),
         *comparisons(),
     ]

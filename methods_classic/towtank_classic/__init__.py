@@ -1,6 +1,6 @@
 """Other friction lines and form factors, and every stage's `none` and `given`."""
 
-from towtank_classic import form_factors, friction, plain, wake
+from towtank_classic import correlation, form_factors, friction, plain, wake
 from towtank_core import Method
 from towtank_plugins import hookimpl
 
@@ -9,4 +9,10 @@ __all__: list[str] = []
 
 @hookimpl
 def towtank_methods() -> list[type[Method]]:
-    return [*plain.METHODS, *friction.METHODS, *form_factors.METHODS, wake.FrictionRatio]
+    return [
+        *plain.METHODS,
+        *friction.METHODS,
+        *form_factors.METHODS,
+        correlation.Harvald,
+        wake.FrictionRatio,
+    ]

@@ -1,6 +1,10 @@
-"""Form factors from the hull's proportions."""
+"""Form factors from the hull's proportions, and a scale effect on k."""
 
-from towtank_core import FormFactor, FormFactorInput, FormFactors, Note
+from typing import Annotated
+
+from pydantic import Field
+
+from towtank_core import FormFactor, FormFactorInput, FormFactors, Note, PowerLawFit
 
 
 class Watanabe(FormFactor):
@@ -37,4 +41,47 @@ class ConnFerguson(FormFactor):
         return FormFactors(k, k, details={"C_B": ship.block_coefficient})
 
 
-METHODS = (Watanabe, ConnFerguson)
+class GrossWatanabe(FormFactor):
+    """k = 0.017 + 20 C_B (B/L_PP)² √(T/B)."""
+
+    name = "gross_watanabe"
+    source = "Gross and Watanabe 1972"
+    standing = "secondary"
+    needs = Watanabe.needs
+    calibrated_with = Watanabe.calibrated_with
+
+    def compute(self, x: FormFactorInput) -> FormFactors:
+        ship = x.ship
+        beam = ship.breadth / ship.length_perpendiculars
+        k = 0.017 + 20 * ship.block_coefficient * beam**2 / ship.breadth_draught_ratio**0.5
+        return FormFactors(k, k, details={"C_B": ship.block_coefficient})
+
+
+class Couser(FormFactor):
+    """1 + k = 2.76 (L/∇^(1/3))^−0.4, for fast round-bilge hulls with a transom."""
+
+    name = "couser"
+    source = "Couser et al. 1997"
+    standing = "unverified"
+    needs = ("ship.volume",)
+    valid = {"ship.slenderness": (6.3, 9.5)}
+    calibrated_with = Watanabe.calibrated_with
+
+    def compute(self, x: FormFactorInput) -> FormFactors:
+        k = 2.76 * x.ship.slenderness**-0.4 - 1
+        return FormFactors(k, k, details={"L/∇^(1/3)": x.ship.slenderness})
+
+
+class GarciaGomez(PowerLawFit):
+    """Prohaska's k on the model, and k_S = k_M + 0.00191 (λ − 1). Any k takes `scale_slope`."""
+
+    name = "garcia_gomez"
+    source = "García-Gómez 2000"
+    standing = "unverified"
+    needs = ("resistance",)
+    calibrated_with = Watanabe.calibrated_with
+
+    scale_slope: Annotated[float, Field(ge=0, le=0.01)] = 1.91e-3
+
+
+METHODS = (Watanabe, ConnFerguson, GrossWatanabe, Couser, GarciaGomez)

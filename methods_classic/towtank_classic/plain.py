@@ -16,6 +16,7 @@ from towtank_core import (
     FormFactor,
     FormFactorInput,
     FormFactors,
+    NotApplicable,
     PropellerInput,
     PropellerScaling,
     Roughness,
@@ -42,15 +43,30 @@ class NoFormFactor(FormFactor):
 
 
 class GivenFormFactor(FormFactor):
-    """The user's k (not 1 + k)."""
+    """The user's k (not 1 + k); `k_ship` is the ship's, if that differs."""
 
     name = "given"
     source = _DEFINITION
     standing = "primary"
     k: Annotated[float, Field(gt=-0.5, lt=1, examples=[0.2])]
+    k_ship: Annotated[float | None, Field(gt=-0.5, lt=1)] = None
 
     def compute(self, x: FormFactorInput) -> FormFactors:
-        return FormFactors(self.k, self.k)
+        return FormFactors(self.k, self.k if self.k_ship is None else self.k_ship)
+
+
+class ReportedFormFactor(FormFactor):
+    """The k that the tank reported, which the case states as `form_factor` under [resistance]."""
+
+    name = "reported"
+    source = "The tank's own report"
+    standing = "primary"
+
+    def compute(self, x: FormFactorInput) -> FormFactors:
+        test = x.case.resistance
+        if test is None or test.form_factor is None:
+            raise NotApplicable("needs resistance.form_factor")
+        return FormFactors(test.form_factor, test.form_factor)
 
 
 class NoRoughness(Roughness):
@@ -119,6 +135,7 @@ class GivenWakeRatio(WakeScaling):
     name = "given"
     source = "Øyan 2012, 7.8"
     standing = "primary"
+    is_scale_effect = False
     ratio: Annotated[float, Field(gt=0.5, lt=2, examples=[1.1])]
 
     def compute(self, x: WakeInput) -> Wake:
@@ -154,6 +171,7 @@ class GivenCurveShift(PropellerScaling):
 METHODS = (
     NoFormFactor,
     GivenFormFactor,
+    ReportedFormFactor,
     NoRoughness,
     NoAir,
     NoCorrelation,

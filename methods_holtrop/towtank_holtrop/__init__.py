@@ -1,7 +1,7 @@
-"""Holtrop's statistical extrapolation (1978), and his later form factor (1984)."""
+"""Holtrop's statistical extrapolation (1978), his estimates (1982, 1984), and the B-series."""
 
-from towtank_core import Method
-from towtank_holtrop import form_factors, scaling
+from towtank_core import Estimator, Method
+from towtank_holtrop import b_series, factors, form_factors, resistance, scaling
 from towtank_plugins import hookimpl
 
 __all__: list[str] = []
@@ -25,5 +25,18 @@ def towtank_recipes() -> dict[str, dict[str, str]]:
             "wake_scaling": "holtrop78",
             # Stands in for Lindgren's correction, which Holtrop cites without its formulas.
             "propeller_scaling": "ittc78",
-        }
+        },
+        "holtrop82": {"base": "holtrop78", "form_factor": "holtrop82", "correlation": "holtrop82"},
+        "holtrop84": {"base": "holtrop82", "form_factor": "holtrop84"},
     }
+
+
+@hookimpl
+def towtank_estimators() -> list[type[Estimator]]:
+    return [
+        resistance.Resistance82,
+        resistance.Resistance84,
+        factors.Factors82,
+        factors.Factors84,
+        b_series.WageningenB,
+    ]

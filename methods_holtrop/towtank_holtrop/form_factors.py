@@ -1,4 +1,4 @@
-"""Holtrop's two low-speed fits and his two regressions."""
+"""Holtrop's two low-speed fits and his three regressions."""
 
 from typing import Annotated
 
@@ -12,9 +12,9 @@ from towtank_core import (
     FormFactors,
     Hull,
     LowSpeedFit,
-    NotApplicable,
     Value,
 )
+from towtank_holtrop.hull import RANGES, form_factor_82, form_factor_84, fullness, length_of_run
 
 # The form factors that stand for the hull's whole viscous resistance, as a fit gives it.
 WHOLE_K = (
@@ -28,12 +28,6 @@ WHOLE_K = (
     "holtrop82",
     "holtrop84",
 )
-# Of all the ship types that Holtrop's regressions cover; from a secondary source.
-RANGES = {
-    "ship.length_breadth_ratio": (3.9, 9.5),
-    "ship.breadth_draught_ratio": (2.1, 4.0),
-    "ship.prismatic_coefficient": (0.55, 0.85),
-}
 _PRISMATIC = ("ship.volume", "ship.breadth", "ship.draught", "ship.midship_coefficient")
 
 
@@ -66,14 +60,6 @@ class ExponentialFit(LowSpeedFit):
         return np.exp(m1 * froude**-0.9) / froude**2
 
 
-def length_of_run(ship: Hull) -> float:
-    cp = ship.prismatic_coefficient
-    run = ship.length_waterline * (1 - cp + 0.06 * cp * ship.lcb / (4 * cp - 1)) if cp > 0.25 else 0
-    if run <= 0:
-        raise NotApplicable(f"needs a positive length of run; C_P is {cp:.3f} and lcb {ship.lcb:g}")
-    return run
-
-
 class Regression78(FormFactor):
     """Regression of 1+k on T/L, B/L_R, C_P and lcb; σ is 4.6 %."""
 
@@ -86,19 +72,23 @@ class Regression78(FormFactor):
 
     def compute(self, x: FormFactorInput) -> FormFactors:
         ship = x.ship
-        cp, run = ship.prismatic_coefficient, length_of_run(ship)
-        fullness = 1 - cp + 0.0225 * ship.lcb
-        if cp >= 0.95 or fullness <= 0:
-            raise NotApplicable(f"needs C_P below 0.95 and below 1 + 0.0225 lcb; it is {cp:.3f}")
-        k = -0.07 + (
-            (ship.draught / ship.length_waterline) ** 0.22284
-            * (ship.breadth / run) ** 0.92497
-            * (0.95 - cp) ** -0.521448
-            * fullness**0.6906
-        )
-        return FormFactors(
-            k, k, scatter=0.046 * (1 + k), details={"C_P, prismatic": cp, "L_R [m]": run}
-        )
+        k = -0.07 + (ship.draught / ship.length_waterline) ** 0.22284 * fullness(ship)
+        return FormFactors(k, k, scatter=0.046 * (1 + k), details=_details(ship))
+
+
+class Regression82(FormFactor):
+    """The 1978 regression, mended for shallow draughts and with the stern's shape."""
+
+    name = "holtrop82"
+    source = "Holtrop and Mennen 1982"
+    standing = "primary"
+    needs = Regression78.needs
+    valid = RANGES
+    calibrated_with = Regression78.calibrated_with
+
+    def compute(self, x: FormFactorInput) -> FormFactors:
+        k = form_factor_82(x.ship) - 1
+        return FormFactors(k, k, details=_details(x.ship))
 
 
 class Regression84(FormFactor):
@@ -106,25 +96,20 @@ class Regression84(FormFactor):
 
     name = "holtrop84"
     source = "Holtrop 1984"
-    standing = "secondary"
+    standing = "primary"
     needs = Regression78.needs
     valid = RANGES
     calibrated_with = Regression78.calibrated_with
-    c_stern: Annotated[float, Field(ge=-25, le=10)] = 0.0
+
+    c_stern: Annotated[float | None, Field(ge=-25, le=10)] = None  # in place of ship.stern_shape
 
     def compute(self, x: FormFactorInput) -> FormFactors:
-        ship, length = x.ship, x.ship.length_waterline
-        cp, run = ship.prismatic_coefficient, length_of_run(ship)
-        k = -0.07 + (
-            0.487118
-            * (1 + 0.011 * self.c_stern)
-            * (ship.breadth / length) ** 1.06806
-            * (ship.draught / length) ** 0.46106
-            * (length / run) ** 0.121563
-            * (length**3 / ship.volume) ** 0.36486
-            * (1 - cp) ** -0.604247
-        )
-        return FormFactors(k, k, details={"C_P, prismatic": cp, "L_R [m]": run})
+        k = form_factor_84(x.ship, x.ship.stern_shape if self.c_stern is None else self.c_stern) - 1
+        return FormFactors(k, k, details=_details(x.ship))
 
 
-METHODS = (PowerFit, ExponentialFit, Regression78, Regression84)
+def _details(ship: Hull) -> dict[str, Value]:
+    return {"C_P, prismatic": ship.prismatic_coefficient, "L_R [m]": length_of_run(ship)}
+
+
+METHODS = (PowerFit, ExponentialFit, Regression78, Regression82, Regression84)

@@ -1,4 +1,4 @@
-"""Holtrop's correlation allowance and wake scale effect, both regressions on sea trials."""
+"""Holtrop's correlation allowances and wake scale effect, all regressions on sea trials."""
 
 from towtank_core import (
     Allowance,
@@ -11,6 +11,7 @@ from towtank_core import (
     WakeScaling,
 )
 from towtank_holtrop.form_factors import WHOLE_K
+from towtank_holtrop.hull import correlation_allowance
 
 
 class HoltropCorrelation(Correlation):
@@ -26,6 +27,20 @@ class HoltropCorrelation(Correlation):
     def compute(self, x: CorrelationInput) -> Allowance:
         c_a = 0.00675 * (x.ship.length_waterline + 100) ** -0.33 - 0.00064
         return Allowance(c_a + 0.0001 * self.full_ballast, scatter=0.00021)
+
+
+class HoltropMennenCorrelation(Correlation):
+    """C_A = 0.006 (L + 100)^−0.16 − 0.00205, plus terms for ballast and roughness."""
+
+    name = "holtrop82"
+    source = "Holtrop and Mennen 1982"
+    standing = "primary"
+    needs = ("ship.draught", "ship.breadth", "ship.volume")
+    contains = HoltropCorrelation.contains
+    calibrated_with = HoltropCorrelation.calibrated_with
+
+    def compute(self, x: CorrelationInput) -> Allowance:
+        return Allowance(correlation_allowance(x.ship))
 
 
 class HoltropWake(WakeScaling):
@@ -66,4 +81,4 @@ def _potential_wake(x: WakeInput, single: bool) -> float:
     return 0.4141383 * cp**2 - 0.2125848 * cp
 
 
-METHODS = (HoltropCorrelation, HoltropWake)
+METHODS = (HoltropCorrelation, HoltropMennenCorrelation, HoltropWake)

@@ -34,10 +34,9 @@ class _Identity(PropulsionPoint):
 
     def _test(self, case: Case) -> _Test:
         names = self.tables if self.table is None else (self.table,)
-        for name in names:
-            test: _Test | None = getattr(case, name)
-            if test is not None:
-                return test
+        tests: list[_Test] = [test for name in names if (test := getattr(case, name)) is not None]
+        if tests:
+            return min(tests, key=lambda test: test.estimator is not None)  # a measurement first
         raise NotApplicable(f"needs {' or '.join(f'[{name}]' for name in names)}")
 
     def coverage(self, case: Case) -> Coverage:
@@ -55,7 +54,7 @@ class _Identity(PropulsionPoint):
             model_wake=carry(test.V, test.w, x.model_speed),
             relative_rotative_efficiency=carry(test.V, test.eta_R, x.model_speed),
             curves=curves,
-            blade_flow=_blade_flow(x.case, curves),
+            blade_flow=BladeFlow.in_open_water(x.case, curves),
         )
 
     def _analyse(
@@ -105,22 +104,12 @@ class _Identity(PropulsionPoint):
             model_wake=carry(runs.V, wake, x.model_speed),
             relative_rotative_efficiency=carry(runs.V, efficiency, x.model_speed),
             curves=curves,
-            blade_flow=_blade_flow(x.case, curves),
+            blade_flow=BladeFlow.in_open_water(x.case, curves),
             identity=self.identity,
             notes=runs.notes,
             gaps=(*runs.gaps, gap_at_runs(x, no_point, runs.V, j)),
             details={k: carry(runs.V, v, x.model_speed) for k, v in steps.items() if x.explain},
         )
-
-
-def _blade_flow(case: Case, curves: Curves) -> BladeFlow:
-    test = case.open_water
-    assert test is not None
-    if test.rate_of_revolutions is None:
-        return BladeFlow(reynolds_number=test.reynolds_number)
-    # Re_c changes by a few per cent over the whole test, so its middle stands for all of it.
-    middle = (curves.j_low + curves.j_high) / 2
-    return BladeFlow.at(middle, test.rate_of_revolutions, case.model_diameter, test.fluid.viscosity)
 
 
 class ThrustIdentity(_Identity):

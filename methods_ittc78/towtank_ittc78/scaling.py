@@ -49,7 +49,10 @@ class Ittc78Propeller(PropellerScaling):
     """Shift K_T and K_Q by the difference in the drag of the blade section at 0.75 R."""
 
     name = "ittc78"
-    source = "ITTC 1978, in Øyan 2012, 5.18 to 5.22"
+    source = (
+        "ITTC 1978, in Øyan 2012, 5.18 to 5.22; the estimates of chord and thickness, Holtrop and "
+        "Mennen 1982"
+    )
     standing = "primary"
     needs = ("propeller.pitch_ratio", "propeller.blades")
 

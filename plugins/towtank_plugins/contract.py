@@ -14,7 +14,7 @@ from towtank_core import Array, Case, Method, NotApplicable, PropulsionPoint, Wa
 from towtank_core.case.geometry import Geometry
 from towtank_core.chain.findings import padded
 from towtank_core.chain.guard import BrokenContract, check_needs, check_output
-from towtank_core.reduction.preparation import prepare
+from towtank_core.chain.prepared import prepare
 from towtank_core.stages import outputs
 from towtank_core.stages.bases import STAGE_CLASSES
 from towtank_core.stages.inputs import Inputs

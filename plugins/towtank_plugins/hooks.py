@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 import pluggy
 
-from towtank_core import Method, PluginSection
+from towtank_core import Estimator, Method, PluginSection
 
 # A plugin states the version it was written for as the module attribute `TOWTANK_API`.
 API_VERSION = 1
@@ -29,4 +29,10 @@ def towtank_recipes() -> Mapping[str, Mapping[str, str]]:
 @hookspec
 def towtank_sections() -> Iterable[type[PluginSection]]:
     """The models of the plugin's `[plugin.<name>]` sections, to check cases as they load."""
+    raise NotImplementedError
+
+
+@hookspec
+def towtank_estimators() -> Iterable[type[Estimator]]:
+    """The plugin's estimators, which a section names with `estimate` in the place of `file`."""
     raise NotImplementedError

@@ -8,17 +8,18 @@ import re
 import sys
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import attrs
 import pluggy
 
-from towtank_core import Method, PluginSection
+from towtank_core import Estimator, Method, PluginSection
+from towtank_core.case.model import Estimable
 from towtank_core.errors import did_you_mean
 from towtank_core.stages.bases import STAGE_CLASSES
 from towtank_plugins import hooks
 
-_HOOKS = ("towtank_methods", "towtank_recipes", "towtank_sections")
+_HOOKS = ("towtank_methods", "towtank_recipes", "towtank_sections", "towtank_estimators")
 _NAME = re.compile(r"[a-z][a-z0-9_]*")
 EVERY_METHOD = "all"
 
@@ -37,6 +38,7 @@ class Plugin:
     recipes: Mapping[str, Mapping[str, Any]] = attrs.Factory(dict)
     sections: tuple[type[PluginSection], ...] = ()
     problems: tuple[str, ...] = ()
+    estimators: tuple[type[Estimator], ...] = ()
     shipped: bool = False  # with towtank itself
 
 
@@ -89,7 +91,15 @@ def read_plugin(name: str, version: str, module: object) -> Plugin:
     sections = tuple(offered("towtank_sections"))
     if not all(issubclass(model, PluginSection) and hasattr(model, "name") for model in sections):
         raise PluginError("towtank_sections should list subclasses of PluginSection with a `name`")
-    return Plugin(name, version, tuple(methods), recipes, sections, tuple(problems))
+    estimators = []
+    for estimator in offered("towtank_estimators"):
+        if problem := estimator_problem(estimator):
+            problems.append(problem)
+        else:
+            estimators.append(estimator)
+    return Plugin(
+        name, version, tuple(methods), recipes, sections, tuple(problems), tuple(estimators)
+    )
 
 
 def _check_hooks(manager: pluggy.PluginManager, module: object) -> None:
@@ -109,6 +119,20 @@ def method_problem(method: object) -> str | None:
     bases = tuple(STAGE_CLASSES.values())
     if not (isinstance(method, type) and issubclass(method, bases)):
         return f"towtank_methods should list subclasses of a stage, and {method!r} is not one"
+    return _declaration_problem(method)
+
+
+def estimator_problem(estimator: object) -> str | None:
+    if not (isinstance(estimator, type) and issubclass(estimator, Estimator)):
+        return (
+            f"towtank_estimators should list subclasses of Estimator, and {estimator!r} is not one"
+        )
+    if getattr(estimator, "section", None) not in get_args(Estimable):
+        return f"{estimator.__name__} needs a `section`: {', '.join(get_args(Estimable))}"
+    return _declaration_problem(estimator)
+
+
+def _declaration_problem(method: type[Method]) -> str | None:
     if (
         not (isinstance(method.name, str) and _NAME.fullmatch(method.name))
         or method.name == EVERY_METHOD

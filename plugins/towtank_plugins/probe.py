@@ -20,7 +20,7 @@ from towtank_core import (
     WaveInput,
 )
 from towtank_core.case.tables import HullTest
-from towtank_core.chain.evaluation import base_inputs
+from towtank_core.chain.reach import base_inputs
 from towtank_core.errors import InputError
 from towtank_core.numerics.arrays import frozen
 from towtank_core.numerics.speeds import distinct_speeds
@@ -72,11 +72,12 @@ def invented_case() -> Case:
             "wetted_surface": 8000,
             "midship_coefficient": 0.98,
             "lcb": 0.5,
+            "waterplane_coefficient": 0.82,
             "transom_area": 10,
             "frontal_area": 600,
         },
         "propeller": {"diameter": 7, "pitch_ratio": 0.9, "blades": 4, "area_ratio": 0.55},
-        "resistance": {"V": speed, "R": resistance},
+        "resistance": {"V": speed, "R": resistance, "form_factor": 0.2},
         "open_water": {
             "J": j,
             "KT": 0.42 - 0.4 * j,

@@ -2,9 +2,10 @@
 
 import json
 from collections.abc import Iterable, Mapping
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, get_args
 
-from towtank_core import STAGES, Case, InputError, Method, Note
+from towtank_core import STAGES, Case, Estimator, InputError, Method, Note
+from towtank_core.case.model import Estimable
 from towtank_core.chain.recipe import Choice, Recipe
 from towtank_core.errors import did_you_mean
 from towtank_core.stages.bases import STAGE_CLASSES
@@ -40,11 +41,24 @@ class Registry:
             )
             for stage in STAGE_CLASSES
         }
+        self._estimators = {
+            section: Names(
+                f"estimator of [{section}]",
+                (
+                    (p, e.name, e)
+                    for p in self._plugins
+                    for e in p.estimators
+                    if e.section == section
+                ),
+            )
+            for section in get_args(Estimable)
+        }
         self._recipes = Names(
             "recipe", ((p, name, r) for p in self._plugins for name, r in p.recipes.items())
         )
         problems = [f"plugin {p.name}: {problem}" for p in self._plugins for problem in p.problems]
         problems += [problem for names in self._methods.values() for problem in names.problems]
+        problems += [problem for names in self._estimators.values() for problem in names.problems]
         problems += self._recipes.problems
         self._resolved: dict[str, Recipe] = {}
         for name, (plugin, _) in self._recipes.entries.items():
@@ -76,8 +90,22 @@ class Registry:
             spec = spec()
         if isinstance(spec, Method):
             return self._adopt(stage, spec)
+        return self._made(stage, self._methods[stage], spec, _asked_by)
+
+    def estimators(self) -> list[tuple[str, str, type[Estimator]]]:
+        """Each estimator's name, its plugin's, and its class."""
+        return [
+            (name, plugin.name, kind)
+            for names in self._estimators.values()
+            for name, (plugin, kind) in names.entries.items()
+        ]
+
+    def estimator(self, section: str, spec: str) -> Choice:
+        return self._made(f"[{section}] estimate", self._estimators[section], spec, None)
+
+    def _made(self, stage: str, names: Names[Any], spec: object, asked_by: str | None) -> Choice:
         name, options = _split(stage, spec)
-        name, plugin, method = self._methods[stage].find(name, _asked_by)
+        name, plugin, method = names.find(name, asked_by)
         try:
             return Choice(_recordable(method(**options)), name, plugin.name, plugin.version)
         except InputError as error:

@@ -8,8 +8,8 @@ import towtank
 from helpers import changed, column, copy_example, edit, messages, reference, run_json, steps
 from invented import AT_15, FRESH, KQ, KT, PLAIN, SHIP, TWIN
 from towtank_core import InputError, Tank, open_water_curves
+from towtank_core.chain.prepared import prepare
 from towtank_core.reduction.blockage import speed_increase
-from towtank_core.reduction.preparation import prepare
 
 SPEEDS = SHIP.speeds([0.15, 0.17, 0.19])
 LOAD_VARYING = PLAIN | {"propulsion_point": "load_varying"}

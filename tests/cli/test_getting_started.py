@@ -17,7 +17,7 @@ from towtank.readers.case_file import EXAMPLES
 def test_a_new_case_lists_what_is_to_fill_in_and_then_runs(tmp_path):
     run("init", tmp_path / "new")
     problems = "\n".join(run_json("check", tmp_path / "new", status=2)["problems"])
-    assert all(word in problems for word in ("scale", "wetted_surface", "diameter", "[resistance]"))
+    assert all(word in problems for word in ("scale", "wetted_surface", "[resistance]"))
     for key, value in {
         "scale": 31.6,
         "length_waterline": 232.5,
@@ -25,6 +25,14 @@ def test_a_new_case_lists_what_is_to_fill_in_and_then_runs(tmp_path):
         "diameter": 7.9,
     }.items():
         edit(tmp_path / "new/case.toml", f"# {key} = ", f"{key} = {value}")
+    for line in (
+        "[propeller]",
+        "[open_water]",
+        "[self_propulsion]",
+        'file = "open',
+        'file = "self',
+    ):
+        edit(tmp_path / "new/case.toml", f"# {line}", line)
     for table in (EXAMPLES / "kcs").glob("*.csv"):
         (tmp_path / "new" / table.name).write_bytes(table.read_bytes())
     recipes = {

@@ -11,7 +11,7 @@ from helpers import ROOT, changed, reference, steps
 from invented import KNOT, OPEN_WATER, SHIP, TWIN
 from towtank_core import Flow, FrictionInput, Water
 from towtank_core.case.water import Fluid, fluid_of
-from towtank_core.chain.evaluation import base_inputs
+from towtank_core.chain.reach import base_inputs
 from towtank_core.stages.inputs import RoughnessInput, extend
 
 LINES = reference("friction_lines")

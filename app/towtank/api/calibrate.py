@@ -15,7 +15,7 @@ from towtank.api.arguments.selection import (
 from towtank_core import Correlation, InputError, Note, TowtankError
 from towtank_core.chain.recipe import Recipe, conflicts
 from towtank_core.prediction.provenance import describe_case, provenance
-from towtank_core.prediction.result import predict, trace_of, warnings_as_dicts
+from towtank_core.prediction.result import predict, prepared_of, trace_of, warnings_as_dicts
 from towtank_core.study import calibration
 from towtank_core.study.calibration import PARAMETERS, Calibrator, Subject, check_parameters
 from towtank_core.study.fleet import pooled_measures
@@ -74,6 +74,7 @@ def calibrate(
     for case in as_list(cases):
         try:
             result = predict(prepare_case(case, registry), base)
+            _ = result.delivered_power  # raises with its cure, if the data end at the resistance
             if result.trials is None:
                 raise InputError("has no trial point within its tested speeds; add [trials]")
             if calibrator.uses_rpm and result.trials.trials.n is None:
@@ -125,6 +126,6 @@ def calibrate(
         "cases": [describe_case(result.case) for result, _ in before],
         "failed_cases": failed,
         "warnings": warnings_as_dicts(notes),
-        "provenance": provenance(fitted.grid(), fingerprints),
+        "provenance": provenance(fitted.grid(), [prepared_of(result) for result, _ in before]),
     }
     return Calibration(fitted, document)

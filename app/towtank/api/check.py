@@ -3,8 +3,8 @@
 import attrs
 
 from towtank.api.arguments.cases import CaseLike, Inspection, as_list, inspect_case
-from towtank_core import Note, TowtankError
-from towtank_core.prediction.result import predict
+from towtank_core import Case, Note, TowtankError
+from towtank_core.prediction.result import Prediction, predict
 from towtank_core.reduction.quality import disagreements
 from towtank_plugins import Registry
 
@@ -14,6 +14,7 @@ class Checked:
     found: Inspection
     obstacles: dict[str, TowtankError | None]  # for each named recipe
     warnings: list[Note]
+    gives: list[str]  # what can be had from the data
 
 
 def check(cases: CaseLike, registry: Registry) -> list[Checked]:
@@ -25,14 +26,37 @@ def check(cases: CaseLike, registry: Registry) -> list[Checked]:
             [*found.prepared.notes, *disagreements(found.prepared.case)] if found.prepared else []
         )
         obstacles: dict[str, TowtankError | None] = {}
+        results: list[Prediction] = []
         for name, recipe in registry.recipes().items() if ready else ():
             assert ready is not None
             try:
-                warnings = predict(ready, recipe).warnings
+                results.append(predict(ready, recipe))
             except TowtankError as error:
                 obstacles[name] = error
             else:
                 obstacles[name] = None
-                notes += [note for note in warnings if note.kind in ("data_quality", "unphysical")]
-        checked.append(Checked(found, obstacles, list(dict.fromkeys(notes))))
+                notes += [
+                    note
+                    for note in results[-1].warnings
+                    if note.kind in ("data_quality", "unphysical")
+                ]
+        checked.append(
+            Checked(
+                found,
+                obstacles,
+                list(dict.fromkeys(notes)),
+                _gives(ready.case, results) if ready else [],
+            )
+        )
     return checked
+
+
+def _gives(case: Case, results: list[Prediction]) -> list[str]:
+    possible = {
+        "resistance and effective power": results,
+        "delivered power and rpm": any(result.has_propulsion for result in results),
+        "errors against the sea trials": any(result.trials for result in results),
+        "the open-water diagram (`towtank open-water`)": case.open_water,
+        "the power increase in waves (`towtank waves`)": case.waves,
+    }
+    return [what for what, can in possible.items() if can]

@@ -29,6 +29,11 @@ from towtank_core.study.result import FailedCase, RankBy, Study
 from towtank_plugins import Registry
 from towtank_plugins.registry import Spec, check_stage
 
+_SHORTFALLS = (
+    "",
+    "it has no trial point within its tested speeds to be ranked against",
+    "its data end at the resistance; compare it on its own",
+)
 _IN_FLIGHT = 16  # cases submitted ahead; their results wait in memory until their turn
 
 
@@ -82,21 +87,23 @@ def compare(
 
     work = partial(_study_in_fleet, study_one)
     outcomes = map(work, listed) if executor is None else _in_order(executor, work, listed)
-    untried, names = Pool(), Counter[str]()
+    # Only like can be pooled with like, so the cases that go furthest make the study.
+    pools, names = {reason: Pool() for reason in _SHORTFALLS}, Counter[str]()
     for case, outcome in zip(listed, outcomes, strict=True):
         if isinstance(outcome, FailedCase):
             failed.append(outcome)
         else:
             _name_apart(outcome, names)
-            (untried if outcome.trials is None else pool).add(outcome)
+            pools[_SHORTFALLS[(outcome.trials is None) + (not outcome.has_propulsion)]].add(outcome)
         if progress:
             progress(name_of(case))
-    if pool.cases:
-        reason = "it has no trial point within its tested speeds to be ranked against"
-        failed += [FailedCase(study.case.name, reason) for study in untried.cases]
-    elif not untried.cases:
+    filled = [(reason, pool) for reason, pool in pools.items() if pool.cases]
+    if not filled:
         raise InputError("every case failed:", *(f"{one.case}: {one.reason}" for one in failed))
-    return finish(pool if pool.cases else untried, failed_cases=failed)
+    failed += [
+        FailedCase(one.case.name, reason) for reason, pool in filled[1:] for one in pool.cases
+    ]
+    return finish(filled[0][1], failed_cases=failed)
 
 
 def best_recipe(study: Study, by: RankBy) -> Recipe:

@@ -20,13 +20,13 @@ from towtank.output.files import write_whole
 from towtank.readers.recipe_file import recipe_text
 from towtank_core import Array, Case, InputError, TowtankError
 from towtank_core.case.tables import PowerKind
+from towtank_core.chain.prepared import Prepared
 from towtank_core.chain.recipe import Recipe
 from towtank_core.errors import check_count
 from towtank_core.prediction import result as prediction
 from towtank_core.prediction.attainable import StatedPower, speed_at_power
 from towtank_core.prediction.result import Prediction, RecipeNotApplicable
 from towtank_core.prediction.uncertainty import Sampling, propagate
-from towtank_core.reduction.preparation import Prepared
 from towtank_plugins import Registry
 from towtank_plugins.registry import Spec
 

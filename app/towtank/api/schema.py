@@ -1,12 +1,21 @@
 """The JSON Schema of a case file, from the models that check it."""
 
-from typing import Any
+from typing import Annotated, Any, get_args
 
 from pydantic import create_model
 
 from towtank.readers.section import files_model, own_keys
-from towtank_core import Case
-from towtank_core.case.model import CASE_FORMAT, TABLES
+from towtank_core import Case, Water
+from towtank_core.case.model import CASE_FORMAT, TABLES, Estimable
+from towtank_core.case.particulars import about
+from towtank_core.settings import Settings
+
+
+class Estimated(Settings):
+    """An estimate in the place of a test."""
+
+    estimate: Annotated[str, about("The estimator, as `towtank methods` lists it")]
+    water: Water | None = None
 
 
 def case_schema() -> dict[str, Any]:
@@ -17,7 +26,10 @@ def case_schema() -> dict[str, Any]:
         model = create_model(
             table.__name__, __base__=files_model(name), __doc__=table.__doc__, **keys
         )
-        sections[name] = (model | None, None)
+        sections[name] = (
+            model | Estimated | None if name in get_args(Estimable) else model | None,
+            None,
+        )
     schema = create_model(
         "Case", __base__=Case, __doc__=Case.__doc__, **sections
     ).model_json_schema()

@@ -26,6 +26,7 @@ for command in (
     data.init,
     data.check,
     data.schema,
+    data.open_water,
     data.runs,
     data.plan,
     trials.trials,

@@ -1,4 +1,4 @@
-"""Commands about the data: `init`, `check`, `schema`, `runs` and `plan`."""
+"""Commands about the data: `init`, `check`, `schema`, `runs`, `plan` and `open-water`."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from towtank.cli.command import OUTPUT, PLUGINS, command
-from towtank.cli.options import CaseName, OutputFile, RecipeName, Uses
+from towtank.cli.options import CaseName, OutputFile, Plot, RecipeName, Role, Table, Uses
 
 if TYPE_CHECKING:
     from towtank.cli.invocation import Invocation
@@ -82,3 +82,63 @@ def plan(
 
     low, high = numbers("--revolutions", revolutions, 2)
     run.show(plan_view(plan(length, speed, (low, high))))
+
+
+@command(OUTPUT, PLUGINS)
+def open_water(
+    run: "Invocation",
+    table: Table,
+    source: Annotated[
+        str,
+        typer.Argument(metavar="FILE", help="J, KT and KQ; or V, n, T and Q; or a case."),
+        Role.CASE,
+    ],
+    diameter: Annotated[
+        float | None, typer.Option(help="m: the ship's with --scale, else the model's.")
+    ] = None,
+    scale: Annotated[
+        float | None, typer.Option(help="With blade data, gives the ship's curves.")
+    ] = None,
+    pitch_ratio: Annotated[float | None, typer.Option(help="P/D.")] = None,
+    blades: Annotated[int | None, typer.Option(help="Z.")] = None,
+    area_ratio: Annotated[float | None, typer.Option(help="A_E/A_0.")] = None,
+    chord: Annotated[float | None, typer.Option(help="The ship's at 0.75 R, m.")] = None,
+    thickness: Annotated[float | None, typer.Option(help="The ship's at 0.75 R, m.")] = None,
+    reynolds_number: Annotated[float | None, typer.Option(help="Of the model's blade.")] = None,
+    rate_of_revolutions: Annotated[float | None, typer.Option(help="Or the test's, 1/s.")] = None,
+    temperature: Annotated[float | None, typer.Option(help="Of the tank, °C.")] = None,
+    degree: Annotated[int | None, typer.Option(help="Of the polynomials; 4 by default.")] = None,
+    scaling: Annotated[
+        str | None, typer.Option(metavar="METHOD", help="The propeller scaling.")
+    ] = None,
+    plot: Plot = None,
+) -> None:
+    """Fair a propeller's open-water curves, and give its best efficiency."""
+    from towtank.api.open_water import open_water
+    from towtank.output.views.open_water import open_water_view
+
+    sizes = {
+        "diameter": diameter,
+        "pitch_ratio": pitch_ratio,
+        "blades": blades,
+        "area_ratio": area_ratio,
+        "chord": chord,
+        "thickness": thickness,
+    }
+    test = {
+        "reynolds_number": reynolds_number,
+        "rate_of_revolutions": rate_of_revolutions,
+        "degree": degree,
+        "water": None if temperature is None else {"temperature": temperature},
+    }
+    propeller = {key: value for key, value in sizes.items() if value is not None}
+    found = open_water(
+        source,
+        propeller=propeller,
+        scale=scale,
+        propeller_scaling=scaling,
+        plot=plot,
+        table=table | test,
+        registry=run.registry,
+    )
+    run.show(open_water_view(found))

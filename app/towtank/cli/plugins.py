@@ -40,14 +40,14 @@ def check(
     ] = None,
 ) -> None:
     """Check methods against the contract. Exits 1 if any breaks it, or a plugin fails to load."""
-    from towtank.api.predict import load_case
+    from towtank.api.arguments.cases import prepare_case
     from towtank.output.views.contract import contract_view
 
     if name and name.endswith(".py"):
         run.plugins.append(Path(name))
         name = Path(name).stem
     view = contract_view(
-        run.registry, name, load_case(case, registry=run.registry) if case else None
+        run.registry, name, prepare_case(case, run.registry).case if case else None
     )
     run.show(view)
     if not view.document["passed"]:

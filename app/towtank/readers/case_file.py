@@ -13,7 +13,7 @@ from towtank.readers.conversions import Model
 from towtank.readers.section import TableFiles, read_section
 from towtank.readers.tables.table import Excerpt
 from towtank_core import Case, InputError
-from towtank_core.case.model import CASE_FORMAT, TABLES
+from towtank_core.case.model import CASE_FORMAT, TABLES, lacking_keys
 from towtank_core.errors import check_format, did_you_mean
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
@@ -76,7 +76,27 @@ def build_case(
     data = {name: {} for name in excerpts} | data
     model = Model.of(data)
     problems: list[str] = []
-    for name in [name for name in TABLES if name in data]:
+    estimated = [
+        name for name in TABLES if isinstance(data.get(name), dict) and "estimate" in data[name]
+    ]
+    tests = [name for name in TABLES if name in data and name not in estimated]
+    problems += [
+        f"[{name}]: has rows, and an `estimate` too; keep one of them"
+        for name in estimated
+        if name in excerpts
+    ]
+    ship = data.get("ship")
+    given = {
+        "scale": "scale" in data,
+        "ship.wetted_surface": not isinstance(ship, dict) or "wetted_surface" in ship,
+        "propeller": "propeller" in data,
+    }
+    lacking = lacking_keys(
+        tests,
+        [*estimated, *(listed if isinstance(listed := data.get("estimates"), dict) else ())],
+        given,
+    )
+    for name in tests:
         keys = data.pop(name)
         try:
             data[name] = read_section(name, keys, folder, model, excerpts.get(name))
@@ -85,9 +105,10 @@ def build_case(
     if problems and "resistance" not in data:
         data.pop("appended_resistance", None)
     try:
-        return Case(**data), problems
+        return Case(**data), [*lacking, *problems]
     except InputError as error:
-        return _salvaged(data), [*error.problems, *problems]
+        found = (line for problem in error.problems for line in problem.split("\n"))
+        return _salvaged(data), list(dict.fromkeys([*lacking, *found, *problems]))
 
 
 def _salvaged(data: dict[str, Any]) -> Case | None:

@@ -25,6 +25,7 @@ class Model:
     length_waterline: float | None = None
     wetted_surface: float | None = None
     diameter: float | None = None
+    length_perpendiculars: float | None = None
 
     @classmethod
     def of(cls, data: Mapping[str, Any]) -> Self:
@@ -38,6 +39,7 @@ class Model:
             _positive(ship.get("length_waterline")),
             _positive(ship.get("wetted_surface")),
             _positive(propeller.get("diameter")),
+            _positive(ship.get("length_perpendiculars")),
         )
 
     def size(self, key: str, column: str, dimensions: int = 1) -> float:
@@ -95,6 +97,13 @@ def dimensional(
     for key in ("t", "w"):
         if f"1-{key}" in columns:
             columns[key] = 1 - columns.pop(f"1-{key}")
+    fore, aft = columns.pop("sinkage_fore", None), columns.pop("sinkage_aft", None)
+    if fore is not None and aft is not None:
+        columns.setdefault("sinkage", (fore + aft) / 2)
+        columns.setdefault("trim_length", fore - aft)
+    if (difference := columns.pop("trim_length", None)) is not None and "trim" not in columns:
+        between = "length_perpendiculars" if model.length_perpendiculars else "length_waterline"
+        columns["trim"] = np.arctan(difference / model.size(between, "trim"))
     if "CT" in columns:
         pressure = 0.5 * _density(water) * columns["V"] ** 2
         columns["R"] = columns.pop("CT") * pressure * model.size("wetted_surface", "C_T", 2)

@@ -149,4 +149,4 @@ def _members(path: Path, sheets: list[tuple[str, Sheet]]) -> list[Member | Path]
 
 
 def _has_source(keys: object) -> bool:
-    return not isinstance(keys, dict) or "file" in keys
+    return not isinstance(keys, dict) or "file" in keys or "estimate" in keys

@@ -27,8 +27,8 @@ _DIMENSIONS = {
     key: dimension
     for dimension, keys in {
         "length": "length_waterline length_perpendiculars breadth draught_fore draught_aft "
-        "hull_roughness diameter chord thickness roughness depth",
-        "area": "wetted_surface transom_area frontal_area bilge_keel_area",
+        "hull_roughness diameter chord thickness roughness depth bulb_height",
+        "area": "area wetted_surface transom_area frontal_area bilge_keel_area bulb_area",
         "volume": "volume",
         "temperature": "temperature",
         "density": "density",
@@ -37,7 +37,11 @@ _DIMENSIONS = {
     }.items()
     for key in keys.split()
 }
-_OWN_UNITS = {"lcb": ("%",), "days_out_of_dock": ("d", "days")}  # keys that are not in SI
+_OWN_UNITS = {
+    "half_entrance_angle": ("deg", "°"),
+    "lcb": ("%",),
+    "days_out_of_dock": ("d", "days"),
+}  # keys that are not in SI
 
 
 @attrs.frozen
@@ -128,6 +132,8 @@ def particulars(ships: ByCase) -> Iterator[tuple[str, dict[str, Any], list[str]]
             except BadCells as bad:
                 column = f"column {column_letter(key.column)} '{key.text}'"
                 problems.append(f"{place}, {column}: {bad.problems[0]}")
+        if isinstance(ship := data.get("ship"), dict) and isinstance(ship.get("appendages"), dict):
+            ship["appendages"] = [ship["appendages"]]  # a row holds one, which stands for them all
         yield name, data, problems
 
 

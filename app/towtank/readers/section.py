@@ -86,6 +86,10 @@ def read_section(
     tables = [_columns(name, reading, files, model, water) for reading in readings]
     if name == "load_varying" and len(tables) > 1:
         _name_runs(tables, readings)
+    for key in ("sinkage", "trim"):
+        if 0 < sum(key in table for table in tables) < len(tables):
+            readings[0].remarks.append(f"{key} is not in every file, so it is not used")
+            tables = [{k: column for k, column in table.items() if k != key} for table in tables]
     if any(table.keys() != tables[0].keys() for table in tables):
         found = "; ".join(
             f"{r.label} has {', '.join(t)}" for r, t in zip(readings, tables, strict=True)

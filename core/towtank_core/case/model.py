@@ -2,7 +2,8 @@
 
 import hashlib
 import json
-from typing import Annotated, Any, ClassVar, Self
+from collections.abc import Collection, Mapping
+from typing import Annotated, Any, ClassVar, Literal, Self, get_args
 
 import numpy as np
 from pydantic import Field, field_validator, model_validator
@@ -23,7 +24,7 @@ from towtank_core.case.tables import (
     Waves,
 )
 from towtank_core.case.water import Flow, fluid_of
-from towtank_core.errors import check_format
+from towtank_core.errors import InputError, check_format
 from towtank_core.numerics.arrays import Value
 from towtank_core.settings import NonNegative, Positive, Settings
 
@@ -39,6 +40,27 @@ TABLES: dict[str, type[Table]] = {
     "waves": Waves,
     "trials": Trials,
 }
+
+
+Estimable = Literal["resistance", "propulsion_factors", "open_water"]
+
+
+def lacking_keys(
+    tests: Collection[str], estimates: Collection[str], given: Mapping[str, bool]
+) -> list[str]:
+    """The keys that these sections require, of those that are not `given`."""
+    required = {
+        "scale": bool(set(tests) - {"trials"}),
+        "ship.wetted_surface": "resistance" not in estimates,
+        "propeller": bool(
+            {*tests, *estimates} - {"resistance", "appended_resistance", "waves", "trials"}
+        ),
+    }
+    return [
+        f"{key}: required, but missing; add it"
+        for key, needed in required.items()
+        if needed and not given[key]
+    ]
 
 
 class PluginSection(Settings):
@@ -87,9 +109,11 @@ class Case(Settings):
     name: str = "unnamed case"
     source: Annotated[str, about("Where the data come from")] = ""
     notes: Annotated[str, about("What is measured, reconstructed, assumed or invented")] = ""
-    scale: Annotated[Positive, Field(ge=1), about("Ship length over model length")]
+    scale: Annotated[
+        Positive, Field(ge=1), about("Ship length over model length; required with any model test")
+    ] = 1.0
     ship: Ship
-    propeller: Propeller
+    propeller: Propeller | None = None
     resistance: Resistance | None = None
     appended_resistance: AppendedResistance | None = None
     open_water: OpenWater | None = None
@@ -98,19 +122,64 @@ class Case(Settings):
     load_varying: LoadVarying | None = None
     waves: Waves | None = None
     trials: Trials | None = None
+    estimates: Annotated[
+        dict[Estimable, str],
+        about("For a section without a test, its estimator; a section's `estimate` key sets this"),
+    ] = {}
     uncertainty: Uncertainty | None = None
     plugin: Annotated[dict[str, dict[str, Any]], about("Plugins' own inputs, by name")] = {}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _gather_estimates(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        asked = {
+            k: v for k, v in data.items() if k in TABLES and isinstance(v, dict) and "estimate" in v
+        }
+        for name, keys in asked.items():
+            if name not in get_args(Estimable):
+                raise ValueError(
+                    f"[{name}] cannot be estimated; only {', '.join(get_args(Estimable))} can"
+                )
+            # The water of a test that was never run has no bearing on the result.
+            if others := [key for key in keys if key not in ("estimate", "water")]:
+                raise ValueError(
+                    f"[{name}]: an `estimate` takes the place of a test, so remove "
+                    f"{', '.join(others)}"
+                )
+        estimates = {name: keys["estimate"] for name, keys in asked.items()}
+        if not asked or not isinstance(listed := data.get("estimates", {}), dict):
+            return data
+        return {k: v for k, v in data.items() if k not in asked} | {"estimates": listed | estimates}
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         check_format(self.format, CASE_FORMAT)
+        if problems := lacking_keys(
+            self.tables(),
+            self.estimates,
+            {
+                "scale": "scale" in self.model_fields_set,
+                "ship.wetted_surface": self.ship.wetted_surface is not None,
+                "propeller": self.propeller is not None,
+            },
+        ):
+            raise InputError(*problems)
+        for name in self.estimates:
+            if (table := getattr(self, name)) is not None and table.estimator is None:
+                raise ValueError(f"[{name}] is both measured and estimated; keep one")
         if self.appended_resistance is not None and self.resistance is None:
             raise ValueError("[appended_resistance] needs the bare hull's [resistance] beside it")
         return self
 
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some sections or keys replaced."""
-        return type(self)(**{**dict(self), **changes})
+        kept = {key: getattr(self, key) for key in self.model_fields_set}
+        kept["estimates"] = {
+            name: spec for name, spec in self.estimates.items() if name not in changes
+        }
+        return type(self)(**kept | changes)
 
     def tables(self) -> dict[str, Table]:
         return {name: table for name in TABLES if (table := getattr(self, name)) is not None}
@@ -125,15 +194,15 @@ class Case(Settings):
 
     @property
     def screw(self) -> Screw:
-        return Screw(dict(self.propeller))
+        return Screw(dict(self.propeller or {}))
 
     @property
     def model_diameter(self) -> float:
-        return self.propeller.diameter / self.scale
+        return self.screw.diameter / self.scale
 
     @property
     def model_wetted_surface(self) -> float:
-        return self.ship.wetted_surface / self.scale**2
+        return self.hull.wetted_surface / self.scale**2
 
     @property
     def speed_scale(self) -> float:

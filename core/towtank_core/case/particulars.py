@@ -12,11 +12,21 @@ def about(description: str) -> Any:
     return Field(description=description)
 
 
+class Appendage(Settings):
+    """A rudder, skeg, bracket or the like, for an estimate of the resistance."""
+
+    area: Annotated[Positive, about("Wetted, m²")]
+    form_factor: Annotated[Positive, Field(ge=1, le=6), about("1 + k₂")]
+
+
 class Ship(Settings):
     """Hull particulars. Beyond the first two, give only what the chosen methods need."""
 
     length_waterline: Annotated[Positive, about("m")]
-    wetted_surface: Annotated[Positive, about("m², without bilge keels")]
+    wetted_surface: Annotated[
+        Positive | None,
+        about("m², without bilge keels; required unless the resistance is estimated"),
+    ] = None
     length_perpendiculars: Annotated[Positive | None, about("m")] = None
     breadth: Annotated[Positive | None, about("m")] = None
     draught_fore: Annotated[Positive | None, about("m")] = None
@@ -27,6 +37,16 @@ class Ship(Settings):
         Annotated[Number, Field(gt=-25, lt=25)] | None,
         about("% of the waterline length, forward of its middle"),
     ] = None
+    waterplane_coefficient: Annotated[Share | None, about("C_WP, on the waterline length")] = None
+    bulb_area: Annotated[NonNegative, about("Its section where the stem meets the water, m²")] = 0.0
+    bulb_height: Annotated[Positive | None, about("Of that section's centre above the keel, m")] = (
+        None
+    )
+    stern_shape: Annotated[Number, Field(ge=-25, le=10), about("Holtrop's C_stern")] = 0.0
+    half_entrance_angle: Annotated[
+        Positive | None, Field(lt=90), about("Of the waterline, degrees")
+    ] = None
+    appendages: tuple[Appendage, ...] = ()
     transom_area: Annotated[NonNegative, about("Wetted transom, m²")] = 0.0
     frontal_area: Annotated[NonNegative, about("Above the water, seen from ahead, m²")] = 0.0
     bilge_keel_area: Annotated[NonNegative, about("Wetted, both sides, m²")] = 0.0

@@ -41,6 +41,8 @@ class Origin:
     Attributes:
         readings: For each column, the header and the unit that it was read from.
         remarks: What the reader skipped or had to judge.
+        estimator: The name of what made the table, if it is no measurement.
+        highest_speed: The model speed [m/s] up to which that estimator is at home.
     """
 
     files: tuple[str, ...]
@@ -48,6 +50,8 @@ class Origin:
     rows: Indices
     readings: tuple[str, ...] = ()
     remarks: tuple[str, ...] = ()
+    estimator: str | None = None
+    highest_speed: float = np.inf
 
 
 class Table(Settings):
@@ -86,6 +90,11 @@ class Table(Settings):
             for name, value in self
             if name != "origin"
         )
+
+    @property
+    def estimator(self) -> str | None:
+        """None for a measured table."""
+        return self.origin.estimator if self.origin else None
 
     def given(self) -> dict[str, Any]:
         """The columns that are present."""
@@ -142,10 +151,16 @@ class RawHullTest(HullTest):
 
 
 class Resistance(RawHullTest):
-    """Towed resistance R [N]."""
+    """Towed resistance R [N], and optionally the model's sinkage [m] and trim [rad]."""
 
-    columns = positive = ("V", "R")
+    columns = ("V", "R", "sinkage", "trim")
+    positive = ("V", "R")
     R: Column
+    sinkage: Column | None = None
+    trim: Column | None = None
+    form_factor: Annotated[
+        Number | None, Field(gt=-0.5, lt=1), about("The k, not 1 + k, that the tank reported")
+    ] = None
     smoothing_degree: Annotated[
         int | None, Field(ge=1, le=8), about("Fit C_R with a polynomial in V, in place of PCHIP")
     ] = None

@@ -15,16 +15,29 @@ import numpy as np
 from towtank_core.case.model import Case
 from towtank_core.case.tables import HullTest
 from towtank_core.chain.findings import FAILED, Finding, axis_of
-from towtank_core.chain.guard import BrokenContract, Exhausted, attempt, check_needs, fault_of
-from towtank_core.chain.physics import allowance_findings, efficiency_findings, model_findings
+from towtank_core.chain.guard import Exhausted, attempt
+from towtank_core.chain.physics import (
+    allowance_findings,
+    efficiency_findings,
+    factor_findings,
+    resistance_findings,
+)
+from towtank_core.chain.reach import (
+    PROPULSION_STAGES,
+    base_inputs,
+    coverage_of,
+    describe_coverage,
+    towed_coverage,
+    towed_grid,
+)
 from towtank_core.chain.recipe import Choice, Grid, conflicts, shape_of
 from towtank_core.chain.sweep import Log, Sweep
-from towtank_core.errors import NotApplicable
-from towtank_core.numerics.arrays import KNOT, Array, Value, frozen
+from towtank_core.chain.trace import TowedTrace, Trace
+from towtank_core.numerics.arrays import Array, Value, frozen
 from towtank_core.numerics.speeds import MARGIN, Coverage
 from towtank_core.stages.analysis import AnalysisInput
-from towtank_core.stages.bases import PropulsionPoint
-from towtank_core.stages.inputs import Coefficients, Inputs, PropellerInput, WakeInput, extend
+from towtank_core.stages.bases import WakeScaling
+from towtank_core.stages.inputs import Coefficients, PropellerInput, WakeInput, extend
 from towtank_core.stages.operating import OperatingInput
 from towtank_core.stages.outputs import (
     CurveShift,
@@ -37,26 +50,6 @@ from towtank_core.stages.outputs import (
 _STAGE = "propulsion_point"
 
 
-@attrs.frozen(eq=False, kw_only=True)
-class Trace:
-    """Every intermediate under one propulsion method."""
-
-    coverage: Coverage
-    coefficients: Coefficients
-    analysis: ModelAnalysis
-    appendages: tuple[Array, Array]  # C_APP of the model and of the ship
-    total_ship: Array  # C_TS
-    resistance: Array  # R_TS, N
-    corrections: TrialCorrections
-    wake: Wake
-    shift: CurveShift
-    demand: OperatingInput
-    point: OperatingPoint
-    delivered_power: Array  # after the trial factors, W
-    revolutions: Array  # after the trial factors, 1/s
-    log: Log
-
-
 @attrs.frozen(eq=False)
 class Evaluation:
     """Results on the axes (sample, *stages, speed), NaN exactly where a finding is a fault."""
@@ -67,27 +60,13 @@ class Evaluation:
     trace: Trace | None
 
 
-def base_inputs(case: Case) -> Inputs:
-    return Inputs(case=case, ship=case.hull, propeller=case.screw)
+@attrs.frozen(eq=False)
+class TowedEvaluation:
+    """The same as far as the resistance, with the three propulsion stages' axes of length 1."""
 
-
-def coverage_of(choice: Choice, case: Case) -> Coverage | Finding:
-    """The speeds at which a propulsion method can answer, or why it cannot at all."""
-    try:
-        check_needs(choice.method, base_inputs(case))
-        coverage = cast(PropulsionPoint, choice.method).coverage(case)
-        if not isinstance(coverage, Coverage):
-            raise BrokenContract(f"returned {type(coverage).__name__}, not Coverage")
-        if coverage.speeds.size == 0:
-            raise NotApplicable("needs propulsion and resistance tests that share a speed")
-    except Exception as error:
-        return fault_of(choice, error)
-    return coverage
-
-
-def describe_coverage(coverage: Coverage, case: Case) -> str:
-    low, high = (end * case.speed_scale / KNOT for end in (coverage.low, coverage.high))
-    return f"{low:.2f} to {high:.2f} kn"
+    effective_power: Array
+    findings: list[Finding]
+    trace: TowedTrace | None
 
 
 def evaluate(
@@ -104,7 +83,7 @@ def evaluate(
     sweep = Sweep(base_inputs(case), grid, samples, deviates or {})
     shape = (samples, *shape_of(grid), len(ship_speed))
     power, revolutions = np.empty(shape), np.empty(shape)
-    findings = [Finding(note.kind, note.message).pinned(place) for note, place in conflicts(grid)]
+    findings = _conflicts(grid)
     chain = _Chain(sweep, frozen(ship_speed / case.speed_scale), explain, added_resistance)
     trace, tables = None, {}
     for index, choice in enumerate(grid[_STAGE]):
@@ -124,10 +103,45 @@ def evaluate(
             f"tests': {read}"
         )
         findings.append(Finding("data_quality", message, of_grid=True))
-    for fault in (finding for finding in findings if finding.is_fault):
-        for result in (power, revolutions):
-            np.copyto(result[:, *fault.slices], np.nan, where=fault.where)
+    _mask_faults(findings, power, revolutions)
     return Evaluation(power, revolutions, findings, trace)
+
+
+def evaluate_towed(
+    case: Case,
+    grid: Grid,
+    ship_speed: Array,
+    *,
+    samples: int = 1,
+    deviates: Mapping[str, Array] | None = None,
+) -> TowedEvaluation:
+    """The first five stages, from the resistance test alone."""
+    grid = towed_grid(grid)
+    sweep, log, trace = Sweep(base_inputs(case), grid, samples, deviates or {}), Log(), None
+    with suppress(Exhausted):
+        trace = _Chain(sweep, frozen(ship_speed / case.speed_scale), False, 0.0).tow(log)
+    power = np.empty((samples, *shape_of(grid), len(ship_speed)))
+    power[...] = np.nan if trace is None else trace.resistance * ship_speed
+    findings = [
+        *(f for f in _conflicts(grid) if not f.window.keys() & PROPULSION_STAGES),
+        *log.findings,
+    ]
+    if (lost := power <= 0).any():
+        findings.append(
+            Finding(FAILED, "the ship's resistance is not positive; check k and C_A", where=lost)
+        )
+    _mask_faults(findings, power)
+    return TowedEvaluation(power, findings, trace)
+
+
+def _conflicts(grid: Grid) -> list[Finding]:
+    return [Finding(note.kind, note.message).pinned(place) for note, place in conflicts(grid)]
+
+
+def _mask_faults(findings: list[Finding], *results: Array) -> None:
+    for fault in (finding for finding in findings if finding.is_fault):
+        for result in results:
+            np.copyto(result[:, *fault.slices], np.nan, where=fault.where)
 
 
 @attrs.frozen(eq=False)
@@ -138,16 +152,54 @@ class _Chain:
     added_resistance: Value
     _known: list[tuple[Array, HullTest, Coefficients, Log]] = attrs.Factory(list)
 
-    def run(self, choice: Choice, log: Log) -> Trace:
-        sweep, speed, speeds = self.sweep, self.model_speed, len(self.model_speed)
-        coverage = self._check_speeds(choice, log)
-        asked = extend(
-            sweep.base,
+    def _asked(self, log: Log) -> AnalysisInput:
+        return extend(
+            self.sweep.base,
             AnalysisInput,
-            model_speed=speed,
+            model_speed=self.model_speed,
             coefficients=lambda speed, test: self._coefficients(speed, test, log),
             explain=self.explain,
         )
+
+    def _towed(
+        self, asked: AnalysisInput, test: HullTest, residuary: Array, log: Log
+    ) -> TowedTrace:
+        sweep, speed = self.sweep, self.model_speed
+        at = self._coefficients(speed, test, log, reported=True)
+        factors: dict[str, Any] = sweep.run(
+            "correlation", at, TrialCorrections, len(speed), log, "corrections"
+        )
+        corrections = TrialCorrections(**factors)
+        log.findings += [
+            *resistance_findings(at, residuary),
+            *allowance_findings(sweep.grid, at, corrections),
+        ]
+        appendages = asked.appendages(speed)
+        total = residuary + at.ship_part + appendages[1]
+        return TowedTrace(
+            test=test,
+            coefficients=at,
+            residuary=residuary,
+            appendages=appendages,
+            corrections=corrections,
+            total_ship=total,
+            resistance=at.ship_flow.dynamic_force(at.ship.wetted_surface) * total,
+            log=log,
+        )
+
+    def tow(self, log: Log) -> TowedTrace:
+        case, asked = self.sweep.base.case, self._asked(log)
+        assert case.resistance is not None
+        self._check_speeds(towed_coverage(case), log)
+        return self._towed(asked, case.resistance, asked.residuary(self.model_speed), log)
+
+    def run(self, choice: Choice, log: Log) -> Trace:
+        sweep, speeds = self.sweep, len(self.model_speed)
+        if isinstance(coverage := coverage_of(choice, sweep.base.case), Finding):
+            log.findings.append(coverage)
+            raise Exhausted
+        self._check_speeds(coverage, log, _STAGE, choice.label)
+        asked = self._asked(log)
         analysis, found = attempt(
             choice, "compute", asked, ModelAnalysis, sweep.shape_before(_STAGE, speeds)
         )
@@ -155,18 +207,9 @@ class _Chain:
         if analysis is None:
             raise Exhausted
         log.details[_STAGE] = analysis.details
-        at = self._coefficients(speed, analysis.test, log, reported=True)
-        factors: dict[str, Any] = sweep.run(
-            "correlation", at, TrialCorrections, speeds, log, "corrections"
-        )
-        corrections = TrialCorrections(**factors)
-        log.findings += [
-            *model_findings(at, analysis),
-            *allowance_findings(sweep.grid, at, corrections),
-        ]
-        appendages = asked.appendages(speed)
-        total = analysis.residuary + at.ship_part + appendages[1]
-        unit_force = at.ship_flow.dynamic_force(at.ship.wetted_surface)
+        towed = self._towed(asked, analysis.test, analysis.residuary, log)
+        at, corrections = towed.coefficients, towed.corrections
+        log.findings += factor_findings(at.propeller.count, analysis)
 
         behind = extend(
             at,
@@ -174,13 +217,15 @@ class _Chain:
             thrust_deduction=analysis.thrust_deduction,
             model_wake=analysis.model_wake,
         )
-        wakes = sweep.run("wake_scaling", behind, Wake, speeds, log)
+        scaling = _without_scale_effects(sweep) if analysis.test.estimator else sweep
+        wakes = scaling.run("wake_scaling", behind, Wake, speeds, log)
         wake = Wake(wakes["model"], wakes["ship"], known=wakes["known"])
         blades = extend(behind, PropellerInput, blade_flow=analysis.blade_flow)
         shifts = sweep.run("propeller_scaling", blades, CurveShift, speeds, log)
         shift = CurveShift(shifts["delta_kt"], shifts["delta_kq"])
 
-        pull = unit_force * (total + corrections.delta_cfc) + self.added_resistance
+        unit_force = at.ship_flow.dynamic_force(at.ship.wetted_surface)
+        pull = unit_force * (towed.total_ship + corrections.delta_cfc) + self.added_resistance
         demand = extend(
             sweep.base,
             OperatingInput,
@@ -201,28 +246,20 @@ class _Chain:
             analysis.thrust_deduction, wake, effective, point.delivered_power
         )
         return Trace(
-            coverage=coverage,
-            coefficients=at,
+            **attrs.asdict(towed, recurse=False),
             analysis=analysis,
-            appendages=appendages,
-            total_ship=total,
-            resistance=unit_force * total,
-            corrections=corrections,
             wake=wake,
             shift=shift,
             demand=demand,
             point=point,
             delivered_power=_times(corrections.c_p, point.delivered_power),
             revolutions=_trial_revolutions(demand, point, corrections, log),
-            log=log,
         )
 
-    def _check_speeds(self, choice: Choice, log: Log) -> Coverage:
+    def _check_speeds(
+        self, coverage: Coverage, log: Log, stage: str = "", method: str = ""
+    ) -> None:
         case = self.sweep.base.case
-        coverage = coverage_of(choice, case)
-        if isinstance(coverage, Finding):
-            log.findings.append(coverage)
-            raise Exhausted
         tested = f"the tested range, {describe_coverage(coverage, case)}"
         too_far = f"the speed is more than {MARGIN:.0%} beyond {tested}; ask for speeds within it"
         for kind, message, where in (
@@ -234,8 +271,7 @@ class _Chain:
             ),
         ):
             if where.any():
-                log.findings.append(Finding(kind, message, _STAGE, choice.label, where))
-        return coverage
+                log.findings.append(Finding(kind, message, stage, method, where))
 
     def _coefficients(
         self, speed: Array, test: HullTest, log: Log, reported: bool = False
@@ -257,6 +293,22 @@ class _Chain:
             else:
                 log.add_faults(own)
         return at
+
+
+class _ShipsOwn(WakeScaling):
+    def compute(self, x: WakeInput) -> Wake:
+        return Wake(x.model_wake, x.model_wake)
+
+
+def _without_scale_effects(sweep: Sweep) -> Sweep:
+    """For an estimated wake, which is the ship's already."""
+    choices = tuple(
+        attrs.evolve(choice, method=_ShipsOwn())
+        if cast(WakeScaling, choice.method).is_scale_effect
+        else choice
+        for choice in sweep.grid["wake_scaling"]
+    )
+    return attrs.evolve(sweep, grid={**sweep.grid, "wake_scaling": choices})
 
 
 def _same_setting(one: HullTest, other: HullTest) -> bool:

@@ -64,7 +64,7 @@ def attempt(
             output = getattr(choice.method, action)(inputs)
         check_output(output, returns, shape)
         remarks = [
-            *_out_of_range(choice.method, inputs),
+            *out_of_range(choice.method, inputs),
             *((note.kind, note.message, note.where) for note in output.notes),
             *((FAILED, gap.message, gap.where) for gap in output.gaps),
         ]
@@ -117,7 +117,7 @@ def _broadcasts(found: tuple[int, ...], shape: tuple[int, ...]) -> bool:
     return len(found) <= len(shape) and all(size in (1, allowed) for size, allowed in pairs)
 
 
-def _out_of_range(method: Method, inputs: Inputs) -> Iterator[tuple[str, str, Mask | bool]]:
+def out_of_range(method: Method, inputs: Inputs) -> Iterator[tuple[str, str, Mask | bool]]:
     for path, (low, high) in method.valid.items():
         value: Value = attrgetter(path)(inputs)
         outside = (value < low) | (value > high)

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from towtank_core.chain.estimation import estimated_hull_tests, highest_usual_speed
 from towtank_core.chain.findings import RANK, Finding, axis_of
 from towtank_core.chain.recipe import Grid
-from towtank_core.numerics.arrays import Array, Mask
+from towtank_core.numerics.arrays import Array, Mask, in_knots
 from towtank_core.stages.inputs import Coefficients
 from towtank_core.stages.method import Effect
 from towtank_core.stages.outputs import ModelAnalysis, TrialCorrections, Wake
@@ -20,29 +21,41 @@ _HULL_EFFICIENCY = (0.7, 1.8)
 _PROPULSIVE_EFFICIENCY = (0.25, 0.95)
 
 
-def model_findings(at: Coefficients, analysis: ModelAnalysis) -> Iterator[Finding]:
+def resistance_findings(at: Coefficients, residuary: Array) -> Iterator[Finding]:
+    if (high := at.k_model > _HIGHEST_FORM_FACTOR).any():
+        message = (
+            f"k is above {_HIGHEST_FORM_FACTOR}, as on no ordinary hull; if it is fitted, check "
+            "the unit of R, wetted_surface and scale"
+        )
+        yield Finding("data_quality", message, where=high)
+    yield from _residuary_findings(residuary)
+    for name, table in estimated_hull_tests(at.case).items():
+        highest = highest_usual_speed(table)
+        if (beyond := at.model_flow.speed > highest).any():
+            message = (
+                f"the estimate of [{name}] is beyond its range for such a hull, which ends at "
+                f"{in_knots(highest * at.case.speed_scale)}"
+            )
+            yield Finding("out_of_range", message, where=beyond)
+
+
+def factor_findings(propellers: float, analysis: ModelAnalysis) -> Iterator[Finding]:
     low, high = _RELATIVE_ROTATIVE
     rotative, wake = analysis.relative_rotative_efficiency, analysis.model_wake
-    allowed = _DEDUCTION_ABOVE_WAKE[at.case.propeller.count > 1]
-    for where, message in (
-        (
-            at.k_model > _HIGHEST_FORM_FACTOR,
-            f"k is above {_HIGHEST_FORM_FACTOR}, as on no ordinary hull; if it is fitted, check "
-            "the unit of R, wetted_surface and scale",
-        ),
-        (
-            (rotative < low) | (rotative > high),
+    if (outside := (rotative < low) | (rotative > high)).any():
+        message = (
             f"η_R is outside {low} to {high}; check that Q and T are both totals of all shafts, "
-            "their units, and propeller.count",
-        ),
-        (
-            False if wake is None else analysis.thrust_deduction > wake + allowed,
-            "t is far above w; check that they are not swapped, and propeller.count",
-        ),
+            "their units, and propeller.count"
+        )
+        yield Finding("data_quality", message, where=outside)
+    allowed = _DEDUCTION_ABOVE_WAKE[propellers > 1]
+    if (
+        wake is not None
+        and not analysis.test.estimator
+        and (above := analysis.thrust_deduction > wake + allowed).any()
     ):
-        if np.any(where):
-            yield Finding("data_quality", message, where=where)
-    yield from _residuary_findings(analysis.residuary)
+        message = "t is far above w; check that they are not swapped, and propeller.count"
+        yield Finding("data_quality", message, where=above)
 
 
 def allowance_findings(
@@ -57,6 +70,15 @@ def allowance_findings(
             "there is neither a roughness allowance nor a C_A, so this is a perfectly smooth ship"
         )
         yield Finding("off_calibration", message, where=smooth)
+    allowed = _containing(grid, "correlation", "correlation") | _containing(
+        grid, "roughness", "correlation"
+    )
+    if (differs := (at.k_ship != at.k_model) & allowed).any():
+        message = (
+            "the ship's k differs from the model's, and the correlation allowance was made for "
+            "equal ones"
+        )
+        yield Finding("off_calibration", message, where=differs)
     if (
         "frontal_area" not in at.case.ship.model_fields_set
         and (air := _containing(grid, "air_and_transom", "air")).any()

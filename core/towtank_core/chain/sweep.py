@@ -12,7 +12,7 @@ from towtank_core.chain.findings import Finding, axis_of, padded
 from towtank_core.chain.guard import Exhausted, attempt, stack
 from towtank_core.chain.recipe import Grid
 from towtank_core.numerics.arrays import Array, Value, frozen
-from towtank_core.stages.bases import STAGES
+from towtank_core.stages.bases import STAGES, FormFactor
 from towtank_core.stages.inputs import (
     AirInput,
     Coefficients,
@@ -23,6 +23,7 @@ from towtank_core.stages.inputs import (
     RoughnessInput,
     extend,
 )
+from towtank_core.stages.method import Method
 from towtank_core.stages.outputs import Allowance, Drag, Estimate, FormFactors, Friction, Output
 
 _RESISTANCE_STAGES = STAGES[1:5]  # their inputs differ only in speed and water from call to call
@@ -91,7 +92,7 @@ class Sweep:
                     self._constant[stage, index, action] = known
             output, findings = known
             log.findings += findings
-            results.append(None if output is None else self._numbers(stage, output, log))
+            results.append(None if output is None else self._numbers(choice.method, output, log))
         stand_in = next((result for result in results if result is not None), None)
         if stand_in is None:
             raise Exhausted
@@ -100,8 +101,10 @@ class Sweep:
             for name in stand_in
         }
 
-    def _numbers(self, stage: str, output: Output, log: Log) -> dict[str, Array]:
-        numbers = output.arrays()
+    def _numbers(self, method: Method, output: Output, log: Log) -> dict[str, Array]:
+        stage, numbers = method.stage, output.arrays()
+        if isinstance(method, FormFactor) and method.scale_slope:
+            numbers["ship"] = numbers["ship"] + method.scale_slope * (self.base.case.scale - 1)
         if output.details:
             log.details[stage] = output.details
         if isinstance(output, Estimate) and output.scatter is not None:

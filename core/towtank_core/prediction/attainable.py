@@ -8,8 +8,9 @@ from pydantic import Field
 from towtank_core.case.model import Case
 from towtank_core.case.tables import PowerKind
 from towtank_core.chain.evaluation import evaluate
+from towtank_core.chain.reach import resistance_only
 from towtank_core.chain.recipe import Recipe
-from towtank_core.errors import InputError
+from towtank_core.errors import InputError, NotApplicable
 from towtank_core.notes import Note
 from towtank_core.numerics.arrays import KNOT
 from towtank_core.numerics.speeds import MARGIN
@@ -35,6 +36,8 @@ def speed_at_power(
     from scipy.optimize import brentq
 
     to_stated = (1 + stated.sea_margin) / case.efficiency(stated.power_kind) / 1e3
+    if short := resistance_only(case, recipe.grid()):
+        raise NotApplicable(f"no speed at a stated power: {short.message}")
     coverage = recipe_coverage(case, recipe)
     speeds = (
         np.linspace(coverage.low * (1 - MARGIN), coverage.high * (1 + MARGIN), _SCAN)

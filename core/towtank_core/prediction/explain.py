@@ -1,16 +1,17 @@
 """Every intermediate of a prediction, laid out as in a tank report."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import TypeAlias
 
 import attrs
 import numpy as np
 
-from towtank_core.chain.evaluation import Trace
 from towtank_core.chain.recipe import Recipe
+from towtank_core.chain.trace import TowedTrace, Trace
 from towtank_core.numerics.arrays import KNOT, Array, Value
 
 _Row: TypeAlias = tuple[str, Value]
+_Section: TypeAlias = tuple[str, list[_Row]]
 
 
 @attrs.frozen(eq=False)
@@ -30,17 +31,20 @@ def _symbol(label: str) -> str:
     return label.split(" = ")[0].split(" [")[0].split(", ")[0]
 
 
-def explain(trace: Trace, recipe: Recipe, table: str, speeds: int) -> list[Step]:
-    at, analysis, wake = trace.coefficients, trace.analysis, trace.wake
-    labels = recipe.labels()
+def explain(trace: TowedTrace, recipe: Recipe, speeds: int) -> list[Step]:
+    at, labels, table = (
+        trace.coefficients,
+        recipe.labels(),
+        trace.coefficients.case.section_of(trace.test),
+    )
 
-    def stage(name: str, *rows: _Row) -> tuple[str, list[_Row]]:
+    def stage(name: str, *rows: _Row) -> _Section:
         return f"{name} = {labels[name]}", [*trace.log.details.get(name, {}).items(), *rows]
 
-    told = {_symbol(label) for label in trace.log.details.get("propulsion_point", {})}
-    always = [("t", analysis.thrust_deduction), ("η_R", analysis.relative_rotative_efficiency)]
-    factors = stage("propulsion_point", *(row for row in always if row[0] not in told))
-    wakes: list[_Row] = [("w_M", wake.model), ("w_S", wake.ship)] if wake.known.all() else []
+    towed = at.case.resistance
+    basis = f"with the model in the water of [{table}]"
+    if towed is not None and towed.estimator:
+        basis = f"of a model that follows the estimate {towed.estimator}"
     sections = [
         ("Conditions", list(_conditions(trace))),
         stage("friction_line", ("C_FM", at.cf_model), ("C_FS", at.cf_ship)),
@@ -48,8 +52,24 @@ def explain(trace: Trace, recipe: Recipe, table: str, speeds: int) -> list[Step]
         stage("roughness", ("ΔC_F", at.delta_cf)),
         stage("air_and_transom", ("X_M", at.x_model), ("X_S", at.x_ship)),
         stage("correlation", ("C_A", at.c_a)),
-        (f"Resistance, with the model in the water of [{table}]", list(_resistance(trace))),
-        (f"{factors[0]}, from [{table}]", factors[1]),
+        (f"Resistance, {basis}", list(_resistance(trace))),
+        *(_propulsion(trace, stage, table) if isinstance(trace, Trace) else ()),
+    ]
+    return [
+        Step(section, label, np.broadcast_to(np.ravel(value), (speeds,)).astype(np.float64))
+        for section, rows in sections
+        for label, value in rows
+    ]
+
+
+def _propulsion(trace: Trace, stage: Callable[..., _Section], table: str) -> list[_Section]:
+    analysis, wake = trace.analysis, trace.wake
+    told = {_symbol(label) for label in trace.log.details.get("propulsion_point", {})}
+    always = [("t", analysis.thrust_deduction), ("η_R", analysis.relative_rotative_efficiency)]
+    title, factors = stage("propulsion_point", *(row for row in always if row[0] not in told))
+    wakes: list[_Row] = [("w_M", wake.model), ("w_S", wake.ship)] if wake.known.all() else []
+    return [
+        (f"{title}, from {'the estimated ' * bool(trace.test.estimator)}[{table}]", factors),
         stage("wake_scaling", *wakes, ("(1 − w_S)/(1 − w_M)", (1 - wake.ship) / (1 - wake.model))),
         stage(
             "propeller_scaling",
@@ -59,14 +79,9 @@ def explain(trace: Trace, recipe: Recipe, table: str, speeds: int) -> list[Step]
         ("Ship's operating point", list(_operating_point(trace))),
         ("Trial prediction", list(_trial_prediction(trace))),
     ]
-    return [
-        Step(section, label, np.broadcast_to(np.ravel(value), (speeds,)).astype(np.float64))
-        for section, rows in sections
-        for label, value in rows
-    ]
 
 
-def _conditions(trace: Trace) -> Iterator[_Row]:
+def _conditions(trace: TowedTrace) -> Iterator[_Row]:
     at = trace.coefficients
     case, model, ship = at.case, at.model_flow, at.ship_flow
     yield "V_S [kn]", ship.speed / KNOT
@@ -74,9 +89,10 @@ def _conditions(trace: Trace) -> Iterator[_Row]:
     yield "λ", case.scale
     yield "V_M [m/s] = V_S/√λ", model.speed
     yield "L [m], waterline", ship.length
-    yield "S [m²]", case.ship.wetted_surface
-    yield "D [m]", case.propeller.diameter
-    yield "N_P", case.propeller.count
+    yield "S [m²]", case.hull.wetted_surface
+    if case.propeller is not None:
+        yield "D [m]", case.screw.diameter
+        yield "N_P", case.screw.count
     yield "ρ_M [kg/m³]", model.density
     yield "ν_M [m²/s]", model.fluid.viscosity
     yield "ρ_S [kg/m³]", ship.density
@@ -86,16 +102,17 @@ def _conditions(trace: Trace) -> Iterator[_Row]:
     yield "Re_S = V_S L/ν_S", ship.reynolds_number
 
 
-def _resistance(trace: Trace) -> Iterator[_Row]:
+def _resistance(trace: TowedTrace) -> Iterator[_Row]:
     at, (on_model, on_ship) = trace.coefficients, trace.appendages
     q = at.model_dynamic_force
-    total_model = trace.analysis.residuary + at.model_part + on_model
+    total_model = trace.residuary + at.model_part + on_model
     appended = at.case.appended_resistance is not None
     extras = [
         row
         for row in (
             ("C_BK = (S_BK/S) [(1+k) C_FS + ΔC_F + C_A]", at.bilge_keels),
             ("C_APPS = drag_kept C_APP", on_ship),
+            ("C_LA = Σ (S_APP/S) [(1+k₂) C_FS + ΔC_F + C_A]", at.listed_appendages),
             ("C_foul = rate · days · (1+k) C_FS", at.fouling),
         )
         if row[1].any()
@@ -105,7 +122,7 @@ def _resistance(trace: Trace) -> Iterator[_Row]:
     yield "C_TM = R_TM/q", total_model
     if appended:
         yield "C_APP = appended C_R − bare C_R", on_model
-    yield "C_R = C_TM − (1+k) C_FM − X_M" + " − C_APP" * appended, trace.analysis.residuary
+    yield "C_R = C_TM − (1+k) C_FM − X_M" + " − C_APP" * appended, trace.residuary
     yield from extras
     added = "".join(f" + {label.split()[0]}" for label, _ in extras)
     yield f"C_TS = C_R + (1+k) C_FS + ΔC_F + C_A + X_S{added}", trace.total_ship
@@ -153,7 +170,7 @@ def _trial_prediction(trace: Trace) -> Iterator[_Row]:
     yield "P_DT [kW] = C_P P_D", trace.delivered_power / 1e3
     if corrections.power_identity.any():
         yield "C_NP", corrections.c_n
-        j = corrections.c_n * trace.demand.inflow / (trace.revolutions * case.propeller.diameter)
+        j = corrections.c_n * trace.demand.inflow / (trace.revolutions * case.screw.diameter)
         yield "J_P, at which the curves absorb P_DT", j
         yield "n_T [rpm] = 60 C_NP V_A/(J_P D)", 60 * trace.revolutions
     else:

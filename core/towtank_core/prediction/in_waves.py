@@ -7,9 +7,10 @@ import attrs
 import numpy as np
 
 from towtank_core.case.model import Case
-from towtank_core.chain.evaluation import base_inputs, evaluate
+from towtank_core.chain.evaluation import evaluate
 from towtank_core.chain.findings import NOT_APPLICABLE, padded
 from towtank_core.chain.guard import attempt
+from towtank_core.chain.reach import base_inputs
 from towtank_core.chain.recipe import Choice, Recipe
 from towtank_core.errors import TowtankError
 from towtank_core.notes import Note

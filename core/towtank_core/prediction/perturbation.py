@@ -64,7 +64,9 @@ class Sampler:
 
     def perturbed(self) -> Case:
         tables = self.case.tables().items()
-        tests = {name: t for name, t in tables if isinstance(t, HullTest | OpenWater)}
+        tests = {
+            name: t for name, t in tables if isinstance(t, HullTest | OpenWater) and not t.estimator
+        }
         return self.case.model_copy(
             update={name: self._table(name, t) for name, t in tests.items()}
         )

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from towtank_core.case.model import Case
 from towtank_core.case.tables import LoadVarying
+from towtank_core.chain.prepared import Prepared
 from towtank_core.chain.recipe import Recipe
 from towtank_core.errors import InputError
 from towtank_core.numerics.arrays import KNOT
@@ -15,7 +16,6 @@ from towtank_core.numerics.speeds import distinct_speeds
 from towtank_core.prediction.result import predict
 from towtank_core.propeller.loads import LoadFits
 from towtank_core.reduction.plausibility import towed_resistance
-from towtank_core.reduction.preparation import Prepared
 
 _OVERLAP = 0.7  # runs that share less of their revolutions are ranges to merge, not repeats
 

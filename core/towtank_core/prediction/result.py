@@ -1,5 +1,6 @@
 """One recipe on one case: the study with a single method for each stage."""
 
+import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -7,23 +8,32 @@ import attrs
 import numpy as np
 
 from towtank_core.case.model import Case
-from towtank_core.chain.evaluation import (
-    Evaluation,
-    Trace,
-    coverage_of,
-    describe_coverage,
-    evaluate,
-)
+from towtank_core.case.tables import POWER_KINDS
+from towtank_core.chain.estimation import speeds_to_show
+from towtank_core.chain.evaluation import Evaluation, evaluate, evaluate_towed
 from towtank_core.chain.findings import NOT_APPLICABLE, Finding
+from towtank_core.chain.prepared import Prepared
+from towtank_core.chain.reach import coverage_of, describe_coverage, resistance_only, towed_coverage
 from towtank_core.chain.recipe import Recipe
+from towtank_core.chain.trace import TowedTrace, Trace
 from towtank_core.errors import NotApplicable, PredictionError, TowtankError
 from towtank_core.notes import Note
 from towtank_core.numerics.arrays import KNOT, Array, Value, frozen
-from towtank_core.numerics.speeds import MARGIN, Coverage
+from towtank_core.numerics.speeds import MARGIN, Coverage, carry
 from towtank_core.prediction.explain import Step, explain
 from towtank_core.prediction.provenance import describe_case, provenance_of
-from towtank_core.reduction.preparation import Prepared
 from towtank_core.trials.scoring import LeftOut, Score, leave_out
+
+_PROPULSION_KEYS = (
+    "thrust_deduction",
+    "wake_model",
+    "wake_ship",
+    "relative_rotative_efficiency",
+    "rpm",
+    "delivered_power_kW",
+    "shaft_power_kW",
+    "brake_power_kW",
+)
 
 
 class RecipeNotApplicable(NotApplicable):
@@ -41,16 +51,22 @@ def error_of(fault: Finding, ship_speed: Array) -> TowtankError:
     return PredictionError(fault.text_at(ship_speed))
 
 
-def sound_trace(evaluation: Evaluation, ship_speed: Array) -> Trace:
-    """The intermediates, or the first fault as an error."""
-    for finding in evaluation.findings:
+def raise_any_fault(findings: Iterable[Finding], ship_speed: Array) -> None:
+    for finding in findings:
         if finding.is_fault:
             raise error_of(finding, ship_speed)
+
+
+def sound_trace(evaluation: Evaluation, ship_speed: Array) -> Trace:
+    """The intermediates, or the first fault as an error."""
+    raise_any_fault(evaluation.findings, ship_speed)
     assert evaluation.trace is not None
     return evaluation.trace
 
 
 def recipe_coverage(case: Case, recipe: Recipe) -> Coverage:
+    if resistance_only(case, recipe.grid()):
+        return towed_coverage(case)
     coverage = coverage_of(recipe.choices["propulsion_point"], case)
     if isinstance(coverage, Finding):
         raise error_of(coverage, frozen([]))
@@ -66,7 +82,7 @@ class Prediction:
     """Power and rpm at some speeds. Arrays are SI; `points` has the units of a tank report."""
 
     _prepared: Prepared
-    _trace: Trace
+    _trace: TowedTrace
     recipe: Recipe
     speed: Array
     warnings: tuple[Note, ...]
@@ -90,8 +106,24 @@ class Prediction:
         return self._by_speed(self._trace.resistance)
 
     @property
+    def effective_power(self) -> Array:
+        return self.resistance * self.speed
+
+    @property
+    def has_propulsion(self) -> bool:
+        """False where the data end at the resistance. The other powers and the rpm then raise."""
+        return isinstance(self._trace, Trace)
+
+    @property
+    def _propelled(self) -> Trace:
+        if not isinstance(self._trace, Trace):
+            note = resistance_only(self.case, self.recipe.grid())
+            raise NotApplicable(f"{self.case.name}: {note.message if note else ''}")
+        return self._trace
+
+    @property
     def delivered_power(self) -> Array:
-        return self._by_speed(self._trace.delivered_power)
+        return self._by_speed(self._propelled.delivered_power)
 
     @property
     def brake_power(self) -> Array:
@@ -99,35 +131,61 @@ class Prediction:
 
     @property
     def revolutions(self) -> Array:
-        return self._by_speed(self._trace.revolutions)
+        return self._by_speed(self._propelled.revolutions)
 
     @property
     def points(self) -> list[dict[str, float | None]]:
-        """One row for each speed. The wakes are None where the tests cannot give them."""
-        trace, known = self._trace, bool(self._trace.wake.known.all())
+        """One row for each speed. A figure is None where the tests cannot give it."""
+        towed = self._trace
         columns: dict[str, Value | None] = {
             "speed_knots": (self.speed / KNOT).round(10),
-            "form_factor": trace.coefficients.k_ship,
+            "form_factor": towed.coefficients.k_ship,
             "resistance_kN": self.resistance / 1e3,
-            "effective_power_kW": self.resistance * self.speed / 1e3,
-            "thrust_deduction": trace.analysis.thrust_deduction,
-            "wake_model": trace.wake.model if known else None,
-            "wake_ship": trace.wake.ship if known else None,
-            "relative_rotative_efficiency": trace.analysis.relative_rotative_efficiency,
-            "rpm": self.revolutions * 60,
-            "delivered_power_kW": self.delivered_power / 1e3,
-            "shaft_power_kW": self.delivered_power / self.case.efficiency("P_S") / 1e3,
-            "brake_power_kW": self.brake_power / 1e3,
+            "effective_power_kW": self.effective_power / 1e3,
+            **dict.fromkeys(_PROPULSION_KEYS),
+            "residuary_coefficient": towed.residuary,
+            "total_coefficient": towed.total_ship,
+            **self._attitude(),
         }
-        return [
-            {key: None if c is None else float(self._by_speed(c)[i]) for key, c in columns.items()}
-            for i in range(len(self.speed))
+        if isinstance(towed, Trace):
+            known = towed.wake.known.all()
+            figures = (
+                towed.analysis.thrust_deduction,
+                towed.wake.model if known else None,
+                towed.wake.ship if known else None,
+                towed.analysis.relative_rotative_efficiency,
+                self.revolutions * 60,
+                *(self.delivered_power / self.case.efficiency(kind) / 1e3 for kind in POWER_KINDS),
+            )
+            columns |= zip(_PROPULSION_KEYS, figures, strict=True)
+        lists = [
+            [None] * len(self.speed)
+            if c is None
+            else [None if math.isnan(v) else v for v in self._by_speed(c).tolist()]
+            for c in columns.values()
         ]
+        return [dict(zip(columns, row, strict=True)) for row in zip(*lists, strict=True)]
+
+    def _attitude(self) -> dict[str, Array | None]:
+        """The towed model's sinkage and trim at ship scale, with their own signs."""
+        test, speed = self.case.resistance, self.speed / self.case.speed_scale
+
+        def scaled(column: Array | None, factor: float) -> Array | None:
+            if test is None or column is None:
+                return None
+            return np.where(
+                Coverage.of(test.V).allows(speed), factor * carry(test.V, column, speed), np.nan
+            )
+
+        return {
+            "sinkage_m": scaled(test.sinkage if test else None, self.case.scale),
+            "trim_deg": scaled(test.trim if test else None, 180 / np.pi),
+        }
 
     @property
-    def propulsion_table(self) -> str:
+    def propulsion_table(self) -> str | None:
         """The section of the case that the propulsion factors came from."""
-        return self.case.section_of(self._trace.analysis.test)
+        return self.case.section_of(self._trace.test) if self.has_propulsion else None
 
     @property
     def provenance(self) -> dict[str, Any]:
@@ -135,7 +193,7 @@ class Prediction:
 
     def explain(self) -> list[Step]:
         """Every intermediate, in the field's symbols."""
-        return explain(self._trace, self.recipe, self.propulsion_table, len(self.speed))
+        return explain(self._trace, self.recipe, len(self.speed))
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -152,7 +210,11 @@ class Prediction:
         }
 
 
-def trace_of(prediction: Prediction) -> Trace:
+def prepared_of(prediction: Prediction) -> Prepared:
+    return prediction._prepared
+
+
+def trace_of(prediction: Prediction) -> TowedTrace:
     """The intermediates, for towtank's own use; they are no part of the public surface."""
     return prediction._trace
 
@@ -161,11 +223,22 @@ def predict(prepared: Prepared, recipe: Recipe, ship_speed: Array | None = None)
     """Predict at these speeds [m/s], or else at those of the propulsion test."""
     case = prepared.case
     if ship_speed is None:
-        ship_speed = recipe_coverage(case, recipe).speeds * case.speed_scale
-    evaluation = evaluate(case, recipe.grid(), ship_speed, explain=True)
-    trace = sound_trace(evaluation, ship_speed)
-    notes = [*prepared.notes, *(found.note(ship_speed) for found in evaluation.findings)]
-    score, left_out = score_recipe(case, recipe)
+        ship_speed = speeds_to_show(case, recipe_coverage(case, recipe)) * case.speed_scale
+    short = resistance_only(case, recipe.grid())
+    evaluation = (
+        evaluate_towed(case, recipe.grid(), ship_speed)
+        if short
+        else evaluate(case, recipe.grid(), ship_speed, explain=True)
+    )
+    raise_any_fault(evaluation.findings, ship_speed)
+    trace = evaluation.trace
+    assert trace is not None
+    notes = [
+        *filter(None, [short]),
+        *prepared.notes,
+        *(found.note(ship_speed) for found in evaluation.findings),
+    ]
+    score, left_out = (None, ()) if short else score_recipe(case, recipe)
     notes += [Note("data_quality", point.text) for point in left_out]
     return Prediction(
         prepared, trace, recipe, frozen(ship_speed), tuple(dict.fromkeys(notes)), score

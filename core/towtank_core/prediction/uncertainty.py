@@ -7,13 +7,13 @@ import numpy as np
 from pydantic import Field
 
 from towtank_core.case.model import Case
-from towtank_core.chain.evaluation import evaluate
+from towtank_core.chain.evaluation import Evaluation, TowedEvaluation, evaluate, evaluate_towed
+from towtank_core.chain.reach import resistance_only
 from towtank_core.chain.recipe import Recipe
 from towtank_core.errors import InputError, PredictionError, check_count
 from towtank_core.notes import Note
 from towtank_core.numerics.arrays import KNOT, Array
 from towtank_core.prediction.perturbation import Sampler, sources_of
-from towtank_core.prediction.result import sound_trace
 from towtank_core.settings import Settings
 
 _INTERVAL = (0.025, 0.975)
@@ -31,7 +31,9 @@ def propagate(
 ) -> tuple[dict[str, Any], list[Note]]:
     """95 % intervals, and each source's share: its variance alone over the sum of all alone."""
     check_count("samples times speeds", sampling.samples * len(ship_speed), _MOST_POINTS)
-    trace = sound_trace(evaluate(case, recipe.grid(), ship_speed), ship_speed)
+    towed = resistance_only(case, recipe.grid()) is not None
+    trace = (evaluate_towed if towed else evaluate)(case, recipe.grid(), ship_speed).trace
+    assert trace is not None
     regressions = {f"{stage} regression": stage for stage in sorted(trace.log.regressions)}
     measured = sources_of(case)
     if not measured and not regressions:
@@ -41,32 +43,33 @@ def propagate(
             "resistance = { bias = 0.005, scatter = 0.003 }"
         )
 
-    def sample(active: Collection[str]) -> tuple[Array, Array]:
+    def sample(active: Collection[str]) -> list[Array]:
         sampler = Sampler(case, sampling.samples, sampling.seed, active)
         deviates = {
             stage: sampler.normal(name) for name, stage in regressions.items() if name in active
         }
-        result = evaluate(
-            sampler.perturbed(),
-            recipe.grid(),
-            ship_speed,
-            samples=sampling.samples,
-            deviates=deviates,
-        )
-        power = result.delivered_power.reshape(sampling.samples, -1)
+        arguments = sampler.perturbed(), recipe.grid(), ship_speed
+        result: Evaluation | TowedEvaluation
+        if towed:
+            result = evaluate_towed(*arguments, samples=sampling.samples, deviates=deviates)
+            results = [result.effective_power]
+        else:
+            result = evaluate(*arguments, samples=sampling.samples, deviates=deviates)
+            results = [result.delivered_power, result.revolutions]
+        power = results[0].reshape(sampling.samples, -1)
         if fault := next((found for found in result.findings if found.is_fault), None):
             raise PredictionError(
                 f"{np.isnan(power).any(axis=1).sum()} of {sampling.samples} Monte Carlo samples "
                 f"have no result, so an interval would mislead: {fault.text_at(ship_speed)}"
             )
-        return power, result.revolutions.reshape(power.shape)
+        return [values.reshape(power.shape) for values in results]
 
     sources = [*measured, *regressions]
     alone = {
         source: [(v / v.mean(axis=0)).var(axis=0).mean() for v in sample([source])]
         for source in sources
     }
-    power, revolutions = sample(sources)
+    power, *revolutions = sample(sources)
     notes = (
         []
         if measured
@@ -84,16 +87,30 @@ def propagate(
         )
     totals = np.maximum(np.sum(list(alone.values()), axis=0), _NO_EFFECT)
     ranked = sorted(sources, key=lambda source: -alone[source][0])
-    results = {
-        "delivered_power_kW": power / 1e3,
-        "brake_power_kW": power / case.efficiency("P_B") / 1e3,
-        "rpm": revolutions * 60,
-    }
+    results: dict[str, Array | None] = dict.fromkeys(
+        ("delivered_power_kW", "brake_power_kW", "rpm")
+    )
+    if towed:
+        results |= {"resistance_kN": power / ship_speed / 1e3, "effective_power_kW": power / 1e3}
+    else:
+        results |= zip(
+            list(results),
+            (power / 1e3, power / case.efficiency("P_B") / 1e3, revolutions[0] * 60),
+            strict=True,
+        )
+    if estimated := [f"[{name}]" for name, table in case.tables().items() if table.estimator]:
+        notes.append(
+            Note(
+                "estimated_input",
+                f"the intervals leave out the error of the estimated {', '.join(estimated)}, which "
+                "is likely the largest",
+            )
+        )
     document = {
         **dict(sampling),
         "points": [
             {"speed_knots": round(float(speed / KNOT), 10)}
-            | {key: _summary(v[:, i]) for key, v in results.items()}
+            | {key: None if v is None else _summary(v[:, i]) for key, v in results.items()}
             for i, speed in enumerate(ship_speed)
         ],
         "dominant": None if ranked[0] in idle else ranked[0],
@@ -101,7 +118,7 @@ def propagate(
             {
                 "source": source,
                 "power_share": float(alone[source][0] / totals[0]),
-                "rpm_share": float(alone[source][1] / totals[1]),
+                "rpm_share": None if towed else float(alone[source][1] / totals[1]),
             }
             for source in ranked
         ],

@@ -28,7 +28,7 @@ class LoadFits:
     def of(cls, case: Case, test: LoadVarying) -> Self:
         """Fit a prepared test, in which the loads of one speed share exactly one V."""
         speeds = np.unique(test.V)
-        count, diameter = case.propeller.count, case.model_diameter
+        count, diameter = case.screw.count, case.model_diameter
         lines, curves = [], []
         for speed in speeds:
             loads = test.select(speed == test.V)

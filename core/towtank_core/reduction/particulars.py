@@ -9,8 +9,14 @@ _MODEL_LENGTHS = (0.8, 15)  # m
 
 
 def notes(case: Case) -> Iterator[Note]:
-    if "count" not in case.propeller.model_fields_set:
+    if case.propeller and "count" not in case.propeller.model_fields_set:
         yield Note("estimated_input", "propeller.count is not given, so 1 is used; state it")
+    if case.ship.appendages and not (case.resistance and case.resistance.estimator):
+        message = (
+            "ship.appendages serve only an estimate of the resistance; a test holds those that the "
+            "model had, and [appended_resistance] scales them"
+        )
+        yield Note("estimated_input", message)
     yield from (Note("data_quality", doubt) for doubt in (*_hull(case), *_values(case)))
 
 
@@ -34,7 +40,11 @@ def _hull(case: Case) -> Iterator[str]:
             f"scale {case.scale:g} makes the model {length / case.scale:.3g} m long; check scale "
             "and length_waterline"
         )
-    if hull.has("draught_aft") and case.propeller.diameter > 1.5 * hull.draught_aft:
+    if (
+        hull.has("draught_aft")
+        and case.propeller
+        and case.propeller.diameter > 1.5 * hull.draught_aft
+    ):
         yield "propeller.diameter is far above draught_aft; check both"
     if hull.has("lcb") and abs(hull.lcb) > 8:
         yield (
@@ -68,7 +78,7 @@ def _values(case: Case) -> Iterator[str]:
     ship = case.ship
     for key, value, usual in (
         ("ship.hull_roughness", ship.hull_roughness, 150e-6),
-        ("propeller.roughness", case.propeller.roughness, 30e-6),
+        ("propeller.roughness", case.propeller.roughness if case.propeller else 0, 30e-6),
     ):
         if value > 5 * usual or (key.startswith("ship") and value < usual / 5):
             yield (

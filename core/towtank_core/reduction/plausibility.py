@@ -31,8 +31,8 @@ _USUAL_TORQUE_TO_THRUST = 0.14  # K_Q/K_T; within a factor of 3 for every propel
 
 def sizes(case: Case) -> Iterator[str]:
     """The two particulars by which the tables are judged."""
-    ship, propeller, length = case.ship, case.propeller, case.ship.length_waterline
-    if not 0.008 < propeller.diameter / length < 0.25:
+    ship, propeller, length = case.hull, case.screw, case.ship.length_waterline
+    if propeller.has("diameter") and not 0.008 < propeller.diameter / length < 0.25:
         cause = "the model's diameter" if propeller.diameter < 0.1 * length else "mm"
         yield (
             f"propeller.diameter is {propeller.diameter:g} m on a ship of {length:g} m; it looks "
@@ -50,7 +50,7 @@ def particulars(case: Case) -> Iterator[str]:
     length = ship.length_waterline
     for key, value in (
         ("ship.hull_roughness", ship.hull_roughness),
-        ("propeller.roughness", propeller.roughness),
+        ("propeller.roughness", propeller.roughness if propeller else 0),
     ):
         if value > 0.01:
             yield f"{key} is {value:g} m; it looks like µm or mm, so write 150 µm as 150e-6"
@@ -62,9 +62,13 @@ def particulars(case: Case) -> Iterator[str]:
                 f"ship: the {name.replace('_', ' ')} comes to {value:.3g}; check volume, the "
                 "lengths, breadth and draughts, all at full scale in m"
             )
-    if propeller.chord and not 0.04 < propeller.chord / propeller.diameter < 1:
+    if propeller and propeller.chord and not 0.04 < propeller.chord / propeller.diameter < 1:
         yield "propeller.chord does not suit the diameter; give it at full scale, in m"
-    if propeller.thickness and not 0.002 < propeller.thickness / propeller.diameter < 0.1:
+    if (
+        propeller
+        and propeller.thickness
+        and not 0.002 < propeller.thickness / propeller.diameter < 0.1
+    ):
         yield "propeller.thickness does not suit the diameter; give it at full scale, in m"
 
 
@@ -165,7 +169,7 @@ def _revolutions(place: str, advance: float) -> Iterator[str]:
 def _behind_hull(
     case: Case, test: HullTest, n: Array, force: Array, moment: Array
 ) -> Iterator[str]:
-    diameter, count = case.model_diameter, case.propeller.count
+    diameter, count = case.model_diameter, case.screw.count
     if problems := list(_revolutions(test.place(), float(np.median(test.V / n)) / diameter)):
         yield from problems
         return
@@ -197,6 +201,8 @@ def _waves(case: Case, test: Waves) -> Iterator[str]:
     if still.any():
         calm = test.select(still)
         yield from () if calm.R is None else _resistance(case, calm, calm.R)
+        if case.propeller is None:
+            return
         if calm.n is not None and calm.T is not None and calm.Q is not None:
             yield from _behind_hull(case, calm, calm.n, calm.T, calm.Q)
         elif calm.n is not None:
@@ -220,21 +226,21 @@ def _trials(case: Case, trials: Trials) -> Iterator[str]:
     if trials.V.max() > 1.5 * np.sqrt(GRAVITY * case.ship.length_waterline):
         yield f"{trials.place()}: V gives a Froude number above 1.5; check its unit"
         return
-    coefficient = trials.power / (flow.dynamic_force(case.ship.wetted_surface) * trials.V)
+    coefficient = trials.power / (flow.dynamic_force(case.hull.wetted_surface) * trials.V)
     if (bad := (coefficient < 0.001) | (coefficient > 0.1)).any():
         yield (
             f"{trials.place(int(bad.argmax()))}: P/(½ ρ S V³) comes to {coefficient[bad][0]:.3g}, "
             "where a ship has about 0.004; check the units of the power and of V, the ship's speed"
         )
-    if trials.n is not None:
-        advance = float(np.median(trials.V / trials.n)) / case.propeller.diameter
+    if trials.n is not None and case.propeller:
+        advance = float(np.median(trials.V / trials.n)) / case.screw.diameter
         yield from _revolutions(trials.place(), advance)
 
 
 def towed_resistance(case: Case, speed: Array) -> Array:
     """The towed force [N] as measured, at these model speeds; NaN where there is none."""
     test = case.appended_resistance or case.resistance
-    if test is None:
+    if test is None or test.estimator:
         return np.full_like(speed, np.nan)
     force = carry(test.V, test.R / test.V**2, speed) * speed**2
     return np.where(Coverage.of(test.V).allows(speed), force, np.nan)

@@ -27,6 +27,8 @@ _ZERO_THRUST_EXCESS = (0.0, 0.05)  # 1 to 4 % is expected (Øyan 2012, 7.5.1), g
 def notes(case: Case) -> Iterator[Note]:
     for name, table in case.tables().items():
         found: Iterator[str] = iter(())
+        if table.estimator:
+            continue
         if isinstance(table, Resistance):
             found = chain(_resistance(table), _viscous_level(case, table))
         elif isinstance(table, OpenWater):
@@ -68,7 +70,7 @@ def _viscous_level(case: Case, test: Resistance) -> Iterator[str]:
 def disagreements(case: Case) -> Iterator[Note]:
     """Where two propulsion tests of a case give different thrust deductions."""
     found = {}
-    if (factors := case.propulsion_factors) is not None:
+    if (factors := case.propulsion_factors) is not None and not factors.estimator:
         found["propulsion_factors"] = factors.V, factors.t
     if (test := case.self_propulsion) is not None:
         towed = towed_resistance(case, test.V) if test.R is None else test.R

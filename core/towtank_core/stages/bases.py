@@ -47,6 +47,8 @@ class FormFactor(Method):
 
     stage: ClassVar[str] = "form_factor"
 
+    scale_slope: Annotated[float, Field(ge=0, le=0.01)] = 0.0  # k_S gains this times (λ − 1)
+
     @abstractmethod
     def compute(self, x: FormFactorInput) -> FormFactors: ...
 
@@ -119,9 +121,14 @@ class PropulsionPoint(Method):
 
 
 class WakeScaling(Method):
-    """The model wake and the ship wake."""
+    """The model wake and the ship wake.
+
+    Attributes:
+        is_scale_effect: False to act also on an estimated wake, which is the ship's already.
+    """
 
     stage: ClassVar[str] = "wake_scaling"
+    is_scale_effect: ClassVar[bool] = True
 
     @abstractmethod
     def compute(self, x: WakeInput) -> Wake: ...

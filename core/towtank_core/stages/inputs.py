@@ -16,6 +16,7 @@ from towtank_core.case.tables import HullTest
 from towtank_core.case.water import Flow
 from towtank_core.errors import InputError, NotApplicable
 from towtank_core.numerics.arrays import Array, Value, frozen, frozen_or_none
+from towtank_core.propeller.curves import Curves
 
 _Section = TypeVar("_Section", bound=PluginSection)
 _Extended = TypeVar("_Extended", bound="Inputs")
@@ -128,6 +129,15 @@ class Coefficients(CorrelationInput):
         return share * (self.viscous_ship + self.delta_cf + self.c_a)
 
     @property
+    def listed_appendages(self) -> Array:
+        """`ship.appendages`, which an estimated resistance is without (Holtrop and Mennen 1982)."""
+        test, total = self.case.resistance, frozen(0)
+        for one in self.case.ship.appendages if test and test.estimator else ():
+            friction = one.form_factor * self.cf_ship + self.delta_cf + self.c_a
+            total = total + one.area / self.ship.wetted_surface * friction
+        return total
+
+    @property
     def fouling(self) -> Array:
         return self.case.ship.fouling_rate * self.case.ship.days_out_of_dock * self.viscous_ship
 
@@ -140,7 +150,7 @@ class Coefficients(CorrelationInput):
     def ship_part(self) -> Array:
         """C_TS − C_R of the bare hull."""
         allowances = self.delta_cf + self.c_a + self.x_ship + self.bilge_keels + self.fouling
-        return self.viscous_ship + allowances
+        return self.viscous_ship + allowances + self.listed_appendages
 
     @property
     def model_dynamic_force(self) -> Array:
@@ -177,6 +187,16 @@ class BladeFlow:
     reynolds_per_metre: Array | None = None
 
     @classmethod
+    def in_open_water(cls, case: Case, curves: Curves) -> Self:
+        """In the case's open-water test, which gave these curves."""
+        test = case.open_water
+        if test is None or test.rate_of_revolutions is None:
+            return cls(reynolds_number=test.reynolds_number if test else None)
+        # Re_c changes by a few per cent over the whole test, so its middle stands for all of it.
+        middle = (curves.j_low + curves.j_high) / 2
+        return cls.at(middle, test.rate_of_revolutions, case.model_diameter, test.fluid.viscosity)
+
+    @classmethod
     def at(cls, j: Value, n: Value, diameter: float, viscosity: Value) -> Self:
         """For a model propeller of this diameter [m], at the advance ratio j and n [1/s]."""
         return cls(reynolds_per_metre=n * diameter * np.hypot(j, 0.75 * np.pi) / viscosity)
@@ -190,9 +210,12 @@ class PropellerInput(WakeInput):
 
     def blade_reynolds_number(self, chord: float) -> Array:
         """Re_c of the model, for a full-scale `chord` [m]."""
-        flow = self._blade_flow
-        if flow.reynolds_number is not None:
-            return frozen(flow.reynolds_number)
-        if flow.reynolds_per_metre is None:
-            raise NotApplicable("needs open_water.reynolds_number or rate_of_revolutions")
-        return flow.reynolds_per_metre * chord / self.case.scale
+        return blade_reynolds_number(self._blade_flow, chord / self.case.scale)
+
+
+def blade_reynolds_number(flow: BladeFlow, model_chord: float) -> Array:
+    if flow.reynolds_number is not None:
+        return frozen(flow.reynolds_number)
+    if flow.reynolds_per_metre is None:
+        raise NotApplicable("needs open_water.reynolds_number or rate_of_revolutions")
+    return flow.reynolds_per_metre * model_chord

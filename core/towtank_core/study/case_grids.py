@@ -21,11 +21,20 @@ from towtank_core.trials.scoring import Moments
 
 @attrs.frozen(eq=False)
 class Surface:
-    """Every result, on the axes (*stages, speed). NaN where a combination has none."""
+    """Every result, on the axes (*stages, speed). NaN where a combination has none.
+
+    `power` is the delivered power; or, without `revolutions`, the effective power.
+    """
 
     speed: Array
-    delivered_power: Array
-    revolutions: Array
+    power: Array
+    revolutions: Array | None
+
+    def at(self, part: slice) -> Self:
+        rates = self.revolutions
+        return type(self)(
+            self.speed[part], self.power[..., part], None if rates is None else rates[..., part]
+        )
 
 
 @attrs.frozen(eq=False)
@@ -81,8 +90,8 @@ class CaseGrids:
         if self.measured is None:
             return {}
         assert self.scored is not None
-        moments = {"power": Moments.of(self.scored.delivered_power, self.measured.delivered_power)}
-        if self.measured.revolutions is not None:
+        moments = {"power": Moments.of(self.scored.power, self.measured.delivered_power)}
+        if self.measured.revolutions is not None and self.scored.revolutions is not None:
             moments["rpm"] = Moments.of(self.scored.revolutions, self.measured.revolutions)
         return moments
 
@@ -91,10 +100,10 @@ class CaseGrids:
         if self.measured is None:
             return None
         assert self.scored is not None
-        rpm = self.measured.revolutions
+        rpm, rates = self.measured.revolutions, self.scored.revolutions
         return GridErrors.of(
-            _ratios(self.scored.delivered_power, self.measured.delivered_power),
-            None if rpm is None else _ratios(self.scored.revolutions, rpm),
+            _ratios(self.scored.power, self.measured.delivered_power),
+            None if rpm is None or rates is None else _ratios(rates, rpm),
         )
 
     def summary(self) -> Summary:
@@ -102,12 +111,12 @@ class CaseGrids:
         assert shown is not None
         flags = (found for found in self.findings if found.kind in FLAGGED)
         unflagged = self.included & ~paint(flags, self.sound.shape)
-        results = (shown.speed, shown.delivered_power, shown.revolutions)
+        results = (shown.speed, shown.power, shown.revolutions)
         several = self.measured is not None and len(self.measured.delivered_power) > 2
         return Summary(
             Band.of(*results, self.included),
             Band.of(*results, unflagged) if unflagged.any() else None,
-            Influence.of(self.grid, shown.delivered_power, self.sound),
+            Influence.of(self.grid, shown.power, self.sound),
             self.log_errors.least_scatter if several and self.log_errors else None,
             frozenset(
                 (stage, self.grid[stage][i].label)

@@ -10,15 +10,23 @@ import numpy as np
 from towtank_core.case.model import Case
 from towtank_core.case.tables import Trials
 from towtank_core.chain.blocks import check_size, evaluate_in_blocks
-from towtank_core.chain.evaluation import coverage_of, describe_coverage, evaluate
+from towtank_core.chain.estimation import speeds_to_show
+from towtank_core.chain.evaluation import evaluate, evaluate_towed
 from towtank_core.chain.findings import FAILED, NOT_APPLICABLE, Finding, paint
+from towtank_core.chain.prepared import Prepared
+from towtank_core.chain.reach import (
+    coverage_of,
+    describe_coverage,
+    resistance_only,
+    towed_coverage,
+    towed_grid,
+)
 from towtank_core.chain.recipe import Grid, Recipe, index_of
 from towtank_core.errors import InputError, PredictionError
 from towtank_core.notes import INCONSISTENT, Note
 from towtank_core.numerics.arrays import Array, Mask, in_knots
 from towtank_core.numerics.speeds import Coverage
 from towtank_core.prediction.result import beyond_margin, error_of
-from towtank_core.reduction.preparation import Prepared
 from towtank_core.study.case_grids import CaseGrids, Measured, Summary, Surface
 from towtank_core.trials.scoring import LeftOut, Score, leave_out
 
@@ -47,6 +55,7 @@ class CaseStudy:
     prepared: Prepared
     trials: Trials | None  # the points that are scored
     left_out: tuple[LeftOut, ...]
+    has_propulsion: bool  # or else the study ends at the effective power
     remarks: tuple[Note, ...]  # about the grid on this case
     named: dict[str, Score | str]  # each named recipe's score, or why it has none
     unphysical: dict[str, str]  # the named recipes that are, and why
@@ -111,15 +120,22 @@ def study_case(
     consistent: bool = False,
 ) -> CaseStudy:
     """Score at the trial speeds. The spread is at `ship_speed`, else there, else as tested."""
-    case = prepared.case
-    coverages = [c for one in grid[_STAGE] if isinstance(c := coverage_of(one, case), Coverage)]
-    trials, left_out = _common_trials(case, coverages)
+    case, short = prepared.case, resistance_only(prepared.case, grid)
+    if short:
+        grid, coverages = towed_grid(grid), [towed_coverage(case)]
+    else:
+        coverages = [c for one in grid[_STAGE] if isinstance(c := coverage_of(one, case), Coverage)]
+    trials, left_out = (None, ()) if short else _common_trials(case, coverages)
     scored = np.empty(0) if trials is None else trials.V
     if ship_speed is None and trials is None:
         ship_speed = _common_speeds(case, coverages)
     speed = scored if ship_speed is None else np.concatenate([scored, ship_speed])
     check_size(grid, len(speed))
-    power, revolutions, findings = evaluate_in_blocks(case, grid, speed)
+    if short:
+        towed = evaluate_towed(case, grid, speed)
+        power, revolutions, findings = towed.effective_power[0], None, towed.findings
+    else:
+        power, revolutions, findings = evaluate_in_blocks(case, grid, speed)
     sound = np.isfinite(np.einsum("...i->...", power))
     exclusions = _exclusions(findings, sound.shape, speed, case)
     if not sound.any():
@@ -134,11 +150,11 @@ def study_case(
         if not included.any():
             raise InputError("no combination is consistent; drop --consistent, or widen --use")
     shown = slice(None) if ship_speed is None else slice(len(scored), None)
-    part = slice(len(scored))
+    whole, part = Surface(speed, power, revolutions), slice(len(scored))
     grids = CaseGrids(
         grid=grid,
-        shown=Surface(speed[shown], power[..., shown], revolutions[..., shown]),
-        scored=Surface(scored, power[..., part], revolutions[..., part]),
+        shown=whole.at(shown),
+        scored=whole.at(part),
         measured=None if trials is None else Measured.of(case, trials),
         sound=sound,
         included=included,
@@ -148,6 +164,7 @@ def study_case(
     unphysical: dict[str, str] = {}
     for name, recipe in recipes.items() if trials is not None else ():
         assert trials is not None
+        assert revolutions is not None
         if (index := index_of(grid, recipe)) is not None and sound[index]:
             named[name] = _score(case, trials, power[index][part], revolutions[index][part])
             own = [found for found in warnings if found.holds_at(index)]
@@ -159,7 +176,10 @@ def study_case(
         prepared=prepared,
         trials=trials,
         left_out=left_out,
-        remarks=tuple(dict.fromkeys(found.note() for found in findings if found.of_grid)),
+        remarks=(short,)
+        if short
+        else tuple(dict.fromkeys(f.note() for f in findings if f.of_grid)),
+        has_propulsion=not short,
         named=named,
         unphysical=unphysical,
         exclusions=exclusions,
@@ -183,9 +203,10 @@ def _common_speeds(case: Case, coverages: list[Coverage]) -> Array:
     if not coverages:
         return np.ones(1)  # any speed: the chain will say why no method applies
     for coverage in coverages:
-        shared = np.all([other.allows(coverage.speeds) for other in coverages], axis=0)
+        speeds = speeds_to_show(case, coverage)
+        shared = np.all([other.allows(speeds) for other in coverages], axis=0)
         if shared.any():
-            return np.asarray(coverage.speeds[shared] * case.speed_scale)
+            return np.asarray(speeds[shared] * case.speed_scale)
     ranges = "; ".join(describe_coverage(coverage, case) for coverage in coverages)
     raise InputError(f"the propulsion tests share no speed ({ranges}); narrow --use {_STAGE}=…")
 

@@ -37,14 +37,18 @@ def to_dataset(
     coordinates: dict[str, Any] = {stage: [c.label for c in grid[stage]] for stage in STAGES}
     if (grids := pool.cases[0].grids) is not None and (surface := grids.shown) is not None:
         speed, columns = np.unique(surface.speed, return_index=True)
-        power = surface.delivered_power[..., columns] / 1e3
+        power = surface.power[..., columns] / 1e3
         axes = (*STAGES, "speed")
         coordinates["speed"] = ("speed", (speed / KNOT).round(10), {"units": "knot"})
-        variables |= {
-            "delivered_power": (axes, power, {"units": "kW"}),
-            "brake_power": (axes, power / pool.cases[0].case.efficiency("P_B"), {"units": "kW"}),
-            "rpm": (axes, surface.revolutions[..., columns] * 60, {"units": "1/min"}),
-        }
+        if surface.revolutions is None:
+            variables["effective_power"] = (axes, power, {"units": "kW"})
+        else:
+            brake = power / pool.cases[0].case.efficiency("P_B")
+            variables |= {
+                "delivered_power": (axes, power, {"units": "kW"}),
+                "brake_power": (axes, brake, {"units": "kW"}),
+                "rpm": (axes, surface.revolutions[..., columns] * 60, {"units": "1/min"}),
+            }
     elif pool.power_squares:
         coordinates["case"] = [study.case.name for study in pool.cases]
         variables["case_power_rms"] = (("case", *STAGES), np.sqrt(pool.power_squares), fraction)

@@ -9,6 +9,7 @@ import attrs
 import numpy as np
 
 from towtank_core.chain.findings import paint
+from towtank_core.chain.reach import PROPULSION_STAGES, towed_grid
 from towtank_core.chain.recipe import Grid, Recipe, index_of
 from towtank_core.errors import InputError, PredictionError
 from towtank_core.notes import FLAGGED, INCONSISTENT, Note
@@ -66,6 +67,7 @@ class Study:
         cases: The cases that gave results; `failed_cases` has the others.
         recipes: The named recipes that `standings` and the verdict place.
         asked: The names of those that the study was given.
+        has_propulsion: False where the data end at the resistance, and the spread is of P_E.
         consistent: Whether inconsistent combinations are left out.
     """
 
@@ -79,7 +81,12 @@ class Study:
         unusable: Sequence[Exclusion] = (),
         failed_cases: Sequence[FailedCase] = (),
     ) -> None:
-        self.grid, self.recipes, self.asked, self.consistent = grid, recipes, asked, consistent
+        self.has_propulsion = pool.cases[0].has_propulsion
+        self.grid = grid if self.has_propulsion else towed_grid(grid)
+        self.recipes, self.asked, self.consistent = recipes, asked, consistent
+        unusable = [
+            one for one in unusable if self.has_propulsion or one.stage not in PROPULSION_STAGES
+        ]
         self.cases: tuple[CaseStudy, ...] = tuple(pool.cases)
         self.failed_cases = tuple(failed_cases)
         self._pool, self._findings = pool, pool.findings
@@ -279,7 +286,7 @@ class Study:
 
     @property
     def provenance(self) -> dict[str, Any]:
-        return provenance(self.grid, (case.prepared.fingerprint for case in self.cases))
+        return provenance(self.grid, [case.prepared for case in self.cases])
 
     def to_dict(self, top: int = 10, rank_by: RankBy = "raw") -> dict[str, Any]:
         best = [score.to_dict() for score in self.residuals()]
@@ -287,6 +294,7 @@ class Study:
             "verdict": None if self.verdict is None else self.verdict.to_dict(),
             "combinations": self.combinations,
             "distinct_results": self.distinct_results,
+            "has_propulsion": self.has_propulsion,
             "consistent_only": self.consistent,
             "flagged": self.flagged,
             "ranked_by": rank_by,
@@ -308,7 +316,9 @@ class Study:
                 {"kind": note.kind, "message": note.message, "combinations": count}
                 for note, count in self.warnings.items()
             ],
-            "references": references(self.grid, self.recipes.values()),
+            "references": references(
+                self.grid, [one.prepared for one in self.cases], self.recipes.values()
+            ),
             "provenance": self.provenance,
         }
 

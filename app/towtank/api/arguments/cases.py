@@ -1,6 +1,7 @@
 """From whatever names a case to a case that is checked and ready for the chain."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from os import PathLike, fspath
 from pathlib import Path
 from typing import TypeAlias
@@ -10,7 +11,8 @@ import attrs
 from towtank.readers.case_file import find_case, read_case
 from towtank.readers.fleet_file import Member, fleet_of
 from towtank_core import Case, InputError, Note
-from towtank_core.reduction.preparation import Prepared, prepare
+from towtank_core.chain.prepared import Prepared, prepare
+from towtank_core.chain.recipe import Choice, Recipe
 from towtank_plugins import Registry
 
 CaseLike: TypeAlias = Case | str | PathLike[str]
@@ -57,11 +59,22 @@ def inspect_case(case: CaseLike | Member, registry: Registry) -> Inspection:
         except InputError as error:
             problems += error.problems
         try:
-            prepared = prepare(found)
+            estimators: dict[str, Choice] = {
+                name: registry.estimator(name, spec) for name, spec in found.estimates.items()
+            }
+            prepared = attrs.evolve(prepare(found, estimators), rivals=_rivals(registry))
             prepared = attrs.evolve(prepared, notes=tuple(dict.fromkeys((*prepared.notes, *notes))))
         except InputError as error:
             problems += error.problems
     return Inspection(place, found, prepared, problems)
+
+
+def _rivals(registry: Registry) -> list[tuple[Choice, Recipe | None]]:
+    recipes, rivals = registry.recipes(), []
+    for name, _, kind in registry.estimators():
+        with suppress(InputError):  # it needs its options
+            rivals.append((registry.estimator(kind.section, name), recipes.get(kind.recipe or "")))
+    return rivals
 
 
 def prepare_case(case: CaseLike | Member, registry: Registry) -> Prepared:

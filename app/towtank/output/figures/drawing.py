@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # Okabe and Ito's palette. Dashes and markers tell the series apart as well, for grey print.
-_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555", "#7B3294")
 _DASHES: tuple[Any, ...] = (
     "-",
     "--",
@@ -28,8 +28,9 @@ _DASHES: tuple[Any, ...] = (
     (0, (6, 1.5, 1, 1.5, 1, 1.5)),
     (0, (9, 3)),
     (0, (1, 3)),
+    (0, (3, 1)),
 )
-_MARKERS = "os^Dv<>"
+_MARKERS = "os^Dv<>P"
 _STYLE: dict[Any, Any] = {
     "text.parse_math": False,
     "text.usetex": False,

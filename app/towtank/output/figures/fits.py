@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from towtank.output.figures.drawing import Panel, Series, bar_panel
+from towtank.output.figures.estimates import estimate_panels
+from towtank.output.figures.open_water import curve_series, diagram, run_series
 from towtank.output.figures.power import SHIP_SPEED
 from towtank_core import KNOT, Case, LowSpeedFit, NotApplicable, open_water_curves
 from towtank_core.chain.recipe import Recipe
@@ -20,6 +22,7 @@ def fit_panels(prediction: Prediction, others: Iterable[Recipe]) -> list[Panel]:
         *_low_speed(prediction, others),
         *_open_water(case),
         *_loads(case),
+        *estimate_panels(prediction),
     ]
 
 
@@ -29,11 +32,14 @@ def _components(prediction: Prediction) -> Panel:
     parts = {
         "friction C_FS": at.cf_ship,
         "form k C_FS": at.k_ship * at.cf_ship,
-        "residuary C_R": trace.analysis.residuary,
+        "residuary C_R": trace.residuary,
         "roughness ΔC_F": at.delta_cf,
         "correlation C_A": at.c_a,
         "air and transom X_S": at.x_ship,
-        "keels, appendages, fouling": at.bilge_keels + at.fouling + trace.appendages[1],
+        "keels, appendages, fouling": at.bilge_keels
+        + at.listed_appendages
+        + at.fouling
+        + trace.appendages[1],
     }
     knots = prediction.speed[order] / KNOT
     values = {
@@ -57,7 +63,9 @@ def _components(prediction: Prediction) -> Panel:
 
 
 def _low_speed(prediction: Prediction, others: Iterable[Recipe]) -> Iterator[Panel]:
-    own = prediction.recipe.choices["form_factor"]
+    own, towed = prediction.recipe.choices["form_factor"], prediction.case.resistance
+    if towed is not None and towed.estimator:  # there are no runs to show
+        return
     for choice in (own, *(recipe.choices["form_factor"] for recipe in others)):
         if isinstance(choice.method, LowSpeedFit):
             try:
@@ -79,24 +87,10 @@ def _low_speed(prediction: Prediction, others: Iterable[Recipe]) -> Iterator[Pan
 def _open_water(case: Case) -> Iterator[Panel]:
     if case.open_water is None:
         return
-    (j, kt, kq), curves = case.open_water.given().values(), open_water_curves(case)
-    dense = np.linspace(j.min(), j.max(), 60)
-    thrust, torque = curves.thrust_coefficient(dense), curves.torque_coefficient(dense)
-    working = (thrust > 0) & (torque > 0)
-    series = [
-        Series("points", "", j, kt, 0),
-        Series("line", "K_T", dense, thrust, 0),
-        Series("points", "", j, 10 * kq, 1),
-        Series("line", "10 K_Q", dense, 10 * torque, 1),
-        Series(
-            "line",
-            "η_O",
-            dense[working],
-            (dense * thrust)[working] / (2 * np.pi * torque[working]),
-            2,
-        ),
-    ]
-    yield Panel("Open water: runs and fits", "Advance ratio J [–]", "K_T, 10 K_Q, η_O [–]", series)
+    estimator = case.open_water.estimator
+    runs = [] if estimator else run_series(case.open_water)
+    title = f"Open water, estimated by {estimator}" if estimator else "Open water: runs and fits"
+    yield diagram(title, [*runs, *curve_series(open_water_curves(case))])
 
 
 def _loads(case: Case) -> Iterator[Panel]:

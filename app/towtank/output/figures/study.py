@@ -8,6 +8,7 @@ import numpy as np
 from towtank.output.figures.drawing import Panel, Series, bar_panel
 from towtank.output.view import Records
 from towtank_core import Array
+from towtank_core.chain.reach import PROPULSION_STAGES
 from towtank_core.study.result import Study, ranked_errors
 
 _Document = Mapping[str, Any]
@@ -156,6 +157,11 @@ def _parity(document: _Document, recipes: Mapping[str, Records], quantity: str) 
 def influence_panels(study: Study) -> list[Panel]:
     influence = study.influence
     shares = dict(sorted(influence.stages.items(), key=lambda item: -item[1]))
+    shares = {
+        s: share
+        for s, share in shares.items()
+        if study.has_propulsion or s not in PROPULSION_STAGES
+    }
     stages = {
         stage: {
             method: (100 * effect, style) for method, effect in influence.effects[stage].items()

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from towtank.output.figures.power import band_figures, figure_labels
 from towtank.output.views.ranking import flags_of
 from towtank_core import KNOT, STAGES, Array
 from towtank_core.numerics.arrays import Indices
@@ -62,16 +63,16 @@ def page_data(study: Study, by: RankBy) -> dict[str, Any]:
 
 def _ship(study: Study, one: CaseStudy, places: Indices) -> dict[str, Any]:
     trials, band = one.trials, one.summary.unflagged_band or one.summary.band
-    kind = trials.power_kind if trials else "P_D"
+    first, second = band_figures(one.case, band, [1, 3])
     ship: dict[str, Any] = {
         "name": one.case.name,
-        "kind": kind,
+        "labels": figure_labels(one.case, one.has_propulsion),
         "repeats": bool(one.repeats),
         "band": {
             "of": "consistent" if one.summary.unflagged_band else "all",
             "knots": _rounded(band.speed / KNOT),
-            "power": _rounded(band.delivered_power[[1, 3]] / one.case.efficiency(kind) / 1e3),
-            "rpm": _rounded(band.revolutions[[1, 3]] * 60),
+            "power": _rounded(first),
+            "rpm": _rounded(second),
         },
     }
     if trials is None:

@@ -23,8 +23,8 @@ from towtank.output.views import study as study_view
 from towtank.output.views.prediction import describe_recipe, prediction_view
 from towtank.output.views.verdict import answer, recipes_listing, stages_listing
 from towtank_core import TowtankError
-from towtank_core.prediction.provenance import references
-from towtank_core.prediction.result import Prediction, predict
+from towtank_core.prediction.provenance import describe_case, estimated_sections, references
+from towtank_core.prediction.result import Prediction, predict, prepared_of
 from towtank_core.stages.low_speed import PowerLawFit
 from towtank_core.study.case_study import CaseStudy
 from towtank_core.study.result import Study
@@ -40,7 +40,12 @@ def save_plot(result: Prediction | Study, path: str | Path) -> None:
     else:
         cases, panels = [one.case for one in result.cases], _study_panels(result)
     title = cases[0].name if len(cases) == 1 else f"A fleet of {len(cases)} cases"
-    write_figure(Path(path), panels, title, " ".join(dict.fromkeys(case.notes for case in cases)))
+    write_figure(
+        Path(path),
+        panels,
+        title,
+        " ".join(dict.fromkeys(describe_case(case)["notes"] for case in cases)),
+    )
 
 
 def _study_panels(study: Study) -> list[Panel]:
@@ -75,13 +80,15 @@ def _prediction_page(prediction: Prediction) -> str:
         Section("The model tests", fit_panels(prediction, ())),
         Section("Every step", working),
     ]
-    lead = describe_recipe(prediction.recipe)
+    lead = "\n".join(
+        [describe_recipe(prediction.recipe), estimated_sections(prediction.case)]
+    ).strip()
     return page(
         lead,
         sections,
         view.notices,
         [view.document["case"]],
-        references(prediction.recipe.grid()),
+        references(prediction.recipe.grid(), [prepared_of(prediction)]),
         prediction.provenance,
     )
 
@@ -101,7 +108,7 @@ def _study_page(study: Study) -> str:
     elif verdict:
         sections.append(Section("", [recipes_listing(document)]))
     for one, case in drawn:
-        title = one.case.name if fleet else "Power and revolutions"
+        title = one.case.name if fleet else "Against speed"
         sections.append(Section(title, [*case_panels(study, one), study_view.spread_listing(case)]))
     if document["errors"]:
         strips = [] if judged else [strip_panel(document, "power"), luck_panel(study)]

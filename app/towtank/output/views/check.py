@@ -68,6 +68,8 @@ def _case_view(checked: Checked) -> View:
     document = {
         "case": describe_case(found.case) if found.case else None,
         "tables": tables,
+        "estimates": found.case.estimates if found.case else {},
+        "gives": checked.gives,
         "problems": found.problems,
         "recipes": recipes,
         "warnings": warnings_as_dicts(checked.warnings),
@@ -79,6 +81,12 @@ def _case_view(checked: Checked) -> View:
         )
         for table in tables
     ]
+    blocks += [
+        f"[{name}] is estimated by {spec}"
+        for name, spec in (found.case.estimates if found.case else {}).items()
+    ]
+    if checked.gives:
+        blocks.append(f"These data give: {'; '.join(checked.gives)}.")
     if obstacles:
         verdicts = [[name, "works" if why is None else str(why)] for name, why in obstacles.items()]
         blocks.append(Listing("Recipes that the data allow", ["", ""], verdicts, align="ll"))

@@ -4,7 +4,7 @@ from typing import Any
 
 from towtank.output.view import Listing, View
 from towtank.output.views.prediction import describe_recipe
-from towtank_core import Method
+from towtank_core import Estimator, Method
 from towtank_core.chain.guard import describe_range
 from towtank_core.stages.bases import STAGE_CLASSES
 from towtank_plugins import Registry
@@ -29,6 +29,13 @@ def describe(name: str, method: type[Method], plugin: str) -> dict[str, Any]:
         "contains": list(method.contains),
         "calibrated_with": {stage: list(names) for stage, names in method.calibrated_with.items()},
     }
+
+
+def estimator_entries(registry: Registry) -> list[dict[str, Any]]:
+    return [
+        describe(name, kind, plugin) | {"section": kind.section}
+        for name, plugin, kind in registry.estimators()
+    ]
 
 
 def _plain(default: object) -> object:
@@ -67,8 +74,10 @@ def methods_view(registry: Registry, stage: str | None) -> View:
     entries = [
         describe(name, method, registry.plugin_of(one, name))
         for one in ([stage] if stage else STAGE_CLASSES)
+        if one != Estimator.stage
         for name, method in registry.methods(one).items()
     ]
+    estimators = estimator_entries(registry) if stage in (None, Estimator.stage) else []
     blocks: list[Listing | str] = [
         Listing(
             f"{one}: {STAGE_CLASSES[one].summary()}",
@@ -82,6 +91,13 @@ def methods_view(registry: Registry, stage: str | None) -> View:
         )
         for one in dict.fromkeys(entry["stage"] for entry in entries)
     ]
+    if estimators:
+        rows = [
+            [e["section"], e["name"], e["standing"], _entry_text(e, bool(stage))]
+            for e in estimators
+        ]
+        title = 'estimator: `estimate = "NAME"` in the place of a section\'s `file`.'
+        blocks.append(Listing(title, ["section", "name", "standing", ""], rows, align="llll"))
     recipes = registry.recipes()
     if not stage:
         blocks += [
@@ -90,8 +106,13 @@ def methods_view(registry: Registry, stage: str | None) -> View:
         ]
     document = {
         "methods": entries,
+        "estimators": estimators,
         "recipes": {name: recipe.labels() for name, recipe in recipes.items()},
         "plugins": registry.versions,
         "problems": list(registry.problems),
     }
-    return View(document, {"methods": [entry | particulars(entry) for entry in entries]}, blocks)
+    return View(
+        document,
+        {"methods": [entry | particulars(entry) for entry in (*entries, *estimators)]},
+        blocks,
+    )

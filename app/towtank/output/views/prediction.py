@@ -24,6 +24,13 @@ _POINTS = {
     "delivered_power_kW": ("P_D\n[kW]", ".1f"),
     "brake_power_kW": ("P_B\n[kW]", ".1f"),
 }
+_TOWED_POINTS = {
+    **{key: _POINTS[key] for key in ("speed_knots", "form_factor")},
+    "residuary_coefficient": ("C_R", ".6f"),
+    "total_coefficient": ("C_TS", ".6f"),
+    **{key: _POINTS[key] for key in ("resistance_kN", "effective_power_kW")},
+}
+_ATTITUDE = {"sinkage_m": ("sinkage\n[m]", ".3f"), "trim_deg": ("trim\n[deg]", ".3f")}
 _SPEEDS_ACROSS = 4
 
 
@@ -33,11 +40,19 @@ def describe_recipe(recipe: Recipe) -> str:
 
 
 def points_listing(prediction: Prediction) -> Listing:
+    points = prediction.points
+    attitude = {
+        key: column for key, column in _ATTITUDE.items() if any(p[key] is not None for p in points)
+    }
+    if not prediction.has_propulsion:
+        return listing_of(
+            "Prediction, as far as the effective power", points, _TOWED_POINTS | attitude
+        )
     caption = (
         f"Propulsion factors from [{prediction.propulsion_table}]. Powers are totals over all "
         f"shafts, and P_B = P_D/{prediction.case.efficiency('P_B'):g}."
     )
-    return listing_of("Prediction", prediction.points, _POINTS, caption)
+    return listing_of("Prediction", points, _POINTS | attitude, caption)
 
 
 def score_listing(title: str, score: Mapping[str, Any]) -> Listing:
@@ -89,11 +104,14 @@ def explanation_listings(prediction: Prediction, steps: list[Step]) -> list[List
 def _uncertainty_listings(intervals: Mapping[str, Any], rows: Records) -> list[Listing]:
     columns = {"speed_knots": ("V\n[kn]", ".2f")}
     for key, name, style in (
+        ("resistance_kN", "R_TS [kN]", ".1f"),
+        ("effective_power_kW", "P_E [kW]", ".0f"),
         ("delivered_power_kW", "P_D [kW]", ".0f"),
         ("brake_power_kW", "P_B [kW]", ".0f"),
         ("rpm", "n [rpm]", ".2f"),
     ):
-        columns |= {f"{key}_low": (f"{name}\nfrom", style), f"{key}_high": ("to", style)}
+        if f"{key}_low" in rows[0]:
+            columns |= {f"{key}_low": (f"{name}\nfrom", style), f"{key}_high": ("to", style)}
     caption = (
         f"{intervals['samples']:,} Monte Carlo samples, seed {intervals['seed']}. "
         "The choice of methods is not in it; `compare` shows that."
@@ -150,7 +168,11 @@ def prediction_view(prediction: Prediction, explain: bool = False) -> View:
     sheets["points"] = document["points"]
     if intervals := prediction.uncertainty:
         rows = [
-            {cell["key"].replace(".", "_"): cell["value"] for cell in flattened(point)}
+            {
+                cell["key"].replace(".", "_"): cell["value"]
+                for cell in flattened(point)
+                if cell["value"] is not None
+            }
             for point in intervals["points"]
         ]
         sheets["points"] = [

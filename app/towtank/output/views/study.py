@@ -20,6 +20,7 @@ from towtank.output.view import (
 from towtank.output.views.ranking import ranking_listing
 from towtank.output.views.verdict import answer, recipes_listing, stages_listing, verdict_sheets
 from towtank_core import Note
+from towtank_core.chain.reach import PROPULSION_STAGES
 from towtank_core.notes import INCONSISTENT
 from towtank_core.study.case_study import Exclusion
 from towtank_core.study.result import RankBy, Study
@@ -51,6 +52,7 @@ def influence_listing(document: dict[str, Any]) -> Listing:
             ),
         ]
         for stage, share in sorted(document["stage_influence"].items(), key=lambda item: -item[1])
+        if document["has_propulsion"] or stage not in PROPULSION_STAGES
     ]
     pairs = document["interactions"]
     largest = max(pairs, key=pairs.__getitem__)
@@ -70,7 +72,9 @@ def influence_listing(document: dict[str, Any]) -> Listing:
 
 def spread_records(case: dict[str, Any]) -> list[dict[str, Any]]:
     def flat(row: dict[str, Any] | None, prefix: str) -> dict[str, Any]:
-        quantities = {key: levels for key, levels in (row or {}).items() if key != "speed_knots"}
+        quantities = {
+            key: levels for key, levels in (row or {}).items() if isinstance(levels, dict)
+        }
         return {
             f"{prefix}{key}_{level}": value
             for key, levels in quantities.items()
@@ -89,19 +93,24 @@ def spread_records(case: dict[str, Any]) -> list[dict[str, Any]]:
 
 
 def spread_listing(case: dict[str, Any]) -> Listing:
-    power, rows = "delivered_power_kW", spread_records(case)
+    rows = spread_records(case)
+    (power, symbol), (other, label) = (
+        (("delivered_power_kW", "P_D"), ("rpm", "n [rpm]"))
+        if "rpm_min" in rows[0]
+        else (("effective_power_kW", "P_E"), ("resistance_kN", "R [kN]"))
+    )
     columns = {
         "speed_knots": ("V\n[kn]", ".2f"),
-        f"consistent_{power}_p05": ("consistent:\nP_D [kW] 5 %", ".0f"),
+        f"consistent_{power}_p05": (f"consistent:\n{symbol} [kW] 5 %", ".0f"),
         f"consistent_{power}_median": ("median", ".0f"),
         f"consistent_{power}_p95": ("95 %", ".0f"),
-        "consistent_rpm_p05": ("n [rpm]\n5 %", ".1f"),
-        "consistent_rpm_p95": ("95 %", ".1f"),
-        f"{power}_min": ("all:\nP_D [kW] min", ".0f"),
+        f"consistent_{other}_p05": (f"{label}\n5 %", ".1f"),
+        f"consistent_{other}_p95": ("95 %", ".1f"),
+        f"{power}_min": (f"all:\n{symbol} [kW] min", ".0f"),
         f"{power}_median": ("median", ".0f"),
         f"{power}_max": ("max", ".0f"),
-        "rpm_min": ("n [rpm]\nmin", ".1f"),
-        "rpm_max": ("max", ".1f"),
+        f"{other}_min": (f"{label}\nmin", ".1f"),
+        f"{other}_max": ("max", ".1f"),
     }
     given = {key: column for key, column in columns.items() if key in rows[0]}
     return listing_of(

@@ -13,9 +13,13 @@ def answer(document: _Document) -> str:
     verdict = document["verdict"]
     if verdict is None:
         kind = "consistent " * document["consistent_only"]
+        why = (
+            "There are no trials to judge by"
+            if document["has_propulsion"]
+            else "The data end at the resistance"
+        )
         lead = [
-            "There are no trials to judge by, so this is the spread of "
-            f"{document['combinations']:,} {kind}combinations.",
+            f"{why}, so this is the spread of {document['combinations']:,} {kind}combinations.",
             *_spread(document),
         ]
     elif verdict["best"] is None:
@@ -87,15 +91,20 @@ def _spread(document: _Document) -> Iterator[str]:
         return
     middle = len(case["spread"]) // 2
     whole = case["spread"][middle]
-    key = "delivered_power_kW"
+    key, symbol = (
+        ("delivered_power_kW", "P_D")
+        if document["has_propulsion"]
+        else ("effective_power_kW", "P_E")
+    )
     ends = f"{whole[key]['min']:,.0f} to {whole[key]['max']:,.0f} kW"
     at = f"At {whole['speed_knots']:.2f} kn,"
     if case["consistent_spread"] is None:
-        yield f"{at} P_D spans {ends}; every combination is flagged."
+        yield f"{at} {symbol} spans {ends}; every combination is flagged."
     elif whole[key]["min"] < whole[key]["max"]:
         own = case["consistent_spread"][middle][key]
         yield (
-            f"{at} nine in ten of the consistent combinations give a P_D of {own['p05']:,.0f} to "
+            f"{at} nine in ten of the consistent combinations give a {symbol} "
+            f"of {own['p05']:,.0f} to "
             f"{own['p95']:,.0f} kW; all combinations span {ends}."
         )
 

@@ -26,7 +26,7 @@ def doubts(sources: Mapping[str, Source], unread: list[Header]) -> Iterator[str]
                     f"'{header.text}' is read as plain {key}, without its '({header.aside})'; if "
                     f"that is right, confirm it with {cure}"
                 )
-        if siblings := _siblings(source, unread):
+        if not source.quantity.dispensable and (siblings := _siblings(source, unread)):
             names = " and ".join(f"'{header.text}'" for header in siblings)
             yield (
                 f"{key} is read from {read}, and {names} is not read; settle which with {cure}"

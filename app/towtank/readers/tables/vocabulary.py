@@ -69,11 +69,22 @@ _PROPELLED = (
     Quantity("KT", "ratio", "KTm, thrust coefficient", instead_of="T"),
     Quantity("KQ", "ratio", "KQm, torque coefficient", instead_of="Q"),
 )
+_ATTITUDE = (
+    ("sinkage", "length", "mean sinkage, sinkage mid, heave, z, zm"),
+    ("sinkage_fore", "length", "sinkage FP, sinkage forward, sinkage bow, zF, zFP, zVF"),
+    ("sinkage_aft", "length", "sinkage AP, sinkage stern, zA, zAP, zVA"),
+    ("trim", "angle", "trim angle, pitch, theta, tau"),
+    ("trim_length", "length", "trim"),
+)
 _TOWED = Layout(
     (
         *_CONDITIONS,
         RESISTANCE,
         Quantity("CT", "ratio", "CTm, total resistance coefficient", instead_of="R"),
+        *(
+            Quantity(key, dimension, aliases, dispensable=True, incidental=key.startswith("trim"))
+            for key, dimension, aliases in _ATTITUDE
+        ),
     ),
     ("V|VS|Fr R|CT",),
 )

@@ -65,8 +65,8 @@ function plot(ship, quantity, label, shift) {
 function drawShip() {
   const ship = data.ships[shipChoice.value];
   const shift = picked && withFactors.checked ? shifts() : {power: 0, rpm: 0};
-  plot(ship, "power", `${ship.kind} [kW]`, shift.power);
-  plot(ship, "rpm", "Revolutions [rpm]", shift.rpm);
+  plot(ship, "power", ship.labels[0], shift.power);
+  plot(ship, "rpm", ship.labels[1], shift.rpm);
   const factors = withFactors.checked ? `, with C_P ${Math.exp(-shift.power).toFixed(3)} and C_N ${Math.exp(-shift.rpm).toFixed(3)}` : "";
   const row = picked ? `Black: the sea trials. Orange: row ${picked[0]} of the ranking${factors}. ` : "";
   document.getElementById("drawn").textContent = `${row}Blue: 5 to 95 % of ${ship.band.of} combinations, without factors.`;

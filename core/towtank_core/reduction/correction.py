@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import attrs
 import numpy as np
 
 from towtank_core.case.model import Case
@@ -28,16 +27,7 @@ from towtank_core.reduction.blockage import subcritical_runs, unblocked_speed
 from towtank_core.waves.response import responses
 
 
-@attrs.frozen(eq=False)
-class Prepared:
-    """The corrected case, the warnings about its data, and the hash of the data as given."""
-
-    case: Case
-    notes: tuple[Note, ...]
-    fingerprint: str
-
-
-def prepare(case: Case) -> Prepared:
+def corrected(case: Case) -> tuple[Case, list[Note]]:
     """Take off tares and blockage, condense ramps, and refuse what physics rules out."""
     if sizes := list(plausibility.sizes(case)):
         # The tables would only echo a wrong size.
@@ -46,6 +36,8 @@ def prepare(case: Case) -> Prepared:
     notes = [*_default_water(case), *(() if problems else particulars.notes(case))]
     tables: dict[str, Table | None] = {}
     for name, table in case.tables().items():
+        if table.estimator:
+            continue
         remarks = table.origin.remarks if table.origin else ()
         notes += [Note("data_quality", remark) for remark in remarks]
         try:
@@ -53,10 +45,19 @@ def prepare(case: Case) -> Prepared:
         except InputError as error:
             tables[name] = None
             problems += error.within(f"[{name}]").problems
-    corrected = case.model_copy(update=tables)
-    if problems := [*problems, *plausibility.across_tests(corrected)]:
+    case = case.model_copy(update=tables)
+    if problems := [*problems, *plausibility.across_tests(case)]:
         raise InputError(*problems)
-    return Prepared(corrected, (*notes, *quality.notes(corrected)), case.fingerprint())
+    return case, [*notes, *quality.notes(case)]
+
+
+def corrected_open_water(case: Case) -> tuple[Case, list[Note]]:
+    """The same for a propeller alone, of whose case only `scale` and `propeller` are read."""
+    assert case.open_water is not None
+    remarks = case.open_water.origin.remarks if case.open_water.origin else ()
+    notes = [Note("data_quality", remark) for remark in remarks]
+    case = case.model_copy(update={"open_water": _correct(case, case.open_water, notes)})
+    return case, [*notes, *quality.notes(case)]
 
 
 def _default_water(case: Case) -> list[Note]:
@@ -65,7 +66,7 @@ def _default_water(case: Case) -> list[Note]:
         uses_water = isinstance(table, HullTest) or (
             isinstance(table, OpenWater) and (table.J is None or table.rate_of_revolutions)
         )
-        if uses_water and getattr(table, "water", None) is None:
+        if uses_water and not table.estimator and getattr(table, "water", None) is None:
             lacking.append(name)
     return [
         Note("estimated_input", f"[{name}] gives no water; {DEFAULT_TEMPERATURE:g} °C is used")
@@ -105,16 +106,19 @@ def _check_degree(table: Table, key: str, points: int) -> None:
 
 
 def _open_water_coefficients(case: Case, test: OpenWater) -> OpenWater:
-    diameter, density = case.model_diameter, test.fluid.density
+    density = test.fluid.density
     update: dict[str, Any] = {"V": None, "n": None, "T": None, "Q": None, "torque_tare": ()}
     if test.V is not None and test.n is not None and test.T is not None and test.Q is not None:
+        diameter = case.model_diameter
         torque = test.Q - evaluate(test.torque_tare, test.n)
         kt, kq = coefficients_of(test.n, test.T, torque, diameter, density)
         update |= {"J": frozen(test.V / (test.n * diameter)), "KT": frozen(kt), "KQ": frozen(kq)}
         if test.reynolds_number is None and test.rate_of_revolutions is None:
             update["rate_of_revolutions"] = float(test.n.mean())
-    elif test.KQ is not None and (n := test.rate_of_revolutions) is not None:
-        friction = coefficients_of(n, 0, evaluate(test.torque_tare, n), diameter, density)[1]
+    elif test.KQ is not None and test.torque_tare and (n := test.rate_of_revolutions) is not None:
+        friction = coefficients_of(
+            n, 0, evaluate(test.torque_tare, n), case.model_diameter, density
+        )[1]
         update["KQ"] = frozen(test.KQ - friction)
     test = test.model_copy(update=update)
     _check_degree(test, "degree", len(np.unique(test.given()["J"].round(3))))
@@ -125,9 +129,9 @@ def _without_tares(case: Case, test: PropelledTest) -> PropelledTest:
     update: dict[str, Any] = {}
     for key, column, argument in (("torque_tare", "Q", test.n), ("thrust_tare", "T", test.V)):
         tares = getattr(test, key)
-        if tares and len(tares) != case.propeller.count:
+        if tares and len(tares) != case.screw.count:
             raise InputError(
-                f"{key}: give one polynomial for each of the {case.propeller.count} shafts, "
+                f"{key}: give one polynomial for each of the {case.screw.count:g} shafts, "
                 f"not {len(tares)}"
             )
         tare = sum(evaluate(polynomial, argument) for polynomial in tares)

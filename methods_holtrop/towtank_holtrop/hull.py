@@ -1,0 +1,134 @@
+"""What Holtrop and Mennen (1982) and Holtrop (1984) derive from the hull alone.
+
+Their C_B, C_P, C_WP and lcb are all on the waterline length.
+"""
+
+from math import exp, sqrt
+
+from towtank_core import Hull, NotApplicable
+
+# Of all the ship types that Holtrop's regressions cover; from a secondary source.
+RANGES = {
+    "ship.length_breadth_ratio": (3.9, 9.5),
+    "ship.breadth_draught_ratio": (2.1, 4.0),
+    "ship.prismatic_coefficient": (0.55, 0.85),
+}
+
+
+def positive(value: float, name: str) -> float:
+    """A base or a divisor of the regressions, which have no meaning for other hulls."""
+    if value <= 0:
+        raise NotApplicable(
+            f"needs a hull with a positive {name}, and it is {value:.3g}; check the particulars"
+        )
+    return value
+
+
+def block_coefficient(ship: Hull) -> float:
+    return ship.volume / (ship.length_waterline * ship.breadth * ship.draught)
+
+
+def highest_froude(ship: Hull) -> float:
+    """Of the ship types with this fullness; from a secondary source."""
+    cp = ship.prismatic_coefficient
+    return 0.45 if cp <= 0.67 else 0.30 if cp <= 0.75 else 0.24
+
+
+def length_of_run(ship: Hull) -> float:
+    cp = ship.prismatic_coefficient
+    share = 1 - cp + 0.06 * cp * ship.lcb / positive(4 * cp - 1, "4 C_P − 1")
+    return ship.length_waterline * positive(share, "length of run")
+
+
+def fullness(ship: Hull) -> float:
+    """The part of 1 + k that the regressions of 1978 and 1982 share."""
+    cp = ship.prismatic_coefficient
+    return float(
+        (ship.breadth / length_of_run(ship)) ** 0.92497
+        * positive(0.95 - cp, "0.95 − C_P") ** -0.521448
+        * positive(1 - cp + 0.0225 * ship.lcb, "1 − C_P + 0.0225 lcb") ** 0.6906
+    )
+
+
+def form_factor_82(ship: Hull) -> float:
+    """1 + k₁."""
+    depth = ship.draught / ship.length_waterline
+    c12 = depth**0.2228446 if depth > 0.05 else 48.20 * max(depth - 0.02, 0) ** 2.078 + 0.479948
+    return float((1 + 0.003 * ship.stern_shape) * (0.93 + c12 * fullness(ship)))
+
+
+def form_factor_84(ship: Hull, c_stern: float) -> float:
+    """1 + k₁."""
+    length = ship.length_waterline
+    return float(
+        0.93
+        + 0.487118
+        * (1 + 0.011 * c_stern)
+        * (ship.breadth / length) ** 1.06806
+        * (ship.draught / length) ** 0.46106
+        * (length / length_of_run(ship)) ** 0.121563
+        * (length**3 / ship.volume) ** 0.36486
+        * positive(1 - ship.prismatic_coefficient, "1 − C_P") ** -0.604247
+    )
+
+
+def wetted_surface(ship: Hull) -> float:
+    """As the case gives it, or else by regression."""
+    if ship.has("wetted_surface"):
+        return ship.wetted_surface
+    cb, cm = block_coefficient(ship), ship.midship_coefficient
+    shape = (
+        0.453
+        + 0.4425 * cb
+        - 0.2862 * cm
+        - 0.003467 * ship.breadth_draught_ratio
+        + 0.3696 * ship.waterplane_coefficient
+    )
+    girth = 2 * ship.draught + ship.breadth
+    return ship.length_waterline * girth * sqrt(cm) * shape + 2.38 * ship.bulb_area / cb
+
+
+def half_entrance_angle(ship: Hull) -> float:
+    """In degrees: as the case gives it, or else by regression."""
+    if ship.has("half_entrance_angle"):
+        return ship.half_entrance_angle
+    forebody = 1 - ship.prismatic_coefficient - 0.0225 * ship.lcb
+    return 1 + 89 * exp(
+        -(ship.length_breadth_ratio**0.80856)
+        * positive(1 - ship.waterplane_coefficient, "1 − C_WP") ** 0.30484
+        * positive(forebody, "1 − C_P − 0.0225 lcb") ** 0.6367
+        * (length_of_run(ship) / ship.breadth) ** 0.34574
+        * (100 * ship.volume / ship.length_waterline**3) ** 0.16302
+    )
+
+
+def bulb_factor(ship: Hull, height: float) -> float:
+    """c₂, by which a bulb with its centre at this height [m] lessens the wave resistance."""
+    area = ship.bulb_area
+    if not area:
+        return 1.0
+    immersion = positive(0.31 * sqrt(area) + ship.draught_fore - height, "immersion of the bulb")
+    return exp(-1.89 * sqrt(0.56 * area**1.5 / (ship.breadth * ship.draught * immersion)))
+
+
+def bulb_height(ship: Hull) -> float:
+    return ship.bulb_height if ship.bulb_area else 0.0
+
+
+def correlation_allowance(ship: Hull) -> float:
+    length, trimmed = (
+        ship.length_waterline,
+        max(0.04 - ship.draught_fore / ship.length_waterline, 0),
+    )
+    c_a = 0.006 * (length + 100) ** -0.16 - 0.00205
+    if trimmed:
+        c_a += (
+            0.003
+            * sqrt(length / 7.5)
+            * block_coefficient(ship) ** 4
+            * bulb_factor(ship, bulb_height(ship))
+            * trimmed
+        )
+    if ship.hull_roughness > 150e-6:
+        c_a += (0.105 * ship.hull_roughness ** (1 / 3) - 0.005579) / length ** (1 / 3)
+    return float(c_a)

@@ -1,0 +1,182 @@
+"""The resistance by Holtrop and Mennen (1982) and by Holtrop (1984), as a model would show it.
+
+The table holds (1 + k₁) C_F and the wave, bulb, transom and tunnel parts. The recipes of the same
+names take it to the ship, and add the appendages and C_A.
+"""
+
+from abc import abstractmethod
+from typing import Annotated, ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from towtank_core import (
+    GRAVITY,
+    Array,
+    Estimated,
+    EstimateInput,
+    Estimator,
+    Flow,
+    Hull,
+    Note,
+    Resistance,
+    Value,
+)
+from towtank_holtrop import hull
+from towtank_holtrop.hull import RANGES, positive
+
+NEEDS = ("ship.breadth", "ship.draught", "ship.volume", "ship.midship_coefficient", "ship.lcb")
+
+
+def friction(flow: Flow) -> Array:
+    """The ITTC 1957 line, on which the regressions were made."""
+    return np.asarray(0.075 / (np.log10(flow.reynolds_number) - 2) ** 2)
+
+
+class _Resistance(Estimator):
+    section = "resistance"
+    standing = "primary"
+    needs = NEEDS
+    valid = RANGES
+    fastest: ClassVar[float]  # the Froude number at which the table ends
+
+    tunnel_diameter: Annotated[float, Field(ge=0, le=5)] = 0.0  # of a bow thruster, m
+    tunnel_coefficient: Annotated[float, Field(ge=0.003, le=0.012)] = 0.0075
+
+    @abstractmethod
+    def form_factor(self, ship: Hull) -> float: ...
+
+    @abstractmethod
+    def waves(self, ship: Hull, froude: Array) -> Array:
+        """R_W/(c₂ c₅ ∇ ρ g)."""
+
+    def bulb_height(self, ship: Hull) -> float:
+        return hull.bulb_height(ship)
+
+    def compute(self, x: EstimateInput) -> Estimated:
+        ship, flow, surface = x.ship, x.ship_flow, hull.wetted_surface(x.ship)
+        height, pressure = self.bulb_height(ship), flow.dynamic_force(1)
+        c5 = positive(1 - 0.8 * ship.transom_area / ship.midship_area, "1 − 0.8 A_T/A_M")
+        weight = ship.volume * flow.density * GRAVITY
+        residuary = (
+            hull.bulb_factor(ship, height) * c5 * weight * self.waves(ship, flow.froude_number)
+            + _bulb(ship, height, flow)
+            + _transom(ship, flow)
+            + 2 * pressure * np.pi * self.tunnel_diameter**2 * self.tunnel_coefficient
+        ) / (pressure * surface)
+        total = self.form_factor(ship) * friction(x.model_flow) + residuary
+        force = total * x.model_flow.dynamic_force(surface / x.case.scale**2)
+        kept = flow.froude_number <= self.fastest
+        unstated = [
+            key for key in ("bulb_area", "transom_area") if key not in x.case.ship.model_fields_set
+        ]
+        message = (
+            f"without ship.{' or '.join(unstated)}, the hull is taken to have none; state 0 if so"
+        )
+        return Estimated(
+            Resistance(V=x.model_flow.speed[kept], R=force[kept]),
+            highest_froude=hull.highest_froude(ship),
+            wetted_surface=surface,
+            notes=(Note("estimated_input", message, bool(unstated)),),
+        )
+
+
+def _bulb(ship: Hull, height: float, flow: Flow) -> Value:
+    if not ship.bulb_area:
+        return 0.0
+    root = ship.bulb_area**0.5
+    emergence = (ship.draught_fore - 1.5 * height) / (0.56 * root)  # 1/P_B
+    depth = positive(ship.draught_fore - height - 0.25 * root, "depth of water over the bulb")
+    froude = flow.speed / np.sqrt(GRAVITY * depth + 0.15 * flow.speed**2)
+    return np.asarray(
+        0.11
+        * np.exp(-3 * emergence**2)
+        * froude**3
+        * root**3
+        * flow.density
+        * GRAVITY
+        / (1 + froude**2)
+    )
+
+
+def _transom(ship: Hull, flow: Flow) -> Value:
+    if not ship.transom_area:
+        return 0.0
+    depth = 2 * ship.transom_area / (ship.breadth * (1 + ship.waterplane_coefficient))
+    froude = flow.speed / np.sqrt(GRAVITY * depth)
+    return np.asarray(0.2 * flow.dynamic_force(ship.transom_area) * np.maximum(1 - 0.2 * froude, 0))
+
+
+def _c1(ship: Hull) -> float:
+    beam = 1 / ship.length_breadth_ratio
+    c7 = 0.229577 * beam**0.33333 if beam < 0.11 else beam if beam <= 0.25 else 0.5 - 0.0625 / beam
+    entrance = (90 - hull.half_entrance_angle(ship)) ** -1.37565
+    return float(2223105 * c7**3.78613 * ship.breadth_draught_ratio**-1.07961 * entrance)
+
+
+def _m1(ship: Hull) -> float:
+    cp = ship.prismatic_coefficient
+    c16 = 8.07981 * cp - 13.8673 * cp**2 + 6.984388 * cp**3 if cp < 0.8 else 1.73014 - 0.7067 * cp
+    return (
+        0.0140407 * ship.length_waterline / ship.draught
+        - 1.75254 / ship.slenderness
+        - 4.79323 / ship.length_breadth_ratio
+        - c16
+    )
+
+
+def _c15(ship: Hull) -> float:
+    if ship.slenderness**3 > 1726.91:
+        return 0.0
+    return -1.69385 + max(ship.slenderness - 8, 0) / 2.36
+
+
+def _wave(ship: Hull, size: float, decay: float, humps: Value, froude: Value) -> Array:
+    length = 1.446 * ship.prismatic_coefficient - 0.03 * min(ship.length_breadth_ratio, 12)
+    return np.asarray(size * np.exp(decay * froude**-0.9 + humps * np.cos(length / froude**2)))
+
+
+class Resistance82(_Resistance):
+    """Viscous, wave, bulb and transom resistance from the main dimensions, up to Fr = 0.5."""
+
+    name = recipe = "holtrop82"
+    source = "Holtrop and Mennen 1982"
+    fastest = 0.505
+
+    def form_factor(self, ship: Hull) -> float:
+        return hull.form_factor_82(ship)
+
+    def waves(self, ship: Hull, froude: Array) -> Array:
+        m2 = _c15(ship) * ship.prismatic_coefficient**2 * np.exp(-0.1 / froude**2)
+        return _wave(ship, _c1(ship), _m1(ship), m2, froude)
+
+
+class Resistance84(_Resistance):
+    """The same re-analysed, with a second wave formula from Fr = 0.55."""
+
+    name = recipe = "holtrop84"
+    source = "Holtrop 1984"
+    fastest = 1.0
+
+    def form_factor(self, ship: Hull) -> float:
+        return hull.form_factor_84(ship, ship.stern_shape)
+
+    def bulb_height(self, ship: Hull) -> float:
+        return min(hull.bulb_height(ship), 0.6 * ship.draught_fore)
+
+    def waves(self, ship: Hull, froude: Array) -> Array:
+        slim = positive(ship.length_breadth_ratio - 2, "L/B − 2")
+        c17 = (
+            6919.3
+            * ship.midship_coefficient**-1.3346
+            * ship.slenderness ** (-3 * 2.00977)
+            * slim**1.40692
+        )
+        m3 = -7.2035 * ship.length_breadth_ratio**-0.326869 * ship.breadth_draught_ratio**-0.605375
+
+        def wave(size: float, decay: float, at: Array) -> Array:
+            return _wave(ship, size, decay, 0.4 * _c15(ship) * np.exp(-0.034 * at**-3.29), at)
+
+        slow = wave(_c1(ship), _m1(ship), np.minimum(froude, 0.4))
+        fast = wave(c17, m3, np.maximum(froude, 0.55))
+        return np.asarray(slow + np.clip((10 * froude - 4) / 1.5, 0, 1) * (fast - slow))
