@@ -35,7 +35,7 @@ SHIP_84 = {
     "appendages": [{"area": 50, "form_factor": 3}],
     "water": WATER,
 }
-# Neither paper prints all of its propeller: 1.0367 gives the first one's rpm, and 5 blades the second's.
+# Neither paper prints all of its propeller: P/D 1.0367 and 5 blades give their rpm.
 PROPELLER_82 = {"count": 1, "diameter": 8, "blades": 4, "area_ratio": 0.7393, "pitch_ratio": 1.0367}
 PROPELLER_84 = {
     "count": 2,

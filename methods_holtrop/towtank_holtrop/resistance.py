@@ -26,6 +26,7 @@ from towtank_holtrop import hull
 from towtank_holtrop.hull import RANGES, positive
 
 NEEDS = ("ship.breadth", "ship.draught", "ship.volume", "ship.midship_coefficient", "ship.lcb")
+_LARGEST_BULB = 0.3  # of the midship section; ordinary bulbs have half of that at most
 
 
 def friction(flow: Flow) -> Array:
@@ -77,8 +78,17 @@ class _Resistance(Estimator):
             Resistance(V=x.model_flow.speed[kept], R=force[kept]),
             highest_froude=hull.highest_froude(ship),
             wetted_surface=surface,
-            notes=(Note("estimated_input", message, bool(unstated)),),
+            notes=(Note("estimated_input", message, bool(unstated)), _large_bulb(ship)),
         )
+
+
+def _large_bulb(ship: Hull) -> Note:
+    share = ship.bulb_area / ship.midship_area
+    message = (
+        f"ship.bulb_area is {share:.0%} of the midship section, and its drag then rules the "
+        "resistance at low speed; check it"
+    )
+    return Note("data_quality", message, share > _LARGEST_BULB)
 
 
 def _bulb(ship: Hull, height: float, flow: Flow) -> Value:

@@ -25,7 +25,7 @@ def rows(full_study):
 
 
 def test_the_full_grid_is_evaluated(full_study, rows):
-    assert full_study.combinations == 7 * 10 * 4 * 4 * 5 * 3 * 4 * 2 > 100_000
+    assert full_study.combinations == 7 * 14 * 4 * 4 * 7 * 3 * 4 * 2 > 100_000
     assert sum(row.identical for row in rows) == full_study.combinations
     assert not full_study.failures
 
@@ -87,7 +87,7 @@ def test_prohaska_is_not_applicable_to_m2375j(m2375j):
         towtank.predict(m2375j)
     study = towtank.compare(m2375j)
     assert "low-speed" in next(e.reason for e in study.not_applicable if e.method == "prohaska")
-    assert study.combinations == 7 * 6 * 4 * 4 * 5 * 3 * 4 * 2
+    assert study.combinations == 7 * 9 * 4 * 4 * 7 * 3 * 4 * 2
 
 
 def test_without_trials_there_is_a_spread_and_no_ranking(kcs):

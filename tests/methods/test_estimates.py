@@ -153,7 +153,8 @@ def test_a_plugin_supplies_an_estimator(tmp_path):
             name, section, source = "taylor", "propulsion_factors", "a test"
             def compute(self, x):
                 w = 0.5 * x.ship.block_coefficient - 0.05 + 0 * x.model_flow.speed
-                return Estimated(PropulsionFactors(V=x.model_flow.speed, t=0.6 * w, w=w, eta_R=1 + 0 * w))
+                table = PropulsionFactors(V=x.model_flow.speed, t=0.6 * w, w=w, eta_R=1 + 0 * w)
+                return Estimated(table)
 
         @hookimpl
         def towtank_estimators():

@@ -116,7 +116,7 @@ def test_the_report_sorts_filters_and_prints_in_chromium(page, tmp_path):
     seen = read_in_chromium(page, READER, tmp_path)
     assert seen["title"].startswith("=1+1 </script>")
     assert seen["first"] == [str(rank) for rank in range(1, 26)]
-    assert seen["images"] == [True] * 10
+    assert seen["images"] == [True] * 12
     assert not seen["wide"]
     assert seen["methods"] == ["watanabe"] * 125
     assert seen["rpm"] == sorted(seen["rpm"])

@@ -104,7 +104,8 @@ def test_flags(m2890c, methods, kind):
 
 def test_named_recipes_are_consistent(m2890c, registry):
     for name in registry.recipes():
-        assert towtank.compare(m2890c, name, consistent=True).combinations == 1
+        flagged = towtank.compare(m2890c, name).flagged
+        assert flagged["double_counting"] == flagged["off_calibration"] == 0
 
 
 def test_consistent_leaves_out_exactly_what_is_flagged(m2890c, study, one_by_one):

@@ -15,7 +15,8 @@ from towtank_core.numerics.arrays import GRAVITY, KNOT, Array
 from towtank_core.numerics.speeds import Coverage, distinct_speeds
 from towtank_core.stages.estimators import Estimated, EstimateInput, Estimator
 
-_FROUDE = np.arange(12, 253) * 0.004  # close enough to follow the humps of the wave resistance
+# Close enough to follow the humps of the wave resistance, but never so close as to be repeats.
+_FROUDE = np.r_[12:150, 150:253:2] * 0.004
 _SHOWN_FROM, _SHOWN_TO, _MOST_SHOWN = 0.1, 0.35, 16
 
 

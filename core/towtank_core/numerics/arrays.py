@@ -15,6 +15,7 @@ GRAVITY = 9.80665  # m/s²
 KNOT = 1852 / 3600  # m/s
 AIR_DENSITY = 1.225  # kg/m³
 
+_MOST_LISTED = 8
 _SHORT_AXES = 3  # wake scaling, propeller scaling and speed
 _BLOCK = 8192  # elements; a block's temporaries then stay in the processor's cache
 
@@ -49,7 +50,10 @@ def map_curves(function: Callable[..., float], *curves: Array) -> Array:
 
 def in_knots(speeds: ArrayLike) -> str:
     """Speeds [m/s] as a phrase for a message."""
-    return ", ".join(f"{speed / KNOT:.2f}" for speed in np.ravel(speeds)) + " kn"
+    knots = np.ravel(speeds) / KNOT
+    if len(knots) > _MOST_LISTED:
+        return f"{len(knots)} speeds from {knots.min():.2f} to {knots.max():.2f} kn"
+    return ", ".join(f"{speed:.2f}" for speed in knots) + " kn"
 
 
 def blockwise(

@@ -9,7 +9,7 @@ from towtank.output.view import Listing, Records, View, introduce, listing_of, n
 from towtank_core import KNOT
 from towtank_core.chain.recipe import Recipe
 from towtank_core.prediction.explain import Step
-from towtank_core.prediction.result import Prediction
+from towtank_core.prediction.result import Prediction, trace_of
 
 _POINTS = {
     "speed_knots": ("V\n[kn]", ".2f"),
@@ -48,8 +48,10 @@ def points_listing(prediction: Prediction) -> Listing:
         return listing_of(
             "Prediction, as far as the effective power", points, _TOWED_POINTS | attitude
         )
+    estimated = "the estimated " * bool(trace_of(prediction).test.estimator)
     caption = (
-        f"Propulsion factors from [{prediction.propulsion_table}]. Powers are totals over all "
+        f"Propulsion factors from {estimated}[{prediction.propulsion_table}]. Powers are totals "
+        "over all "
         f"shafts, and P_B = P_D/{prediction.case.efficiency('P_B'):g}."
     )
     return listing_of("Prediction", points, _POINTS | attitude, caption)
