@@ -6,12 +6,14 @@ hold to closed forms, with a tank's bias and random errors on top.
 
 from collections import defaultdict
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
+from pydantic import Field
 
 import towtank
 from invented import AT_15, OPEN_WATER, G, Invented
-from towtank_core import STAGES
+from towtank_core import STAGES, Wake, WakeScaling
 from towtank_core.chain.blocks import evaluate_in_blocks
 from towtank_core.chain.findings import paint
 from towtank_core.chain.recipe import index_of, shape_of
@@ -29,6 +31,19 @@ GRID = {
     "propulsion_point": "thrust_identity",
     "wake_scaling": "none,ittc78,holtrop78,friction_ratio",
 }
+
+
+class PowerLaw(WakeScaling):
+    """w_S = t + (w_M − t) (C_FS/C_FM)^exponent."""
+
+    name = "power_law"
+    exponent: Annotated[float, Field(ge=0, le=3)] = 0.5
+
+    def compute(self, x):
+        t = x.thrust_deduction
+        return Wake(
+            x.model_wake, t + (x.model_wake - t) * (x.cf_ship / x.cf_model) ** self.exponent
+        )
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,12 @@
 """The case model and the abstract stages. What `__all__` lists is public; the modules are not."""
 
 from towtank_core.case.geometry import Hull
-from towtank_core.case.model import Case, PluginSection, Uncertainty
+from towtank_core.case.model import Case, Uncertainty
 from towtank_core.case.particulars import Appendage, Propeller, Ship
+from towtank_core.case.plugin_inputs import Dimension, PluginSection, PluginTable
 from towtank_core.case.tables import (
     AppendedResistance,
+    Column,
     HullTest,
     LoadVarying,
     OpenWater,
@@ -86,11 +88,13 @@ __all__ = [
     "CalmWater",
     "Case",
     "Coefficients",
+    "Column",
     "Correlation",
     "CorrelationInput",
     "Coverage",
     "CurveShift",
     "Curves",
+    "Dimension",
     "Drag",
     "Effect",
     "EstimateInput",
@@ -118,6 +122,7 @@ __all__ = [
     "OperatingInput",
     "OperatingPoint",
     "PluginSection",
+    "PluginTable",
     "PowerLawFit",
     "PredictionError",
     "Propeller",

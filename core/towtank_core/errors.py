@@ -2,6 +2,18 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from traceback import walk_tb
+
+# The packages from which a plugin's code is called.
+_CALLERS = (
+    "towtank",
+    "towtank_core",
+    "towtank_plugins",
+    "pydantic",
+    "pluggy",
+    "importlib",
+    "importlib_metadata",
+)
 
 
 class TowtankError(Exception):
@@ -58,3 +70,18 @@ def check_count(what: str, count: int, most: int) -> None:
         raise InputError(
             f"{count:,} {what} are over the limit of {most:,}; ask for fewer at a time"
         )
+
+
+def describe_exception(error: BaseException) -> str:
+    """Its type and text, with the last line that it passed in the plugin that raised it."""
+    passed = [
+        (str(frame.f_globals.get("__name__")).partition(".")[0], frame.f_code.co_filename, line)
+        for frame, line in walk_tb(error.__traceback__)
+    ]
+    foreign = [step for step in passed if step[0] not in _CALLERS]
+    text = f"{type(error).__name__}: {error}"
+    if not foreign or isinstance(error, SyntaxError):  # that one says where it is
+        return text
+    _, path, line = [step for step in foreign if step[0] == foreign[0][0]][-1]
+    parts = path.replace("\\", "/").split("/")
+    return f"{text} ({'/'.join(parts[-2 if parts[-1] == '__init__.py' else -1 :])}, line {line})"

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 import towtank
+import validation_calibration
 import validation_hopkins
 import validation_outside
 import validation_verdict
@@ -211,6 +212,7 @@ if __name__ == "__main__":
         *sea_trials(),
         *validation_hopkins.sections(),
         *validation_verdict.sections(),
+        *validation_calibration.sections(),
         *formulas(),
     ]
     write_page("validation.md", "\n\n".join(parts) + "\n")

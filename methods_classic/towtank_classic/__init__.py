@@ -6,6 +6,15 @@ from towtank_plugins import hookimpl
 
 __all__: list[str] = []
 
+# Newer than plugin API 1, so a plugin of the same name keeps it.
+TOWTANK_YIELDS = (
+    "correlation=harvald",
+    "form_factor=couser",
+    "form_factor=garcia_gomez",
+    "form_factor=gross_watanabe",
+    "form_factor=reported",
+)
+
 
 @hookimpl
 def towtank_methods() -> list[type[Method]]:

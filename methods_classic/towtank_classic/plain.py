@@ -139,9 +139,7 @@ class GivenWakeRatio(WakeScaling):
     ratio: Annotated[float, Field(gt=0.5, lt=2, examples=[1.1])]
 
     def compute(self, x: WakeInput) -> Wake:
-        if not x.has_model_wake:
-            return Wake.from_ratio(self.ratio)
-        return Wake(x.model_wake, 1 - self.ratio * (1 - x.model_wake))
+        return Wake.from_ratio(self.ratio)
 
 
 class NoPropellerScaling(PropellerScaling):

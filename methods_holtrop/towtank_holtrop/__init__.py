@@ -6,6 +6,14 @@ from towtank_plugins import hookimpl
 
 __all__: list[str] = []
 
+# Newer than plugin API 1, so a plugin of the same name keeps it.
+TOWTANK_YIELDS = (
+    "correlation=holtrop82",
+    "form_factor=holtrop82",
+    "recipe=holtrop82",
+    "recipe=holtrop84",
+)
+
 
 @hookimpl
 def towtank_methods() -> list[type[Method]]:
@@ -27,7 +35,7 @@ def towtank_recipes() -> dict[str, dict[str, str]]:
             "propeller_scaling": "ittc78",
         },
         "holtrop82": {"base": "holtrop78", "form_factor": "holtrop82", "correlation": "holtrop82"},
-        "holtrop84": {"base": "holtrop82", "form_factor": "holtrop84"},
+        "holtrop84": {"base": "holtrop.holtrop82", "form_factor": "holtrop84"},
     }
 
 

@@ -1,15 +1,23 @@
-"""The ITTC 1957 and 1978 methods, and the later revision of the 1978 method."""
+"""The ITTC 1957 and 1978 methods, the later revision, and the variants for pre-swirl devices."""
 
-from towtank_core import Method
-from towtank_ittc78 import identity, resistance, scaling
+from towtank_core import Method, PluginSection
+from towtank_ittc78 import identity, pre_swirl, resistance, scaling
 from towtank_plugins import hookimpl
 
 __all__: list[str] = []
 
+# Newer than plugin API 1, so a plugin of the same name keeps it.
+TOWTANK_YIELDS = ("wake_scaling=ittc99", "wake_scaling=kim17")
+
 
 @hookimpl
 def towtank_methods() -> list[type[Method]]:
-    return [*resistance.METHODS, *identity.METHODS, *scaling.METHODS]
+    return [*resistance.METHODS, *identity.METHODS, *scaling.METHODS, *pre_swirl.METHODS]
+
+
+@hookimpl
+def towtank_sections() -> list[type[PluginSection]]:
+    return [pre_swirl.WithoutDevice]
 
 
 @hookimpl

@@ -10,14 +10,25 @@ from typing import Any, get_args
 import attrs
 import numpy as np
 
-from towtank_core import Array, Case, Method, NotApplicable, PropulsionPoint, WaveIncrease
+from towtank_core import (
+    Array,
+    Case,
+    InputError,
+    Method,
+    NotApplicable,
+    PluginSection,
+    PropulsionPoint,
+    WaveIncrease,
+)
 from towtank_core.case.geometry import Geometry
 from towtank_core.chain.findings import padded
 from towtank_core.chain.guard import BrokenContract, check_needs, check_output
 from towtank_core.chain.prepared import prepare
+from towtank_core.chain.spot_checks import ELEMENTWISE
+from towtank_core.errors import describe_exception
 from towtank_core.stages import outputs
 from towtank_core.stages.bases import STAGE_CLASSES
-from towtank_core.stages.inputs import Inputs
+from towtank_core.stages.inputs import Inputs, MissingSection
 from towtank_core.stages.method import Effect, Standing
 from towtank_plugins.loading import method_problem
 from towtank_plugins.probe import Probe, invented_case
@@ -40,7 +51,10 @@ _OPEN_END = 1e4  # an unbounded range is tried this many times beyond its other 
 
 @attrs.frozen
 class Breach:
-    """`check` is one of "metadata", "finite", "arrays", "inputs" and "repeatable"."""
+    """`check` is "metadata", "finite", "arrays", "inputs" or "repeatable".
+
+    Or it is "needs": the case lacks what the method reads, so that it could not be checked.
+    """
 
     check: str
     message: str
@@ -68,7 +82,12 @@ def check_method(method: Method | type[Method], case: Case | None = None) -> lis
             with np.errstate(all="ignore"):
                 check(instance, probe)
         except NotApplicable as error:
-            return [*breaches, Breach(name, f"it {error}; check it on a case that suits it")]
+            cure = "check it on a case that suits it, with --case or case="
+            if isinstance(error, MissingSection):
+                if case is None and (example := _with_example(error.model)) is not None:
+                    return check_method(method, example)
+                cure = f"the section is missing, so {cure}; or give its keys Field(examples=[…])"
+            return [*breaches, Breach("needs", f"it {error}; {cure}")]
         except (Exception, SystemExit) as error:
             if "read-only" in str(error) or isinstance(error, attrs.exceptions.FrozenError):
                 return [
@@ -77,7 +96,7 @@ def check_method(method: Method | type[Method], case: Case | None = None) -> lis
                 ]
             plain = isinstance(error, BrokenContract)
             breaches.append(
-                Breach(name, str(error) if plain else f"raised {type(error).__name__}: {error}")
+                Breach(name, str(error) if plain else f"raised {describe_exception(error)}")
             )
             if name == "finite":  # the other checks would only trip over the same fault
                 break
@@ -93,6 +112,15 @@ def assert_contract(method: Method | type[Method], case: Case | None = None) -> 
 def _example_of(kind: type[Method]) -> Method:
     fields = kind.model_fields.items()
     return kind(**{key: f.examples[0] for key, f in fields if f.is_required() and f.examples})
+
+
+def _with_example(section: type[PluginSection]) -> Case | None:
+    """The invented ship with this section, if its fields' examples make one."""
+    values = {key: f.examples[0] for key, f in section.model_fields.items() if f.examples}
+    try:
+        return invented_case().replace(plugin={section.name: dict(section(**values))})
+    except InputError:
+        return None
 
 
 def _metadata(kind: type[Method], probe: Probe) -> Iterator[str]:
@@ -187,10 +215,7 @@ def _arrays(method: Method, probe: Probe) -> None:
     ):
         alone = _results(method, Probe(probe.case, line, form), speed[s : s + 1])
         if not np.allclose(together[:, i, j, s], alone[:, 0], rtol=1e-9, atol=1e-14):
-            raise BrokenContract(
-                "arrays give other results than single values; work element by element, with no "
-                "mean, max or indexing over the inputs"
-            )
+            raise BrokenContract(f"arrays give other results than single values; {ELEMENTWISE}")
 
 
 def _snapshot(value: Any) -> Any:

@@ -1,7 +1,6 @@
 """Find the plugins: the entry-point group `towtank`, then any loose files."""
 
 import os
-import traceback
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache, partial
 from pathlib import Path
@@ -10,6 +9,7 @@ import attrs
 from importlib_metadata import EntryPoint, entry_points
 
 from towtank_core import InputError
+from towtank_core.errors import describe_exception
 from towtank_plugins.hooks import PROJECT
 from towtank_plugins.loading import Plugin, PluginError, import_file, read_plugin
 from towtank_plugins.registry import Registry
@@ -61,10 +61,4 @@ def _import_entry_point(point: EntryPoint, version: str) -> tuple[object, str]:
 def _cause(error: BaseException) -> str:
     if isinstance(error, PluginError):
         return str(error)
-    frame = traceback.extract_tb(error.__traceback__)[-1]
-    place = (
-        ""
-        if isinstance(error, SyntaxError)
-        else f" ({Path(frame.filename).name}, line {frame.lineno})"
-    )
-    return f"{type(error).__name__}: {error}{place}"
+    return describe_exception(error)

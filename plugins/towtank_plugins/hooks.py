@@ -1,7 +1,10 @@
 """The hooks a plugin may implement. Every one is optional."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import TypeAlias
 
+import attrs
 import pluggy
 
 from towtank_core import Estimator, Method, PluginSection
@@ -9,6 +12,18 @@ from towtank_core import Estimator, Method, PluginSection
 # A plugin states the version it was written for as the module attribute `TOWTANK_API`.
 API_VERSION = 1
 PROJECT = "towtank"
+
+Rows: TypeAlias = Iterable[Sequence[object]]
+Reader: TypeAlias = Callable[[Path], Rows | Mapping[str, Rows] | None]
+
+
+@attrs.frozen
+class HouseStyle:
+    """A facility's report: a Jinja template that extends "report.html", and a logo."""
+
+    template: Path | None = None
+    logo: Path | None = None
+
 
 hookspec = pluggy.HookspecMarker(PROJECT)
 hookimpl = pluggy.HookimplMarker(PROJECT)
@@ -35,4 +50,19 @@ def towtank_sections() -> Iterable[type[PluginSection]]:
 @hookspec
 def towtank_estimators() -> Iterable[type[Estimator]]:
     """The plugin's estimators, which a section names with `estimate` in the place of `file`."""
+    raise NotImplementedError
+
+
+@hookspec
+def towtank_readers() -> Mapping[str, Reader]:
+    """By ending, functions from a file to rows of cells, or to such sheets by name.
+
+    A reader returns None for a file that is not in its format.
+    """
+    raise NotImplementedError
+
+
+@hookspec
+def towtank_templates() -> Mapping[str, HouseStyle]:
+    """The styles that `--template NAME` gives a report."""
     raise NotImplementedError

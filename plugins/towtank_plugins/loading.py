@@ -6,7 +6,7 @@ import importlib.util
 import inspect
 import re
 import sys
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, get_args
 
@@ -19,7 +19,8 @@ from towtank_core.errors import did_you_mean
 from towtank_core.stages.bases import STAGE_CLASSES
 from towtank_plugins import hooks
 
-_HOOKS = ("towtank_methods", "towtank_recipes", "towtank_sections", "towtank_estimators")
+_HOOKS = tuple(name for name in vars(hooks) if name.startswith("towtank_"))
+OWN_ENDINGS = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".toml")  # no plugin reads these
 _NAME = re.compile(r"[a-z][a-z0-9_]*")
 EVERY_METHOD = "all"
 
@@ -39,6 +40,9 @@ class Plugin:
     sections: tuple[type[PluginSection], ...] = ()
     problems: tuple[str, ...] = ()
     estimators: tuple[type[Estimator], ...] = ()
+    readers: Mapping[str, hooks.Reader] = attrs.Factory(dict)
+    templates: Mapping[str, hooks.HouseStyle] = attrs.Factory(dict)
+    yields: Collection[str] = ()  # names such as "wake_scaling=kim17" that a third party may keep
     shipped: bool = False  # with towtank itself
 
 
@@ -97,8 +101,28 @@ def read_plugin(name: str, version: str, module: object) -> Plugin:
             problems.append(problem)
         else:
             estimators.append(estimator)
+    readers = {}
+    for ending, reader in dict(offered("towtank_readers")).items():
+        if not (re.fullmatch(r"\.\w+", ending) and callable(reader)):
+            problems.append("towtank_readers should map endings, such as '.dat', to functions")
+        elif ending.casefold() in OWN_ENDINGS:
+            problems.append(f"towtank reads {ending} itself; give your format another ending")
+        else:
+            readers[ending.casefold()] = reader
+    templates = dict(offered("towtank_templates"))
+    if not all(isinstance(style, hooks.HouseStyle) for style in templates.values()):
+        raise PluginError("towtank_templates should map names to HouseStyle(template, logo)")
     return Plugin(
-        name, version, tuple(methods), recipes, sections, tuple(problems), tuple(estimators)
+        name,
+        version,
+        tuple(methods),
+        recipes,
+        sections,
+        tuple(problems),
+        tuple(estimators),
+        readers,
+        templates,
+        tuple(getattr(module, "TOWTANK_YIELDS", ())),
     )
 
 

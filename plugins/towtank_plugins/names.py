@@ -13,9 +13,10 @@ class Names(Generic[_T]):
     """Things by name. Each also answers to `plugin.name`, which is all a contested one gets.
 
     towtank's own keep their plain names, so installing a plugin never changes a stored recipe.
+    But a name that it took after the first release yields to a plugin that may have had it first.
     """
 
-    def __init__(self, what: str, claims: Iterable[tuple[Plugin, str, _T]]) -> None:
+    def __init__(self, what: str, claims: Iterable[tuple[Plugin, str, _T]], key: str = "") -> None:
         self._what = what
         self._claims: dict[str, list[tuple[Plugin, _T]]] = {}
         for plugin, name, thing in claims:
@@ -25,8 +26,9 @@ class Names(Generic[_T]):
         self.problems: list[str] = []
         for name, rivals in self._claims.items():
             known_as = []
+            firm = [plugin for plugin, _ in rivals if f"{key}={name}" not in plugin.yields]
             for plugin, thing in rivals:
-                plain = len(rivals) == 1 or plugin.shipped
+                plain = len(rivals) == 1 or (plugin in firm and (plugin.shipped or len(firm) == 1))
                 known_as.append(name if plain else f"{plugin.name}.{name}")
                 self.entries[known_as[-1]] = plugin, thing
                 self._qualified[f"{plugin.name}.{name}"] = known_as[-1]

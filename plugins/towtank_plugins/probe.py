@@ -158,6 +158,7 @@ class Probe:
             at,
             PropellerInput,
             thrust_deduction=0.17 * self.form + 0.005 * speed,
+            relative_rotative_efficiency=1.02 * self.line,
             model_wake=0.33 * self.line - 0.01 * speed,
             blade_flow=BladeFlow(reynolds_per_metre=4e6 * self.line * speed),
         )

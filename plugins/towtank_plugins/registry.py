@@ -1,14 +1,16 @@
 """The methods and recipes of a set of plugins, and the spelling "method:option=value"."""
 
 import json
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias, get_args
 
-from towtank_core import STAGES, Case, Estimator, InputError, Method, Note
+from towtank_core import STAGES, Case, Estimator, InputError, Method, Note, PluginSection
 from towtank_core.case.model import Estimable
 from towtank_core.chain.recipe import Choice, Recipe
-from towtank_core.errors import did_you_mean
+from towtank_core.errors import describe_exception, did_you_mean
 from towtank_core.stages.bases import STAGE_CLASSES
+from towtank_plugins.hooks import HouseStyle, Reader
 from towtank_plugins.loading import Plugin
 from towtank_plugins.names import Names
 
@@ -19,6 +21,15 @@ Spec: TypeAlias = str | Mapping[str, Any] | Method | type[Method]
 def check_stage(stage: str, known: Iterable[str] = STAGES) -> None:
     if stage not in known:
         raise InputError(f"unknown stage '{stage}'; {did_you_mean(stage, known)}")
+
+
+def check_commas(stage: str, text: str) -> None:
+    """Refuse "two:a=0.5,b=0.01", in which a comma stands for the colon."""
+    if (mended := re.sub(r",\s*(?=\w+\s*=)", ":", text)) != text:
+        raise InputError(
+            f"{stage}={text}: a comma starts another method; join options with a colon, as in "
+            f"{stage}={mended}"
+        )
 
 
 def required_options(method: type[Method]) -> list[str]:
@@ -38,6 +49,7 @@ class Registry:
             stage: Names(
                 f"{stage} method",
                 ((p, m.name, m) for p in self._plugins for m in p.methods if m.stage == stage),
+                stage,
             )
             for stage in STAGE_CLASSES
         }
@@ -54,12 +66,17 @@ class Registry:
             for section in get_args(Estimable)
         }
         self._recipes = Names(
-            "recipe", ((p, name, r) for p in self._plugins for name, r in p.recipes.items())
+            "recipe",
+            ((p, name, r) for p in self._plugins for name, r in p.recipes.items()),
+            "recipe",
+        )
+        self._templates = Names(
+            "template", ((p, name, t) for p in self._plugins for name, t in p.templates.items())
         )
         problems = [f"plugin {p.name}: {problem}" for p in self._plugins for problem in p.problems]
         problems += [problem for names in self._methods.values() for problem in names.problems]
         problems += [problem for names in self._estimators.values() for problem in names.problems]
-        problems += self._recipes.problems
+        problems += [*self._recipes.problems, *self._templates.problems]
         self._resolved: dict[str, Recipe] = {}
         for name, (plugin, _) in self._recipes.entries.items():
             try:
@@ -67,6 +84,9 @@ class Registry:
             except InputError as error:
                 problems.append(f"plugin {plugin.name}: {error}")
         self.problems = tuple(problems)
+
+    def __repr__(self) -> str:
+        return f"<Registry of {', '.join(self.versions)}>"
 
     @property
     def versions(self) -> dict[str, str]:
@@ -107,13 +127,18 @@ class Registry:
         name, options = _split(stage, spec)
         name, plugin, method = names.find(name, asked_by)
         try:
-            return Choice(_recordable(method(**options)), name, plugin.name, plugin.version)
+            return Choice(
+                _recordable(method(**options)), name, plugin.name, plugin.version, plugin.shipped
+            )
         except InputError as error:
             example = "".join(f":{key}=…" for key in required_options(method) if key not in options)
-            cure = (f"write it as {name}{example}",) if example else ()
+            cure: tuple[str, ...] = (f"write it as {name}{example}",) if example else ()
+            check_commas(stage, spec if isinstance(spec, str) else "")
+            if any(".." in str(value) for value in options.values()):
+                cure += ("a range is for `compare`; write it as option=FROM..TO..STEP",)
             raise InputError(*error.within(f"{stage}={name}").problems, *cure) from None
         except Exception as error:
-            raise InputError(f"{stage}={name}: raised {type(error).__name__}: {error}") from error
+            raise InputError(f"{stage}={name}: raised {describe_exception(error)}") from error
 
     def _adopt(self, stage: str, method: Method) -> Choice:
         if not isinstance(method, STAGE_CLASSES[stage]):
@@ -125,7 +150,7 @@ class Registry:
         known = self._methods[stage].entries
         for name, (plugin, registered) in known.items():
             if type(method) is registered:
-                return Choice(method, name, plugin.name, plugin.version)
+                return Choice(method, name, plugin.name, plugin.version, plugin.shipped)
         name = method.name or type(method).__name__
         return Choice(method, f"python.{name}" if name in known else name)
 
@@ -159,9 +184,19 @@ class Registry:
             )
         return Recipe({stage: choices[stage] for stage in STAGES}, name)
 
+    def sections(self) -> list[type[PluginSection]]:
+        return [model for plugin in self._plugins for model in plugin.sections]
+
+    def readers(self, ending: str) -> dict[str, Reader]:
+        """By plugin, the readers of files with this ending."""
+        return {p.name: p.readers[ending] for p in self._plugins if ending in p.readers}
+
+    def template(self, name: str) -> HouseStyle:
+        return self._templates.find(name)[2]
+
     def check_sections(self, case: Case) -> list[Note]:
         """Refuse a bad `[plugin.<name>]` section, and warn of one that no plugin reads."""
-        models = [model for plugin in self._plugins for model in plugin.sections]
+        models = self.sections()
         notes, problems = [], []
         for name, values in case.plugin.items():
             readers = [model for model in models if model.name == name]
@@ -170,6 +205,8 @@ class Registry:
                     model(**values)
                 except InputError as error:
                     problems += [f"plugin.{name}.{problem}" for problem in error.problems]
+                except Exception as error:
+                    problems.append(f"plugin.{name}: its plugin raised {describe_exception(error)}")
             if not readers:
                 hint = f"; {did_you_mean(name, (model.name for model in models))}" if models else ""
                 notes.append(

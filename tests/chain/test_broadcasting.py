@@ -61,7 +61,7 @@ def test_a_method_is_called_a_handful_of_times(m2890c):
             return Wake(x.model_wake, x.model_wake)
 
     assert towtank.compare(m2890c, wake_scaling=Counting()).combinations > 30_000
-    assert len(calls) == 3  # once under each propulsion method
+    assert len(calls) == 3 + 3  # under each propulsion method, and in three spot checks
 
 
 def test_blocks_give_what_the_whole_grid_gives(m2375j, monkeypatch):

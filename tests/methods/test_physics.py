@@ -9,6 +9,7 @@ from helpers import OUTSIDE, changed, copy_example, edit, messages, needs_outsid
 from invented import SHIP
 from towtank import InputError
 from towtank.readers.conversions import Model
+from towtank_core.case.model import TABLES
 
 POWER, N = SHIP.truths()
 CASE = SHIP.case(trials={"V": SHIP.speeds() * 5, "P_D": POWER, "n": N})
@@ -107,10 +108,12 @@ def test_saved_open_water_files_are_read_rightly(tmp_path, name, keys, kt, kq):
 def test_other_saved_tables_are_read_rightly():
     from towtank.readers.section import read_section
 
-    towed = read_section("resistance", {"file": WORKBOOK}, OUTSIDE / "as_saved", Model(46.426, 1))
+    towed = read_section(
+        TABLES["resistance"], {"file": WORKBOOK}, OUTSIDE / "as_saved", Model(46.426, 1)
+    )
     assert (len(towed["V"]), towed["V"][0], towed["R"][-1]) == (11, 0.944, 43.2)
     factors = read_section(
-        "propulsion_factors",
+        TABLES["propulsion_factors"],
         {"file": "wpcc_TT_coefficients.csv", "units": {"V": "m/s"}},
         OUTSIDE / "as_saved",
         Model(25, 2),

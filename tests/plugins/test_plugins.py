@@ -95,6 +95,10 @@ def test_the_example_facility_installs_and_runs(tmp_path):
     recipes = run_json("compare", case, env=env)["recipes"]
     assert next(one["rank"] for one in recipes if one["name"] == "example_facility")
     assert "2 of 2 methods" in run("plugin", "check", "example_facility", env=env).stdout
+    own, page = ROOT / "plugins/example_facility/case", tmp_path / "report.html"
+    document = run_json("predict", own, "--report", page, "--template", "example_facility", env=env)
+    assert (document["recipe"]["correlation"], len(document["points"])) == ("example_facility", 6)
+    assert all(part in page.read_text("utf-8") for part in ("<footer>Example Tank", 'class="logo"'))
     assert "no loaded plugin declares" in messages(towtank.predict(case))
     edit(case, "yard_offset", "yard_ofset")
     assert "did you mean 'yard_offset'" in run("predict", case, env=env, status=2).stderr

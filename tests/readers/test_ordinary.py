@@ -13,6 +13,7 @@ import towtank
 from towtank import InputError
 from towtank.readers.conversions import Model
 from towtank.readers.section import read_section
+from towtank_core.case.model import TABLES
 
 V, R = np.array([0.95, 1.05, 1.15]), np.array([18.5, 22.25, 27.5])
 CT, FR = R / (0.5 * 999.1026 * 12.8 * V**2), V / np.sqrt(9.80665 * 8)
@@ -33,7 +34,7 @@ def read(tmp_path):
         if text is not None:
             (tmp_path / file).write_text(text, "utf-8")
         return read_section(
-            section, {"file": file, **keys}, tmp_path, Model(25, shafts, 200, 8000, 7)
+            TABLES[section], {"file": file, **keys}, tmp_path, Model(25, shafts, 200, 8000, 7)
         )
 
     return read

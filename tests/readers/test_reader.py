@@ -14,6 +14,7 @@ from towtank.readers.cells.numbers import decimal_mark, parse_column
 from towtank.readers.cells.units import to_si
 from towtank.readers.conversions import Model
 from towtank.readers.section import read_section
+from towtank_core.case.model import TABLES
 
 V, R = [0.95, 1.05, 1.15], [18.5, 22.25, 27.5]
 ROWS = "0.95,18.5\n1.05,22.25\n1.15,27.5\n"
@@ -28,7 +29,7 @@ def read(tmp_path):
             (tmp_path / "table").write_bytes(
                 content.encode() if isinstance(content, str) else content
             )
-        return read_section(section, {"file": "table", **keys}, tmp_path, Model(25, shafts))
+        return read_section(TABLES[section], {"file": "table", **keys}, tmp_path, Model(25, shafts))
 
     return read
 

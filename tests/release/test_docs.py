@@ -11,6 +11,8 @@ import towtank
 import towtank_core
 import towtank_plugins
 from helpers import ROOT, run
+from towtank_core.stages.inputs import Inputs
+from towtank_core.stages.outputs import Output
 
 PAGES = {path.name: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
@@ -52,3 +54,17 @@ def test_the_catalogue_is_current():
 @pytest.mark.parametrize("package", [towtank, towtank_core, towtank_plugins])
 def test_every_public_name_exists(package):
     assert all(getattr(package, name) is not None for name in package.__all__)
+
+
+def test_the_reference_names_every_field_that_a_method_receives_or_returns():
+    kinds = [getattr(towtank_core, name) for name in towtank_core.__all__]
+    passed = [k for k in kinds if isinstance(k, type) and issubclass(k, Inputs | Output)]
+    others = [getattr(towtank_core, name) for name in ("CalmWater", "Estimated", "Flow", "Hull")]
+    unsaid = [
+        f"{kind.__name__}.{name}"
+        for kind in (*passed, *others)
+        for name in set(vars(kind)) - {"limits", "scattered", "along", "section"}
+        if name[0] != "_"
+        and not re.search(rf"[`.]{name}[`(]", PAGES["plugin-reference.md"].read_text("utf-8"))
+    ]
+    assert (len(passed), unsaid) == (22, [])

@@ -1,5 +1,7 @@
 """What a release offered is still there, and asks for nothing more than it did."""
 
+import re
+
 import pytest
 
 from helpers import STORED
@@ -8,14 +10,19 @@ from surface import REQUIRES, surface
 RELEASES = sorted(STORED.glob("surface_*.txt"))
 
 
+def rounded(lines):
+    """A calibrated method's label is a key, and the last digits of its values are not promised."""
+    return {re.sub(r"(=\d\.\d{7})\d+", r"\1", line) for line in lines}
+
+
 @pytest.fixture(scope="module")
 def current():
-    return surface()
+    return rounded(surface())
 
 
 @pytest.fixture(params=RELEASES, ids=lambda path: path.stem)
 def released(request):
-    return set(request.param.read_text("utf-8").splitlines())
+    return rounded(request.param.read_text("utf-8").splitlines())
 
 
 def test_nothing_released_is_gone(released, current):

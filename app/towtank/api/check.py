@@ -3,7 +3,8 @@
 import attrs
 
 from towtank.api.arguments.cases import CaseLike, Inspection, as_list, inspect_case
-from towtank_core import Case, Note, TowtankError
+from towtank.api.arguments.selection import own_recipes
+from towtank_core import Case, InputError, Note, TowtankError
 from towtank_core.prediction.result import Prediction, predict
 from towtank_core.reduction.quality import disagreements
 from towtank_plugins import Registry
@@ -19,15 +20,20 @@ class Checked:
 
 def check(cases: CaseLike, registry: Registry) -> list[Checked]:
     checked = []
-    for case in as_list(cases):
+    for case in as_list(cases, registry):
         found = inspect_case(case, registry)
+        recipes = registry.recipes()
+        try:
+            recipes = {one.name: one for one in own_recipes(registry, [case]).values()} | recipes
+        except InputError as error:
+            found.problems.extend(error.problems)
         ready = None if found.problems else found.prepared
         notes = (
             [*found.prepared.notes, *disagreements(found.prepared.case)] if found.prepared else []
         )
         obstacles: dict[str, TowtankError | None] = {}
         results: list[Prediction] = []
-        for name, recipe in registry.recipes().items() if ready else ():
+        for name, recipe in recipes.items() if ready else ():
             assert ready is not None
             try:
                 results.append(predict(ready, recipe))

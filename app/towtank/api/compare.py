@@ -56,17 +56,19 @@ def compare(
         cases: Cases, or fleets of them. In a fleet, a case that fails is named and left out.
         recipe: Hold every stage at this recipe's method, except those in `vary` or `methods`.
             Several recipes pool their methods, and are set against one another.
-        vary: The stages to sweep when a recipe is held.
+        vary: The stages to sweep when a recipe is held; by default that is the cases' own.
         speeds: Ship speeds [kn] for the spread; the ranking is always at the trial speeds.
         consistent: Leave out double counting, use off calibration and use out of range.
         require: Methods, as "stage=method". Cases that cannot use them are left out.
         executor: Runs a fleet's cases in parallel. The result is the same without it.
         progress: Called with each case's name as it is done.
         registry: From `discover`, to add loose plugin files; by default what is installed.
-        methods: For any stage, the methods to try: names or instances; "all" is every one.
+        methods: For any stage, the methods to try: names or instances; "all" is every one, and
+            "name:option=0.2..1..0.1" one for each value.
     """
-    registry, listed = registry_or_installed(registry), as_list(cases)
-    chosen = select_grid(registry, _recipes(recipe), vary, methods)
+    registry = registry_or_installed(registry)
+    listed = as_list(cases, registry)
+    chosen = select_grid(registry, _recipes(recipe), vary, methods, listed)
     speed, required = ship_speeds(speeds), _required(registry, chosen.grid, require)
     check_size(chosen.grid, 1 if speed is None else len(speed), len(listed))
     finish = partial(

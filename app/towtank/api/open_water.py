@@ -8,9 +8,10 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from towtank.api.arguments.cases import CaseLike, prepare_case
-from towtank.api.arguments.selection import DEFAULT_RECIPE, registry_or_installed
+from towtank.api.arguments.selection import registry_or_installed, select_recipe
 from towtank.output.figures.drawing import Series, write_figure
 from towtank.output.figures.open_water import curve_series, diagram, run_series
+from towtank.readers.cells.foreign import reading_with
 from towtank.readers.cells.text import file_provenance
 from towtank.readers.conversions import Model
 from towtank.readers.section import read_section
@@ -57,13 +58,14 @@ def open_water(
             raise InputError(f"{title}: has no [open_water]; add it, or name the table itself")
         notes = [note for note in prepared.notes if "open_water" in note.message]
     else:
-        (case, notes), title = _alone(Path(source), propeller, scale, given), Path(source).name
+        with reading_with(registry):
+            (case, notes), title = _alone(Path(source), propeller, scale, given), Path(source).name
     model, ship = Diagram.of(open_water_curves(case)), None
     if model.peak is None:
         notes.append(
             Note("data_quality", "η_O still rises at the last run, so its peak is not known")
         )
-    scaling = registry.recipe(DEFAULT_RECIPE).choices["propeller_scaling"]
+    scaling = select_recipe(registry, None, {}, [case]).choices["propeller_scaling"]
     if propeller_scaling is not None:
         scaling = registry.choose("propeller_scaling", propeller_scaling)
     if "scale" in case.model_fields_set:
@@ -97,7 +99,7 @@ def open_water(
 def _alone(
     path: Path, propeller: Mapping[str, Any] | None, scale: float | None, keys: dict[str, Any]
 ) -> tuple[Case, list[Note]]:
-    test = OpenWater(**read_section("open_water", {"file": str(path), **keys}, Path(), Model(1)))
+    test = OpenWater(**read_section(OpenWater, {"file": str(path), **keys}, Path(), Model(1)))
     if test.J is None and not propeller:
         raise InputError(
             f"{path}: runs of V, n, T and Q need the diameter; give the model's as --diameter"

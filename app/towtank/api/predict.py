@@ -41,7 +41,7 @@ def load_case(path: str | PathLike[str], *, registry: Registry | None = None) ->
 def load_fleet(path: str | PathLike[str], *, registry: Registry | None = None) -> list[Case]:
     """Read and check every case of a workbook, a folder of tables or a folder of case folders."""
     registry = registry_or_installed(registry)
-    found = [inspect_case(case, registry) for case in as_list(path)]
+    found = [inspect_case(case, registry) for case in as_list(path, registry)]
     if problems := [f"{one.place}: {problem}" for one in found for problem in one.problems]:
         raise InputError(*problems)
     return [one.sound()[0] for one in found]
@@ -61,7 +61,7 @@ def save_recipe(recipe: Recipe, path: str | PathLike[str]) -> None:
 
 def predict(
     case: CaseLike,
-    recipe: RecipeLike = DEFAULT_RECIPE,
+    recipe: RecipeLike | None = None,
     *,
     speeds: ArrayLike | None = None,
     power: ArrayLike | None = None,
@@ -77,7 +77,7 @@ def predict(
 
     Args:
         case: A `Case`, or what `load_case` takes.
-        recipe: A name, a TOML file or a `Recipe`.
+        recipe: A name, a TOML file or a `Recipe`; by default the case's own, or else ittc78.
         speeds: Ship speeds [kn]; by default those of the propulsion test.
         power: Powers [kW] of `power_kind`, at each of which `at_power` gives speed and rpm.
         sea_margin: For `power`: the fraction by which service raises the calm-water power.
@@ -91,7 +91,7 @@ def predict(
         PredictionError: A method failed, or a speed has no operating point.
     """
     registry = registry_or_installed(registry)
-    chosen = select_recipe(registry, recipe, methods)
+    chosen = select_recipe(registry, recipe, methods, [case])
     if sea_margin and power is None:
         raise InputError("a sea margin applies to a stated power; give that too")
     check_count("powers", 0 if power is None else np.size(power), _MOST_POWERS)

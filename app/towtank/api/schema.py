@@ -21,10 +21,10 @@ class Estimated(Settings):
 def case_schema() -> dict[str, Any]:
     sections: dict[str, Any] = {}
     for name, table in TABLES.items():
-        fields = {key: table.model_fields[key] for key in own_keys(name)}
+        fields = {key: table.model_fields[key] for key in own_keys(table)}
         keys: dict[str, Any] = {key: (field.annotation, field) for key, field in fields.items()}
         model = create_model(
-            table.__name__, __base__=files_model(name), __doc__=table.__doc__, **keys
+            table.__name__, __base__=files_model(table), __doc__=table.__doc__, **keys
         )
         sections[name] = (
             model | Estimated | None if name in get_args(Estimable) else model | None,

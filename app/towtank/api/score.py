@@ -10,6 +10,7 @@ import numpy as np
 
 from towtank.api.arguments.cases import CaseLike, prepare_case
 from towtank.api.arguments.selection import registry_or_installed
+from towtank.readers.cells.foreign import reading_with
 from towtank.readers.cells.text import file_provenance
 from towtank.readers.section import origin_of
 from towtank.readers.tables.layout import TEXT, Layout, Quantity
@@ -102,10 +103,14 @@ def score(
         trials: A table as `[trials]` reads it, or a case that has one.
         table: How to read `predictions`: columns, units, sheet, range, decimal, encoding.
     """
-    measured, case = trials_of(trials, registry)
-    curves = read_power_curve(
-        predictions, labelled_by("method, prediction, source"), table, prefer=measured.power_kind
-    )
+    with reading_with(registry):
+        measured, case = trials_of(trials, registry)
+        curves = read_power_curve(
+            predictions,
+            labelled_by("method, prediction, source"),
+            table,
+            prefer=measured.power_kind,
+        )
     names = np.array(curves.ship or [Path(predictions).stem] * len(curves.V))
     scores = [
         {"method": name, **on_curve(curves.select(names == name), measured, case).to_dict()}

@@ -9,12 +9,12 @@ from numpy.typing import ArrayLike
 
 from towtank.api.arguments.cases import CaseLike, prepare_case
 from towtank.api.arguments.selection import (
-    DEFAULT_RECIPE,
     RecipeLike,
     registry_or_installed,
     select_recipe,
     ship_speeds,
 )
+from towtank.readers.cells.foreign import reading_with
 from towtank.readers.cells.text import file_provenance
 from towtank.readers.trial_runs import read_trial_runs
 from towtank_core import KNOT, Array, InputError, Note
@@ -35,7 +35,7 @@ def trials(
     residual_torque: bool = False,
     wind: Mapping[str, Any] | None = None,
     case: CaseLike | None = None,
-    recipe: RecipeLike = DEFAULT_RECIPE,
+    recipe: RecipeLike | None = None,
     speeds: ArrayLike | None = None,
     power_degree: int = 3,
     rpm_degree: int = 2,
@@ -52,7 +52,8 @@ def trials(
         speeds: Give `points` on the faired curves at these speeds [kn], not at the settings.
         table: How to read the file: columns, units, sheet, range, decimal, encoding.
     """
-    read = read_trial_runs(file, table, residual_torque)
+    with reading_with(registry):
+        read = read_trial_runs(file, table, residual_torque)
     runs, kind, power, offsets = read.runs, read.power_kind, read.runs.P, read.residual_torque
     notes = [
         *(Note("data_quality", remark) for remark in (*read.reading.remarks, *run_doubts(runs))),
@@ -116,14 +117,14 @@ def _efficiency(
     speed: Array,
     kind: PowerKind,
     case: CaseLike | None,
-    recipe: RecipeLike,
+    recipe: RecipeLike | None,
     registry: Registry | None,
     notes: list[Note],
 ) -> tuple[Array | float, Array | float]:
     if case is not None:
         registry = registry_or_installed(registry)
         ready = prepare_case(case, registry).case
-        eta_d, xi_p = load_variation(ready, select_recipe(registry, recipe, {}), speed)
+        eta_d, xi_p = load_variation(ready, select_recipe(registry, recipe, {}, [case]), speed)
         return wind.eta_d or eta_d * ready.efficiency(
             kind
         ), xi_p if wind.xi_p is None else wind.xi_p

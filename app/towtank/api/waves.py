@@ -10,13 +10,13 @@ from numpy.typing import ArrayLike
 from towtank.api.arguments.cases import CaseLike, prepare_case
 from towtank.api.arguments.seas import select_seas
 from towtank.api.arguments.selection import (
-    DEFAULT_RECIPE,
     RecipeLike,
     registry_or_installed,
     select_methods,
     select_recipe,
 )
 from towtank.api.score import labelled_by, on_curve, read_power_curve, remarks_of, trials_of
+from towtank.readers.cells.foreign import reading_with
 from towtank.readers.cells.text import file_provenance
 from towtank_core import InputError, NotApplicable, WavePower
 from towtank_core.prediction.in_waves import power_in_waves
@@ -39,7 +39,7 @@ def waves(
     gamma: float | None = None,
     tails: Tails = "hold",
     method: Spec | Sequence[Spec] = EVERY_METHOD,
-    recipe: RecipeLike = DEFAULT_RECIPE,
+    recipe: RecipeLike | None = None,
     registry: Registry | None = None,
     **methods: Spec,
 ) -> dict[str, Any]:
@@ -55,9 +55,10 @@ def waves(
     if tails not in get_args(Tails):
         raise InputError(f"tails: '{tails}' should be hold or zero")
     registry = registry_or_installed(registry)
-    chosen = select_recipe(registry, recipe, methods)
+    chosen = select_recipe(registry, recipe, methods, [case])
     choices, unusable = select_methods(registry, WavePower.stage, method)
-    seas, remarks = select_seas(hs, {"t1": t1, "tz": tz, "tp": tp}, spectrum, gamma)
+    with reading_with(registry):
+        seas, remarks = select_seas(hs, {"t1": t1, "tz": tz, "tp": tp}, spectrum, gamma)
     prepared = prepare_case(case, registry)
     ready = prepared.case
     if ready.waves is None:
@@ -102,10 +103,11 @@ def added_power(
         calm: A table of the calm-water curve, or a case whose [trials] are that curve.
         table: How to read `file`: columns, units, sheet, range, decimal, encoding.
     """
-    curve, case = trials_of(calm, registry)
-    runs = read_power_curve(
-        file, labelled_by("heading, run, label"), table, prefer=curve.power_kind
-    )
+    with reading_with(registry):
+        curve, case = trials_of(calm, registry)
+        runs = read_power_curve(
+            file, labelled_by("heading, run, label"), table, prefer=curve.power_kind
+        )
     found = on_curve(curve, runs, case)
     points = []
     for point in found.residuals():

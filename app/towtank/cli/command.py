@@ -19,7 +19,12 @@ OUTPUT = {
     "table_name": options.TableName,
 }
 PLUGINS = {"plugin": options.Plugins}
-FIGURES = {"plot": options.Plot, "report": options.Report}
+FIGURES = {
+    "plot": options.Plot,
+    "report": options.Report,
+    "template": options.Template,
+    "logo": options.Logo,
+}
 _READER = {
     "column": options.Columns,
     "unit": options.Units,
@@ -63,6 +68,7 @@ def command(*groups: dict[str, Any]) -> Callable[[_Command], _Command]:
                 invocation = stack.enter_context(
                     invoke(plugins, shared.get("output_format"), shared.get("table_name"), files)
                 )
+                invocation.choose_house(shared.get("template"), shared.get("logo"))
                 if reads_table:
                     flags = (shared[name] for name in _READER)
                     values["table"] = stack.enter_context(table_options(*flags))

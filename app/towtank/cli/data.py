@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from towtank.cli.command import OUTPUT, PLUGINS, command
-from towtank.cli.options import CaseName, OutputFile, Plot, RecipeName, Role, Table, Uses
+from towtank.cli.options import CaseName, OutputFile, Plot, Role, Table, Uses
 
 if TYPE_CHECKING:
     from towtank.cli.invocation import Invocation
@@ -58,7 +58,12 @@ def schema(run: "Invocation") -> None:
 
 @command(OUTPUT, PLUGINS)
 def runs(
-    run: "Invocation", case: CaseName, recipe: RecipeName = "load_varying", use: Uses = None
+    run: "Invocation",
+    case: CaseName,
+    recipe: Annotated[
+        str, typer.Option(metavar="NAME|FILE", help="A named recipe or a TOML file."), Role.READ
+    ] = "load_varying",
+    use: Uses = None,
 ) -> None:
     """Judge a load-varying test: its fits, and how well its runs repeat."""
     from towtank.api.runs import runs

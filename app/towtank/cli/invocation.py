@@ -15,13 +15,15 @@ from towtank.output.files import check_ending, check_outputs, write_whole
 from towtank.output.formats import as_csv, as_json, as_xlsx
 from towtank.output.terminal import render, tell
 from towtank.output.view import View, inert
+from towtank.readers.cells.foreign import reading_with
 from towtank.readers.fleet_file import inputs_of
 from towtank_core import InputError
 from towtank_core.errors import did_you_mean
 from towtank_plugins import Registry, discover
 
 if TYPE_CHECKING:
-    from towtank import Prediction, Study
+    from towtank.output.report.house import House
+    from towtank.output.report.pages import Drawable
 
 _ENDINGS = {".csv": Format.csv, ".json": Format.json, ".xlsx": Format.xlsx, ".nc": Format.netcdf}
 
@@ -35,6 +37,7 @@ class Invocation:
     report: Path | None
     table: str | None
     stdout: TextIO
+    house: "House | None" = None
 
     @cached_property
     def registry(self) -> Registry:
@@ -42,14 +45,25 @@ class Invocation:
         tell(f"warning: {problem}" for problem in registry.problems)
         return registry
 
-    def illustrate(self, result: "Prediction | Study") -> None:
-        if self.plot or self.report:
-            from towtank.output.report.pages import save_plot, save_report
+    def choose_house(self, template: str | None, logo: Path | None) -> None:
+        if self.report:
+            from towtank.output.report.house import House
 
-            for path, save in ((self.plot, save_plot), (self.report, save_report)):
-                if path:
-                    save(result, path)
-                    tell([f"wrote {path}"])
+            self.house = House.of(template, logo, lambda: self.registry)
+        elif template or logo:
+            raise InputError("--template and --logo are for a report; add --report FILE.html")
+
+    def illustrate(self, result: "Drawable") -> None:
+        if not (self.plot or self.report):
+            return
+        from towtank.output.report.pages import save_plot, write_report
+
+        if self.plot:
+            save_plot(result, self.plot)
+            tell([f"wrote {self.plot}"])
+        if self.report and self.house:
+            write_report(result, self.report, self.house)
+            tell([f"wrote {self.report}"])
 
     def announce(self, written: list[Path], next_step: str) -> None:
         lines = [*(f"wrote {path}" for path in written), next_step]
@@ -103,9 +117,26 @@ def invoke(
         next(iter(files[role]), None) for role in (Role.OUTPUT, Role.PLOT, Role.REPORT, Role.SAVED)
     ]
     output, plot, report, saved = outputs
-    if any(outputs):
-        tables = (file for case in files[Role.CASE] for file in inputs_of(case))
-        check_outputs(outputs, [*plugins, *map(Path, files[Role.READ]), *tables])
+    chosen = output_format or _ENDINGS.get(
+        output.suffix.casefold() if output else "", Format.csv if table else Format.table
+    )
+    if table and chosen not in (Format.csv, Format.xlsx):
+        raise InputError(f"--table picks a table for CSV or xlsx, not for {chosen}; leave it out")
+    if chosen in (Format.xlsx, Format.netcdf) and output is None:
+        raise InputError(f"--format {chosen} is not text; add -o FILE")
+    invocation = Invocation(plugins, chosen, output, plot, report, table, sys.stdout)
+    # A plugin's prints must not end up inside the JSON.
+    with redirect_stdout(sys.stderr), reading_with(lambda: invocation.registry):
+        if any(outputs):
+            tables = (file for case in files[Role.CASE] for file in inputs_of(case))
+            check_outputs(outputs, [*plugins, *map(Path, files[Role.READ]), *tables])
+        _check_endings(output, plot, report, saved)
+        yield invocation
+
+
+def _check_endings(
+    output: Path | None, plot: Path | None, report: Path | None, saved: Path | None
+) -> None:
     if plot:
         figure_kind(plot)
     for path, endings in (
@@ -115,13 +146,3 @@ def invoke(
     ):
         if path:
             check_ending(path, *endings)
-    chosen = output_format or _ENDINGS.get(
-        output.suffix.casefold() if output else "", Format.csv if table else Format.table
-    )
-    if table and chosen not in (Format.csv, Format.xlsx):
-        raise InputError(f"--table picks a table for CSV or xlsx, not for {chosen}; leave it out")
-    if chosen in (Format.xlsx, Format.netcdf) and output is None:
-        raise InputError(f"--format {chosen} is not text; add -o FILE")
-    invocation = Invocation(plugins, chosen, output, plot, report, table, sys.stdout)
-    with redirect_stdout(sys.stderr):  # a plugin's prints must not end up inside the JSON
-        yield invocation

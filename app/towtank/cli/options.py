@@ -40,7 +40,11 @@ CaseNames = Annotated[
     Role.CASE,
 ]
 RecipeName = Annotated[
-    str, typer.Option(metavar="NAME|FILE", help="A named recipe or a TOML file."), Role.READ
+    str | None,
+    typer.Option(
+        metavar="NAME|FILE", help="A named recipe or a TOML file; by default the case's, or ittc78."
+    ),
+    Role.READ,
 ]
 Uses = Annotated[
     list[str] | None,
@@ -66,6 +70,14 @@ Plugins = Annotated[
 ]
 Plot = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Draw it as PNG, SVG or PDF."), Role.PLOT
+]
+Template = Annotated[
+    str | None, typer.Option(metavar="NAME|FILE", help="The report's house template."), Role.READ
+]
+Logo = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="The report's logo: PNG, JPEG or SVG."),
+    Role.READ,
 ]
 Report = Annotated[
     Path | None, typer.Option(metavar="FILE.html", help="Write an offline report."), Role.REPORT

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from towtank_core import InputError
-from towtank_plugins.registry import check_stage
+from towtank_plugins.registry import check_commas, check_stage
 
 
 def pairs(option: str, items: Iterable[str] | None, example: str) -> list[tuple[str, str]]:
@@ -22,6 +22,7 @@ def stage_lists(uses: Iterable[str] | None) -> dict[str, list[str]]:
     lists: dict[str, list[str]] = {}
     for stage, specs in pairs("--use", uses, "wake_scaling=holtrop78"):
         check_stage(stage)
+        check_commas(stage, specs)
         lists.setdefault(stage, []).extend(specs.split(","))
     return lists
 

@@ -31,7 +31,7 @@ class RankBy(StrEnum):
 def predict(
     run: "Invocation",
     case: CaseName,
-    recipe: RecipeName = "ittc78",
+    recipe: RecipeName = None,
     use: Uses = None,
     speeds: Speeds = None,
     explain: Annotated[bool, typer.Option("--explain", help="Show every intermediate.")] = False,
@@ -73,7 +73,10 @@ def compare(
     cases: CaseNames,
     use: Annotated[
         list[str] | None,
-        typer.Option(metavar="STAGE=METHOD,METHOD", help="Narrow a stage; `all` is every method."),
+        typer.Option(
+            metavar="STAGE=METHOD,METHOD",
+            help="Narrow a stage. `all` is every method; METHOD:option=0.2..1..0.1 is a range.",
+        ),
     ] = None,
     recipe: Annotated[
         list[str] | None,
@@ -114,7 +117,7 @@ def compare(
     if vary:  # in `--vary a b`, the parser takes b for a case
         stages = [name for name in cases if name in STAGES and not Path(name).exists()]
         cases, vary = [name for name in cases if name not in stages], [*vary, *stages]
-    registry, listed = run.registry, as_list(cases)
+    registry, listed = run.registry, as_list(cases, run.registry)
     with (
         workers(min(jobs, len(listed)), run.plugins) as executor,
         progress_bar(len(listed)) as advance,
@@ -136,18 +139,21 @@ def compare(
     run.show(study_view(study, top, rank_by.value), netcdf=lambda: as_netcdf(study))
 
 
-@command(OUTPUT, PLUGINS)
+@command(OUTPUT, PLUGINS, FIGURES)
 def calibrate(
     run: "Invocation",
     cases: CaseNames,
     fit: Annotated[
-        str, typer.Option(metavar="c_a|c_p,c_n|delta_cfc,delta_wc", help="What to fit.")
+        str,
+        typer.Option(
+            metavar="NAME,NAME", help="c_p,c_n or c_a or delta_cfc,delta_wc; and any STAGE.OPTION."
+        ),
     ],
-    recipe: RecipeName = "ittc78",
+    recipe: RecipeName = None,
     use: Uses = None,
     save: SavedRecipe = None,
 ) -> None:
-    """Fit a facility's correlation to the sea trials."""
+    """Fit a facility's corrections, or a method's constants, to the sea trials."""
     from towtank.api.calibrate import calibrate
     from towtank.api.predict import save_recipe
     from towtank.cli.parsing import stage_methods
@@ -156,6 +162,7 @@ def calibrate(
     result = calibrate(cases, recipe, fit=fit, registry=run.registry, **stage_methods(use))
     if save:
         save_recipe(result.recipe, save)
+    run.illustrate(result)
     run.show(calibration_view(result.to_dict()))
 
 

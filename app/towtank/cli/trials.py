@@ -31,7 +31,7 @@ def trials(
     case: Annotated[
         str | None, typer.Option(help="Compute η_D and ξ_P from this case."), Role.CASE
     ] = None,
-    recipe: RecipeName = "ittc78",
+    recipe: RecipeName = None,
     speeds: Annotated[
         str | None, typer.Option(metavar="6,6.5", help="Give the faired curves here, kn.")
     ] = None,

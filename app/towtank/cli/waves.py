@@ -40,7 +40,7 @@ def waves(
     method: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="Only these; by default all.")
     ] = None,
-    recipe: RecipeName = "ittc78",
+    recipe: RecipeName = None,
     use: Uses = None,
     plot: Plot = None,
 ) -> None:

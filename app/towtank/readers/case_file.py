@@ -10,6 +10,8 @@ from pydantic import ValidationError
 
 from towtank.readers.cells.text import read_toml
 from towtank.readers.conversions import Model
+from towtank.readers.plugin_sections import files_named_in
+from towtank.readers.recipe_file import recipe_beside
 from towtank.readers.section import TableFiles, read_section
 from towtank.readers.tables.table import Excerpt
 from towtank_core import Case, InputError
@@ -47,7 +49,9 @@ def files_of(reference: str | Path) -> list[Path]:
     files = []
     with suppress(InputError):
         files.append(path := find_case(reference))
-        for keys in read_toml(path).values():
+        data = read_toml(path)
+        files += files_named_in([data.get("plugin"), data.get("recipe")], path.parent)
+        for keys in data.values():
             if isinstance(keys, dict) and "file" in keys:
                 with suppress(InputError):
                     files += TableFiles(file=keys["file"]).paths(path.parent)
@@ -74,6 +78,8 @@ def build_case(
 ) -> tuple[Case | None, list[str]]:
     """From a case's keys, with its tables read from their files or from a fleet's `excerpts`."""
     data = {name: {} for name in excerpts} | data
+    if isinstance(recipe := data.get("recipe"), str):
+        data["recipe"] = recipe_beside(recipe, folder)
     model = Model.of(data)
     problems: list[str] = []
     estimated = [
@@ -99,7 +105,7 @@ def build_case(
     for name in tests:
         keys = data.pop(name)
         try:
-            data[name] = read_section(name, keys, folder, model, excerpts.get(name))
+            data[name] = read_section(TABLES[name], keys, folder, model, excerpts.get(name))
         except InputError as error:
             problems += error.within(f"[{name}]").problems
     if problems and "resistance" not in data:

@@ -9,6 +9,7 @@ import attrs
 
 from towtank.readers.case_file import EXAMPLES, build_case, example_names, files_of
 from towtank.readers.cells.files import read_sheets
+from towtank.readers.cells.foreign import readers_of
 from towtank.readers.cells.sheet import Sheet
 from towtank.readers.fleet_tables import ByCase, particulars
 from towtank.readers.tables.table import Excerpt
@@ -55,7 +56,8 @@ def fleet_of(reference: str | Path) -> list[Member | Path] | None:
             raise InputError(f"{whole}: has no case '{name}'; {did_you_mean(name, named)}")
         return [named[name]]
     if path.is_file():
-        return _members(path, _sheets(path)) if path.suffix.casefold() in _WORKBOOKS else None
+        has_sheets = path.suffix.casefold() in _WORKBOOKS or readers_of(path)
+        return _members(path, _sheets(path)) if has_sheets else None
     if (path / "case.toml").is_file():
         return None
     files = _table_files(path)
@@ -94,7 +96,11 @@ def _near(name: str) -> str | None:
 
 
 def _table_files(folder: Path) -> list[Path]:
-    return [f for f in sorted(folder.glob("*")) if f.suffix.casefold() in _TABLES and _near(f.stem)]
+    return [
+        f
+        for f in sorted(folder.glob("*"))
+        if _near(f.stem) and (f.suffix.casefold() in _TABLES or readers_of(f))
+    ]
 
 
 def _sheets(path: Path) -> list[tuple[str, Sheet]]:
@@ -137,7 +143,10 @@ def _members(path: Path, sheets: list[tuple[str, Sheet]]) -> list[Member | Path]
     if strays:
         raise InputError(*strays)
     members: list[Member | Path] = []
+    recipes = {data["recipe"] for _, data, _ in cases if isinstance(data.get("recipe"), str)}
     for name, data, problems in cases:
+        if len(recipes) == 1:  # one row may name it for the whole fleet
+            data.setdefault("recipe", *recipes)
         excerpts = {key: table.excerpt(name) for key, table in tables.items() if name in table.rows}
         # A column such as trials.power_uncertainty may be filled down, past a case without trials.
         idle = [k for k in TABLES if k not in excerpts and not _has_source(data.get(k, {}))]

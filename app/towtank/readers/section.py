@@ -12,12 +12,12 @@ from towtank.readers.conversions import Model, dimensional, water_of
 from towtank.readers.tables.block import Reading
 from towtank.readers.tables.doubts import unread_temperatures
 from towtank.readers.tables.table import Excerpt, TableOptions, read_tables
-from towtank.readers.tables.vocabulary import LAYOUTS
+from towtank.readers.tables.vocabulary import LAYOUTS, layout_of
 from towtank.readers.wave_columns import wave_columns
 from towtank_core import InputError
 from towtank_core.case.model import TABLES
 from towtank_core.case.particulars import about
-from towtank_core.case.tables import Origin
+from towtank_core.case.tables import Origin, Table, Waves
 from towtank_core.errors import did_you_mean
 
 _HEADING = re.compile("heading|course|hdg|direction", re.IGNORECASE)
@@ -38,58 +38,51 @@ class WaveFiles(TableFiles):
     head_seas: Annotated[bool, about("Convert encounter frequencies, as met in head seas")] = False
 
 
-def files_model(name: str) -> type[TableFiles]:
-    return WaveFiles if name == "waves" else TableFiles
+def files_model(kind: type[Table]) -> type[TableFiles]:
+    return WaveFiles if issubclass(kind, Waves) else TableFiles
 
 
-def own_keys(name: str) -> list[str]:
+def own_keys(kind: type[Table]) -> list[str]:
     """The keys of a section that are not about its file."""
-    model = TABLES[name]
-    return [key for key in model.model_fields if key not in (*model.columns, "origin")]
+    return [key for key in kind.model_fields if key not in (*kind.columns, "origin")]
 
 
 def read_section(
-    name: str,
+    kind: type[Table],
     keys: object,
     folder: Path,
     model: Model,
     excerpt: Excerpt | None = None,
 ) -> dict[str, Any]:
     """The arguments of the section's core table. In a fleet, `excerpt` takes the file's place."""
+    name = next((name for base in kind.__mro__ for name, own in TABLES.items() if own is base), "")
     if not isinstance(keys, dict):
-        raise InputError(f'write it as a section, with `file = "{name}.csv"` under [{name}]')
-    known = [*files_model(name).model_fields, *own_keys(name)]
+        raise InputError(
+            f'write it as a section, with `file = "{name or "table"}.csv"` under its name'
+        )
+    known = [*files_model(kind).model_fields, *own_keys(kind)]
     if unknown := [key for key in keys if key not in known]:
         problems = [f"{key}: unknown key; {did_you_mean(key, known)}" for key in unknown]
         try:
             read_section(
-                name, {k: v for k, v in keys.items() if k in known}, folder, model, excerpt
+                kind, {k: v for k, v in keys.items() if k in known}, folder, model, excerpt
             )
         except InputError as error:
             problems += error.problems
         raise InputError(*problems)
-    steering: dict[str, Any] = {key: keys[key] for key in keys if key not in own_keys(name)}
+    steering: dict[str, Any] = {key: keys[key] for key in keys if key not in own_keys(kind)}
     if excerpt is not None and "file" in steering:
         raise InputError(f"has rows in {excerpt.sheet.label}, and a `file` too; keep one of them")
     if excerpt is not None:
         steering["file"] = excerpt.sheet.label
-    files = files_model(name)(**steering)
+    files = files_model(kind)(**steering)
     sources = files.paths(folder) if excerpt is None else [excerpt]
-    readings = [r for source in sources for r in read_tables(source, LAYOUTS[name], files)]
-    if name != "open_water":
-        readings = [_moving(reading) for reading in readings]
-    for reading in readings:
-        _check_shafts(reading, 1 if name == "open_water" else model.shafts)
-        reading.remarks.extend(f"{reading.label}: {doubt}" for doubt in _unread(name, reading))
-    if (water := water_of(readings, keys.get("water"))) is not None:
-        keys = keys | {"water": water}
-    tables = [_columns(name, reading, files, model, water) for reading in readings]
-    if name == "load_varying" and len(tables) > 1:
-        _name_runs(tables, readings)
-    for key in ("sinkage", "trim"):
-        if 0 < sum(key in table for table in tables) < len(tables):
-            readings[0].remarks.append(f"{key} is not in every file, so it is not used")
-            tables = [{k: column for k, column in table.items() if k != key} for table in tables]
+    layout = LAYOUTS[name] if name else layout_of(kind)
+    readings = [r for source in sources for r in read_tables(source, layout, files)]
+    if name:
+        keys, tables = _tests(name, readings, keys, files, model)
+    else:
+        tables = [{**reading.columns, **reading.labels} for reading in readings]
     if any(table.keys() != tables[0].keys() for table in tables):
         found = "; ".join(
             f"{r.label} has {', '.join(t)}" for r, t in zip(readings, tables, strict=True)
@@ -102,10 +95,31 @@ def read_section(
         for key, first in tables[0].items()
     }
     return {
-        **{key: keys[key] for key in own_keys(name) if key in keys},
+        **{key: keys[key] for key in own_keys(kind) if key in keys},
         **merged,
         "origin": origin_of(readings),
     }
+
+
+def _tests(
+    name: str, readings: list[Reading], keys: dict[str, Any], files: TableFiles, model: Model
+) -> tuple[dict[str, Any], list[dict[str, Any]]]:
+    """For one of towtank's own tables: the keys with their water, and each file's columns."""
+    if name != "open_water":
+        readings[:] = [_moving(reading) for reading in readings]
+    for reading in readings:
+        _check_shafts(reading, 1 if name == "open_water" else model.shafts)
+        reading.remarks.extend(f"{reading.label}: {doubt}" for doubt in _unread(name, reading))
+    if (water := water_of(readings, keys.get("water"))) is not None:
+        keys = keys | {"water": water}
+    tables = [_columns(name, reading, files, model, water) for reading in readings]
+    if name == "load_varying" and len(tables) > 1:
+        _name_runs(tables, readings)
+    for key in ("sinkage", "trim"):
+        if 0 < sum(key in table for table in tables) < len(tables):
+            readings[0].remarks.append(f"{key} is not in every file, so it is not used")
+            tables = [{k: column for k, column in table.items() if k != key} for table in tables]
+    return keys, tables
 
 
 def origin_of(readings: list[Reading]) -> Origin:

@@ -3,13 +3,14 @@
 import hashlib
 import json
 from collections.abc import Collection, Mapping
-from typing import Annotated, Any, ClassVar, Literal, Self, get_args
+from typing import Annotated, Any, Literal, Self, get_args
 
 import numpy as np
-from pydantic import Field, field_validator, model_validator
+from pydantic import BaseModel, Field, field_validator, model_validator
 
 from towtank_core.case.geometry import Hull, Screw
 from towtank_core.case.particulars import Propeller, Ship, about
+from towtank_core.case.plugin_inputs import NamedFile, map_leaves, tables_in
 from towtank_core.case.tables import (
     AppendedResistance,
     LoadVarying,
@@ -25,6 +26,7 @@ from towtank_core.case.tables import (
 )
 from towtank_core.case.water import Flow, fluid_of
 from towtank_core.errors import InputError, check_format
+from towtank_core.notebook import notebook_table
 from towtank_core.numerics.arrays import Value
 from towtank_core.settings import NonNegative, Positive, Settings
 
@@ -61,12 +63,6 @@ def lacking_keys(
         for key, needed in required.items()
         if needed and not given[key]
     ]
-
-
-class PluginSection(Settings):
-    """A plugin's own inputs, read from `[plugin.<name>]`. Its fields are the keys."""
-
-    name: ClassVar[str]
 
 
 class Spread(Settings):
@@ -109,6 +105,9 @@ class Case(Settings):
     name: str = "unnamed case"
     source: Annotated[str, about("Where the data come from")] = ""
     notes: Annotated[str, about("What is measured, reconstructed, assumed or invented")] = ""
+    recipe: Annotated[
+        str | None, about("Its default recipe: a name, or a TOML file beside the case")
+    ] = None
     scale: Annotated[
         Positive, Field(ge=1), about("Ship length over model length; required with any model test")
     ] = 1.0
@@ -173,6 +172,27 @@ class Case(Settings):
             raise ValueError("[appended_resistance] needs the bare hull's [resistance] beside it")
         return self
 
+    def __repr__(self) -> str:
+        sections = [
+            *self.tables(),
+            *(f"{name} (estimated)" for name in self.estimates if name not in self.tables()),
+        ]
+        return f"<Case {self.name!r}: {', '.join(sections) or 'no tests'}>"
+
+    __str__ = __repr__
+
+    def _repr_html_(self) -> str:
+        rows = [
+            {
+                "section": name,
+                "rows": len(next(iter(table.given().values()))),
+                "columns": ", ".join(table.given()),
+                "from": table.origin and table.place(),
+            }
+            for name, table in self.tables().items()
+        ]
+        return notebook_table(self.name, rows, filter(None, (self.source, self.notes)))
+
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some sections or keys replaced."""
         kept = {key: getattr(self, key) for key in self.model_fields_set}
@@ -184,9 +204,17 @@ class Case(Settings):
     def tables(self) -> dict[str, Table]:
         return {name: table for name in TABLES if (table := getattr(self, name)) is not None}
 
+    def every_table(self) -> dict[str, Table]:
+        """`tables`, and those in plugins' sections by their dotted names."""
+        return self.tables() | dict(tables_in(self.plugin, "plugin"))
+
     def section_of(self, table: Table) -> str:
         """The name of the section that holds a table of this kind."""
-        return next((name for name, own in self.tables().items() if type(own) is type(table)), "")
+        tables = self.every_table().items()
+        itself = (name for name, own in tables if own is table)
+        return next(itself, None) or next(
+            (name for name, own in tables if type(own) is type(table)), ""
+        )
 
     @property
     def hull(self) -> Hull:
@@ -224,13 +252,22 @@ class Case(Settings):
     def fingerprint(self) -> str:
         """SHA-256 of the input data in SI. Names, notes and file layout do not enter it."""
         data = self.model_dump(
-            exclude={"format", "name", "source", "notes", *TABLES}, exclude_defaults=True
+            exclude={"format", "name", "source", "notes", "recipe", "plugin", *TABLES},
+            exclude_defaults=True,
         )
-        for name, table in self.tables().items():
-            data[name] = table.model_dump(exclude=set(table.columns), exclude_defaults=True)
-            data[name] |= table.given()
+        data |= map_leaves(
+            self.tables() | ({"plugin": self.plugin} if self.plugin else {}), _content, ""
+        )
         text = json.dumps(data, sort_keys=True, default=_digest)
         return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _content(value: object, _: str) -> object:
+    if isinstance(value, Table):
+        return value.model_dump(exclude=set(value.columns), exclude_defaults=True) | value.given()
+    if isinstance(value, BaseModel):
+        return value.model_dump(exclude_defaults=True)
+    return value.digest if isinstance(value, NamedFile) else value
 
 
 def _digest(value: object) -> str:

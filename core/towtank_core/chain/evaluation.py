@@ -7,7 +7,7 @@ brings its own test, speeds and curves.
 
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import Any, cast
+from typing import Any
 
 import attrs
 import numpy as np
@@ -33,10 +33,10 @@ from towtank_core.chain.reach import (
 from towtank_core.chain.recipe import Choice, Grid, conflicts, shape_of
 from towtank_core.chain.sweep import Log, Sweep
 from towtank_core.chain.trace import TowedTrace, Trace
+from towtank_core.chain.wakes import factors_of, inflow_share, scale_wake
 from towtank_core.numerics.arrays import Array, Value, frozen
 from towtank_core.numerics.speeds import MARGIN, Coverage
 from towtank_core.stages.analysis import AnalysisInput
-from towtank_core.stages.bases import WakeScaling
 from towtank_core.stages.inputs import Coefficients, PropellerInput, WakeInput, extend
 from towtank_core.stages.operating import OperatingInput
 from towtank_core.stages.outputs import (
@@ -44,7 +44,6 @@ from towtank_core.stages.outputs import (
     ModelAnalysis,
     OperatingPoint,
     TrialCorrections,
-    Wake,
 )
 
 _STAGE = "propulsion_point"
@@ -167,7 +166,7 @@ class _Chain:
         sweep, speed = self.sweep, self.model_speed
         at = self._coefficients(speed, test, log, reported=True)
         factors: dict[str, Any] = sweep.run(
-            "correlation", at, TrialCorrections, len(speed), log, "corrections"
+            "correlation", at, TrialCorrections, len(speed), log, "_all_corrections"
         )
         corrections = TrialCorrections(**factors)
         log.findings += [
@@ -211,15 +210,8 @@ class _Chain:
         at, corrections = towed.coefficients, towed.corrections
         log.findings += factor_findings(at.propeller.count, analysis)
 
-        behind = extend(
-            at,
-            WakeInput,
-            thrust_deduction=analysis.thrust_deduction,
-            model_wake=analysis.model_wake,
-        )
-        scaling = _without_scale_effects(sweep) if analysis.test.estimator else sweep
-        wakes = scaling.run("wake_scaling", behind, Wake, speeds, log)
-        wake = Wake(wakes["model"], wakes["ship"], known=wakes["known"])
+        behind = extend(at, WakeInput, model_wake=analysis.model_wake, **factors_of(analysis))
+        wake, on_ship = scale_wake(sweep, behind, analysis, log)
         blades = extend(behind, PropellerInput, blade_flow=analysis.blade_flow)
         shifts = sweep.run("propeller_scaling", blades, CurveShift, speeds, log)
         shift = CurveShift(shifts["delta_kt"], shifts["delta_kq"])
@@ -229,10 +221,10 @@ class _Chain:
         demand = extend(
             sweep.base,
             OperatingInput,
-            analysis=analysis,
+            analysis=on_ship,
             curves=analysis.curves.shifted(shift.delta_kt, shift.delta_kq),
-            thrust=pull / (1 - analysis.thrust_deduction),
-            inflow=at.ship_flow.speed * _inflow_share(analysis, wake, corrections, log),
+            thrust=pull / (1 - on_ship.thrust_deduction),
+            inflow=at.ship_flow.speed * inflow_share(analysis, wake, corrections, log),
             density=at.ship_flow.density,
         )
         point, found = attempt(
@@ -243,7 +235,7 @@ class _Chain:
             raise Exhausted
         effective = pull * at.ship_flow.speed
         log.findings += efficiency_findings(
-            analysis.thrust_deduction, wake, effective, point.delivered_power
+            on_ship.thrust_deduction, wake, effective, point.delivered_power
         )
         return Trace(
             **attrs.asdict(towed, recurse=False),
@@ -295,39 +287,9 @@ class _Chain:
         return at
 
 
-class _ShipsOwn(WakeScaling):
-    def compute(self, x: WakeInput) -> Wake:
-        return Wake(x.model_wake, x.model_wake)
-
-
-def _without_scale_effects(sweep: Sweep) -> Sweep:
-    """For an estimated wake, which is the ship's already."""
-    choices = tuple(
-        attrs.evolve(choice, method=_ShipsOwn())
-        if cast(WakeScaling, choice.method).is_scale_effect
-        else choice
-        for choice in sweep.grid["wake_scaling"]
-    )
-    return attrs.evolve(sweep, grid={**sweep.grid, "wake_scaling": choices})
-
-
 def _same_setting(one: HullTest, other: HullTest) -> bool:
     pairs = zip(attrs.astuple(one.fluid), attrs.astuple(other.fluid), strict=True)
     return one.frontal_area == other.frontal_area and all(np.array_equal(*pair) for pair in pairs)
-
-
-def _inflow_share(
-    analysis: ModelAnalysis, wake: Wake, corrections: TrialCorrections, log: Log
-) -> Array:
-    needs_wake = (corrections.delta_wc != 0) | (not analysis.curves.behind_hull)
-    if (lacking := needs_wake & (wake.known == 0)).any():
-        message = (
-            "delta_wc and open-water curves need the ship's wake itself, and only its ratio to "
-            "the model's is known; add [open_water], or use a wake scaling that estimates it"
-        )
-        log.findings.append(Finding(FAILED, message, where=lacking))
-    share = 1 - wake.ship + corrections.delta_wc
-    return share / (1 - wake.model) if analysis.curves.behind_hull else share
 
 
 def _times(factor: Array, values: Array) -> Array:

@@ -10,7 +10,7 @@ import numpy as np
 
 from towtank_core.chain.findings import FAILED, NOT_APPLICABLE, Finding, padded
 from towtank_core.chain.recipe import Choice
-from towtank_core.errors import NotApplicable, TowtankError
+from towtank_core.errors import NotApplicable, TowtankError, describe_exception
 from towtank_core.numerics.arrays import Array, Mask, Value
 from towtank_core.stages.inputs import Inputs
 from towtank_core.stages.method import Method
@@ -44,7 +44,7 @@ def fault_of(choice: Choice, error: BaseException) -> Finding:
     """The finding for a method that raised."""
     kind = NOT_APPLICABLE if isinstance(error, NotApplicable) else FAILED
     plain = isinstance(error, TowtankError | BrokenContract)
-    message = str(error) if plain else f"raised {type(error).__name__}: {error}"
+    message = str(error) if plain else f"raised {describe_exception(error)}"
     if kind == FAILED and choice.plugin:
         message += f" (plugin {choice.plugin})"
     return Finding(kind, message, choice.method.stage, choice.label)
@@ -133,7 +133,9 @@ def describe_range(low: float, high: float) -> str:
 def stack(values: list[Array], axis: int) -> Array:
     """The results of one stage's methods, side by side on that stage's axis."""
     first = values[0]
-    if len(values) == 1 or all(value.ndim == 0 and value == first for value in values):
+    if all(
+        value is first or (value.ndim == first.ndim == 0 and value == first) for value in values
+    ):
         return first
     shape = padded(np.broadcast_shapes(*(value.shape for value in values)))
     return np.concatenate([np.broadcast_to(value, shape) for value in values], axis=axis)

@@ -7,6 +7,7 @@ from typing import Any, Self, TypeAlias
 
 import attrs
 
+from towtank_core.notebook import notebook_table
 from towtank_core.notes import Note
 from towtank_core.stages.bases import STAGES
 from towtank_core.stages.method import Method
@@ -14,14 +15,24 @@ from towtank_core.stages.method import Method
 RECIPE_FORMAT = 1
 
 
-@attrs.frozen(slots=False)
+@attrs.frozen(slots=False, repr=False)
 class Choice:
-    """A method with its options, the name it goes by, and the plugin that supplied it."""
+    """A method with its options, the name it goes by, and the plugin that supplied it.
+
+    Attributes:
+        shipped: Whether that plugin is towtank's own, whose tests hold it to the contract.
+        remark: A warning for every result that uses it.
+    """
 
     method: Method
     name: str
     plugin: str | None = None
     plugin_version: str | None = None
+    shipped: bool = attrs.field(default=False, eq=False)
+    remark: str | None = attrs.field(default=None, eq=False)
+
+    def __repr__(self) -> str:
+        return f"<{self.method.stage}={self.label}>"
 
     @cached_property
     def label(self) -> str:
@@ -39,12 +50,19 @@ class Choice:
 Grid: TypeAlias = Mapping[str, tuple[Choice, ...]]
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class Recipe:
     """A choice for every stage."""
 
     choices: Mapping[str, Choice]
     name: str = ""
+
+    def __repr__(self) -> str:
+        return f"<Recipe {self.name or ', '.join(self.labels().values())}>"
+
+    def _repr_html_(self) -> str:
+        rows = [{"stage": stage, "method": label} for stage, label in self.labels().items()]
+        return notebook_table(f"Recipe {self.name}", rows)
 
     def names(self) -> dict[str, str]:
         return {stage: self.choices[stage].name for stage in STAGES}
@@ -77,8 +95,27 @@ def index_of(grid: Grid, recipe: Recipe) -> tuple[int, ...] | None:
     return tuple(grid[stage].index(recipe.choices[stage]) for stage in STAGES)
 
 
+def option_columns(grid: Grid) -> dict[str, dict[str, float]]:
+    """Each numeric option that a grid varies, as "stage.option", with its value by label."""
+    columns: dict[str, dict[str, float]] = {}
+    for stage, choices in grid.items():
+        by_name: dict[tuple[str, str], dict[str, float]] = {}
+        for choice in choices:
+            for option, value in choice.method:
+                if isinstance(value, int | float) and not isinstance(value, bool):
+                    by_name.setdefault((choice.name, option), {})[choice.label] = value
+        for (_, option), values in by_name.items():
+            if len(set(values.values())) > 1:
+                columns.setdefault(f"{stage}.{option}", {}).update(values)
+    return columns
+
+
 def conflicts(grid: Grid) -> Iterator[tuple[Note, dict[str, int]]]:
-    """Each pair of choices that does not go together, with its place on the two stages' axes."""
+    """Each choice's remark, and each pair that does not go together, with its place in the grid."""
+    for stage in STAGES:
+        for i, one in enumerate(grid[stage]):
+            if one.remark:
+                yield Note("data_quality", one.remark), {stage: i}
     for stage, other_stage in permutations(STAGES, 2):
         for i, one in enumerate(grid[stage]):
             partners = one.method.calibrated_with.get(other_stage)

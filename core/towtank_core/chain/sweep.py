@@ -76,8 +76,12 @@ class Sweep:
         speeds: int,
         log: Log,
         action: str = "compute",
+        defaults: Mapping[str, Array] | None = None,
     ) -> dict[str, Array]:
-        """The numeric fields of every method's result, stacked on the stage's axis."""
+        """The numeric fields of every method's result, stacked on the stage's axis.
+
+        `defaults` stand for the fields that a method may leave out.
+        """
         results: list[dict[str, Array] | None] = []
         shape = self.shape_before(stage, speeds)
         for index, choice in enumerate(self.grid[stage]):
@@ -96,10 +100,8 @@ class Sweep:
         stand_in = next((result for result in results if result is not None), None)
         if stand_in is None:
             raise Exhausted
-        return {
-            name: stack([(result or stand_in)[name] for result in results], axis_of(stage))
-            for name in stand_in
-        }
+        filled = [{**(defaults or {}), **(result or stand_in)} for result in results]
+        return {name: stack([own[name] for own in filled], axis_of(stage)) for name in filled[0]}
 
     def _numbers(self, method: Method, output: Output, log: Log) -> dict[str, Array]:
         stage, numbers = method.stage, output.arrays()

@@ -8,6 +8,7 @@ import numpy as np
 
 from towtank_core.chain.recipe import Recipe
 from towtank_core.chain.trace import TowedTrace, Trace
+from towtank_core.chain.wakes import factors_of
 from towtank_core.numerics.arrays import KNOT, Array, Value
 
 _Row: TypeAlias = tuple[str, Value]
@@ -68,9 +69,16 @@ def _propulsion(trace: Trace, stage: Callable[..., _Section], table: str) -> lis
     always = [("t", analysis.thrust_deduction), ("η_R", analysis.relative_rotative_efficiency)]
     title, factors = stage("propulsion_point", *(row for row in always if row[0] not in told))
     wakes: list[_Row] = [("w_M", wake.model), ("w_S", wake.ship)] if wake.known.all() else []
+    wakes.append(("(1 − w_S)/(1 − w_M)", (1 - wake.ship) / (1 - wake.model)))
+    on_ship = factors_of(trace.demand.analysis).values()
+    wakes += [
+        (f"{scaled}, used from here on in the place of {symbol}", ship)
+        for scaled, (symbol, model), ship in zip(("t_S", "η_RS"), always, on_ship, strict=True)
+        if (ship != model).any()
+    ]
     return [
         (f"{title}, from {'the estimated ' * bool(trace.test.estimator)}[{table}]", factors),
-        stage("wake_scaling", *wakes, ("(1 − w_S)/(1 − w_M)", (1 - wake.ship) / (1 - wake.model))),
+        stage("wake_scaling", *wakes),
         stage(
             "propeller_scaling",
             ("ΔK_T = K_T − K_TS", trace.shift.delta_kt),
@@ -154,7 +162,7 @@ def _operating_point(trace: Trace) -> Iterator[_Row]:
         yield "η_O = J K_T/(2π K_Q)", j * kt / (2 * np.pi * kq)
         yield (
             "η_H = (1 − t)/(1 − w_S)",
-            (1 - trace.analysis.thrust_deduction) / (1 - trace.wake.ship),
+            (1 - demand.analysis.thrust_deduction) / (1 - trace.wake.ship),
         )
     yield "n_S [1/s] = V_A/(J D)", point.revolutions
     yield "P_D [kW] = N_P 2π ρ_S n³ D⁵ K_QS" + "/η_R" * (not by_torque), point.delivered_power / 1e3

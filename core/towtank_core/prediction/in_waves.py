@@ -105,7 +105,7 @@ def _calm_water(case: Case, recipe: Recipe, speed: float, notes: list[Note]) -> 
     return CalmWater(
         delivered_power=trace.delivered_power,
         revolutions=trace.revolutions,
-        thrust_deduction=trace.analysis.thrust_deduction,
+        thrust_deduction=trace.demand.analysis.thrust_deduction,
         with_added_resistance=loaded,
     )
 

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from towtank_core.case.model import Case
-from towtank_core.case.tables import POWER_KINDS
+from towtank_core.case.tables import POWER_KINDS, Trials
 from towtank_core.chain.estimation import speeds_to_show
 from towtank_core.chain.evaluation import Evaluation, evaluate, evaluate_towed
 from towtank_core.chain.findings import NOT_APPLICABLE, Finding
@@ -17,10 +17,12 @@ from towtank_core.chain.reach import coverage_of, describe_coverage, resistance_
 from towtank_core.chain.recipe import Recipe
 from towtank_core.chain.trace import TowedTrace, Trace
 from towtank_core.errors import NotApplicable, PredictionError, TowtankError
+from towtank_core.notebook import notebook_table
 from towtank_core.notes import Note
-from towtank_core.numerics.arrays import KNOT, Array, Value, frozen
+from towtank_core.numerics.arrays import KNOT, Array, Value, frozen, in_knots
 from towtank_core.numerics.speeds import MARGIN, Coverage, carry
 from towtank_core.prediction.explain import Step, explain
+from towtank_core.prediction.implied import implied_by
 from towtank_core.prediction.provenance import describe_case, provenance_of
 from towtank_core.trials.scoring import LeftOut, Score, leave_out
 
@@ -93,6 +95,10 @@ class Prediction:
     def __repr__(self) -> str:
         return f"<Prediction for {self.case.name!r} at {len(self.speed)} speeds>"
 
+    def _repr_html_(self) -> str:
+        remarks = [describe_case(self.case)["notes"], *(note.message for note in self.warnings)]
+        return notebook_table(self.case.name, self.points, filter(None, remarks))
+
     @property
     def case(self) -> Case:
         """The case as the methods read it, with raw tests corrected."""
@@ -150,10 +156,10 @@ class Prediction:
         if isinstance(towed, Trace):
             known = towed.wake.known.all()
             figures = (
-                towed.analysis.thrust_deduction,
+                towed.demand.analysis.thrust_deduction,
                 towed.wake.model if known else None,
                 towed.wake.ship if known else None,
-                towed.analysis.relative_rotative_efficiency,
+                towed.demand.analysis.relative_rotative_efficiency,
                 self.revolutions * 60,
                 *(self.delivered_power / self.case.efficiency(kind) / 1e3 for kind in POWER_KINDS),
             )
@@ -239,7 +245,7 @@ def predict(prepared: Prepared, recipe: Recipe, ship_speed: Array | None = None)
         *(found.note(ship_speed) for found in evaluation.findings),
     ]
     score, left_out = (None, ()) if short else score_recipe(case, recipe)
-    notes += [Note("data_quality", point.text) for point in left_out]
+    notes += [Note("data_quality", point.text) for point in left_out] + _unexplained(score)
     return Prediction(
         prepared, trace, recipe, frozen(ship_speed), tuple(dict.fromkeys(notes)), score
     )
@@ -262,15 +268,34 @@ def score_recipe(case: Case, recipe: Recipe) -> tuple[Score | None, tuple[LeftOu
     if trials is None:
         return None, left_out
     evaluation = evaluate(case, recipe.grid(), trials.V)
-    power, revolutions = evaluation.delivered_power.ravel(), evaluation.revolutions.ravel()
-    fault = next((found.text for found in evaluation.findings if found.is_fault), None)
-    sound = np.isfinite(power)
-    trials, failed = leave_out(trials, [None if fine else fault for fine in sound])
-    left_out += failed
-    if trials is None:
-        return None, left_out
-    power = power[sound] / case.efficiency(trials.power_kind)
-    return Score(trials, power, revolutions[sound], left_out), left_out
+    if fault := next((found.text for found in evaluation.findings if found.is_fault), None):
+        sound = np.isfinite(evaluation.delivered_power.ravel())
+        trials, failed = leave_out(trials, [None if fine else fault for fine in sound])
+        left_out += failed
+        if trials is None:
+            return None, left_out
+        evaluation = evaluate(case, recipe.grid(), trials.V)
+    return attrs.evolve(
+        score_of(trials, sound_trace(evaluation, trials.V)), left_out=left_out
+    ), left_out
+
+
+def score_of(trials: Trials, trace: Trace) -> Score:
+    """From one recipe's trace at the trial speeds."""
+    power = trace.delivered_power.ravel() / trace.coefficients.case.efficiency(trials.power_kind)
+    return Score(trials, power, trace.revolutions.flatten(), implied=implied_by(trials, trace))
+
+
+def _unexplained(score: Score | None) -> list[Note]:
+    if score is None or score.implied is None or score.trials.n is None:
+        return []
+    if not (lost := np.isnan(score.implied.delta_cfc)).any():
+        return []
+    message = (
+        f"at {in_knots(score.trials.V[lost])}, the trial's power and rpm have no point on the "
+        "propeller's curves, so they imply no wake; check the rpm and the diameter"
+    )
+    return [Note("data_quality", message)]
 
 
 def with_added_resistance(case: Case, recipe: Recipe, ship_speed: Array, added: Value) -> Trace:

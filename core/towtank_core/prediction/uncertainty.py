@@ -10,6 +10,7 @@ from towtank_core.case.model import Case
 from towtank_core.chain.evaluation import Evaluation, TowedEvaluation, evaluate, evaluate_towed
 from towtank_core.chain.reach import resistance_only
 from towtank_core.chain.recipe import Recipe
+from towtank_core.chain.spot_checks import ELEMENTWISE, agree
 from towtank_core.errors import InputError, PredictionError, check_count
 from towtank_core.notes import Note
 from towtank_core.numerics.arrays import KNOT, Array
@@ -43,23 +44,23 @@ def propagate(
             "resistance = { bias = 0.005, scatter = 0.003 }"
         )
 
-    def sample(active: Collection[str]) -> list[Array]:
-        sampler = Sampler(case, sampling.samples, sampling.seed, active)
+    def sample(active: Collection[str], count: int = sampling.samples) -> list[Array]:
+        sampler = Sampler(case, count, sampling.seed, active)
         deviates = {
             stage: sampler.normal(name) for name, stage in regressions.items() if name in active
         }
         arguments = sampler.perturbed(), recipe.grid(), ship_speed
         result: Evaluation | TowedEvaluation
         if towed:
-            result = evaluate_towed(*arguments, samples=sampling.samples, deviates=deviates)
+            result = evaluate_towed(*arguments, samples=count, deviates=deviates)
             results = [result.effective_power]
         else:
-            result = evaluate(*arguments, samples=sampling.samples, deviates=deviates)
+            result = evaluate(*arguments, samples=count, deviates=deviates)
             results = [result.delivered_power, result.revolutions]
-        power = results[0].reshape(sampling.samples, -1)
+        power = results[0].reshape(count, -1)
         if fault := next((found for found in result.findings if found.is_fault), None):
             raise PredictionError(
-                f"{np.isnan(power).any(axis=1).sum()} of {sampling.samples} Monte Carlo samples "
+                f"{np.isnan(power).any(axis=1).sum()} of {count} Monte Carlo samples "
                 f"have no result, so an interval would mislead: {fault.text_at(ship_speed)}"
             )
         return [values.reshape(power.shape) for values in results]
@@ -70,6 +71,12 @@ def propagate(
         for source in sources
     }
     power, *revolutions = sample(sources)
+    foreign = [f"{stage}={c.label}" for stage, c in recipe.choices.items() if not c.shipped]
+    if foreign and not agree(power[:1], sample(sources, 1)[0]):
+        raise PredictionError(
+            f"{' or '.join(foreign)}: gives other results among many samples than for one alone; "
+            f"{ELEMENTWISE}"
+        )
     notes = (
         []
         if measured

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from towtank_core.case.model import Case
+from towtank_core.case.plugin_inputs import map_leaves
 from towtank_core.case.tables import (
     HullTest,
     LoadVarying,
@@ -16,7 +17,7 @@ from towtank_core.case.tables import (
     Waves,
 )
 from towtank_core.case.water import DEFAULT_TEMPERATURE
-from towtank_core.errors import InputError
+from towtank_core.errors import InputError, NotApplicable
 from towtank_core.notes import Note
 from towtank_core.numerics.arrays import frozen
 from towtank_core.numerics.fitting import evaluate
@@ -34,18 +35,22 @@ def corrected(case: Case) -> tuple[Case, list[Note]]:
         raise InputError(*sizes, *plausibility.particulars(case))
     problems = list(plausibility.particulars(case))
     notes = [*_default_water(case), *(() if problems else particulars.notes(case))]
-    tables: dict[str, Table | None] = {}
-    for name, table in case.tables().items():
-        if table.estimator:
-            continue
+
+    def correct(table: object, name: str) -> object:
+        if not isinstance(table, Table) or table.estimator:
+            return table
         remarks = table.origin.remarks if table.origin else ()
-        notes += [Note("data_quality", remark) for remark in remarks]
+        notes.extend(Note("data_quality", remark) for remark in remarks)
         try:
-            tables[name] = _correct(case, table, notes)
+            return _correct(case, table, notes)
+        except NotApplicable as error:
+            problems.append(f"[{name}]: {error}")
         except InputError as error:
-            tables[name] = None
-            problems += error.within(f"[{name}]").problems
-    case = case.model_copy(update=tables)
+            problems.extend(error.within(f"[{name}]").problems)
+        return None
+
+    tables = {name: correct(table, name) for name, table in case.tables().items()}
+    case = case.model_copy(update=tables | {"plugin": map_leaves(case.plugin, correct, "plugin")})
     if problems := [*problems, *plausibility.across_tests(case)]:
         raise InputError(*problems)
     return case, [*notes, *quality.notes(case)]
@@ -62,7 +67,7 @@ def corrected_open_water(case: Case) -> tuple[Case, list[Note]]:
 
 def _default_water(case: Case) -> list[Note]:
     lacking = ["ship"] if case.ship.water is None else []
-    for name, table in case.tables().items():
+    for name, table in case.every_table().items():
         uses_water = isinstance(table, HullTest) or (
             isinstance(table, OpenWater) and (table.J is None or table.rate_of_revolutions)
         )

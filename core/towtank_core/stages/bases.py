@@ -3,6 +3,8 @@
 from abc import abstractmethod
 from typing import Annotated, ClassVar, Self
 
+import attrs
+import numpy as np
 from pydantic import Field, model_validator
 
 from towtank_core.case.model import Case
@@ -94,7 +96,10 @@ class Correlation(Method):
     def compute(self, x: CorrelationInput) -> Allowance: ...
 
     def corrections(self, x: CorrelationInput) -> TrialCorrections:
-        """The options as they are. Override it for corrections that depend on the ship."""
+        """The options as they are. Override it for corrections that depend on the ship.
+
+        An option that the override does not read is applied on top of its result.
+        """
         return TrialCorrections(
             delta_cfc=self.delta_cfc,
             delta_wc=self.delta_wc,
@@ -102,6 +107,27 @@ class Correlation(Method):
             c_n=self.c_n if self.c_np is None else self.c_np,
             power_identity=self.c_np is not None,
         )
+
+    def _all_corrections(self, x: CorrelationInput) -> TrialCorrections:
+        own = found = self.corrections(x)
+        if not isinstance(own, TrialCorrections):
+            return own  # the guard says what is wrong with it
+        for option, field in Correlation.model_fields.items():
+            if (value := getattr(self, option)) == field.default:
+                continue
+            without = self.model_copy(update={option: field.default}).corrections(x).arrays()
+            if all(np.array_equal(without[name], kept) for name, kept in own.arrays().items()):
+                found = _on_top(found, option, value)
+        return found
+
+
+def _on_top(corrections: TrialCorrections, option: str, value: float) -> TrialCorrections:
+    if option == "c_np":
+        return attrs.evolve(corrections, c_n=corrections.c_n * value, power_identity=True)
+    own = getattr(corrections, option)
+    return attrs.evolve(
+        corrections, **{option: own * value if option in ("c_p", "c_n") else own + value}
+    )
 
 
 class PropulsionPoint(Method):

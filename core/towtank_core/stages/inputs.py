@@ -11,7 +11,8 @@ import attrs
 import numpy as np
 
 from towtank_core.case.geometry import Hull, Screw
-from towtank_core.case.model import Case, PluginSection
+from towtank_core.case.model import Case
+from towtank_core.case.plugin_inputs import PluginSection
 from towtank_core.case.tables import HullTest
 from towtank_core.case.water import Flow
 from towtank_core.errors import InputError, NotApplicable
@@ -20,6 +21,16 @@ from towtank_core.propeller.curves import Curves
 
 _Section = TypeVar("_Section", bound=PluginSection)
 _Extended = TypeVar("_Extended", bound="Inputs")
+
+
+class MissingSection(NotApplicable):
+    """The case has no section for this `model`, whose defaults do not suffice."""
+
+    def __init__(self, model: type[PluginSection]) -> None:
+        required = [key for key, field in model.model_fields.items() if field.is_required()]
+        keys = f", with {', '.join(required)}" * bool(required)
+        super().__init__(f"needs the section [plugin.{model.name}]{keys}")
+        self.model = model
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -35,6 +46,8 @@ class Inputs:
         try:
             return model(**self.case.plugin.get(model.name, {}))
         except InputError as error:
+            if model.name not in self.case.plugin:
+                raise MissingSection(model) from None
             raise NotApplicable(f"needs [plugin.{model.name}]: {error}") from None
 
 
@@ -163,6 +176,7 @@ class WakeInput(Coefficients):
     """Adds the model's propulsion factors."""
 
     thrust_deduction: Array = attrs.field(converter=frozen)
+    relative_rotative_efficiency: Array = attrs.field(default=frozen(1), converter=frozen)
     _model_wake: Array | None = attrs.field(converter=frozen_or_none)
 
     @property

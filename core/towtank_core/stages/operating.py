@@ -15,6 +15,7 @@ class OperatingInput(Inputs):
     """The ship's curves and what is asked of them.
 
     Attributes:
+        analysis: With the ship's t and η_R, where the wake scaling gives them.
         thrust: Of all propellers [N].
         inflow: The speed [m/s] in the curves' advance ratio: V (1 − w_S) in open water, and
             V (1 − w_S)/(1 − w_M) on curves measured behind the hull.

@@ -127,16 +127,33 @@ class ModelAnalysis(Output):
 
 @attrs.frozen(eq=False)
 class Wake(Estimate):
-    """The wake fractions of the model and of the ship."""
+    """The wake fractions of the model and of the ship.
 
-    limits = {"model": (-1.0, 1.0), "ship": (-1.0, 1.0), "known": (-1.0, 2.0)}
+    Attributes:
+        thrust_deduction: The ship's t, where the method scales that too.
+        relative_rotative_efficiency: Likewise the ship's η_R.
+    """
+
+    limits = {
+        "model": (-1.0, 1.0),
+        "ship": (-1.0, 1.0),
+        "known": (-1.0, 2.0),
+        "thrust_deduction": (-1.0, 1.0),
+        "relative_rotative_efficiency": (0.0, 3.0),
+    }
     model: Array = attrs.field(converter=frozen)
     ship: Array = attrs.field(converter=frozen)
     known: Array = attrs.field(default=frozen(True), converter=frozen, kw_only=True)
+    thrust_deduction: Array | None = attrs.field(
+        default=None, converter=frozen_or_none, kw_only=True
+    )
+    relative_rotative_efficiency: Array | None = attrs.field(
+        default=None, converter=frozen_or_none, kw_only=True
+    )
 
     @classmethod
     def from_ratio(cls, ratio: Value) -> Self:
-        """Only (1 − w_S)/(1 − w_M) is known, which is all that curves behind the hull need."""
+        """From (1 − w_S)/(1 − w_M) alone. The chain adds w_M, wherever the tests give it."""
         return cls(0.0, 1 - ratio, known=False)
 
 

@@ -22,11 +22,12 @@ from towtank_core.chain.reach import (
     towed_grid,
 )
 from towtank_core.chain.recipe import Grid, Recipe, index_of
+from towtank_core.chain.spot_checks import mixing_methods
 from towtank_core.errors import InputError, PredictionError
 from towtank_core.notes import INCONSISTENT, Note
 from towtank_core.numerics.arrays import Array, Mask, in_knots
 from towtank_core.numerics.speeds import Coverage
-from towtank_core.prediction.result import beyond_margin, error_of
+from towtank_core.prediction.result import beyond_margin, error_of, score_of, sound_trace
 from towtank_core.study.case_grids import CaseGrids, Measured, Summary, Surface
 from towtank_core.trials.scoring import LeftOut, Score, leave_out
 
@@ -103,8 +104,7 @@ def _evaluated(case: Case, trials: Trials, recipe: Recipe) -> tuple[Score | str,
     evaluation = evaluate(case, recipe.grid(), trials.V)
     for fault in (found for found in evaluation.findings if found.is_fault):
         return str(error_of(fault, trials.V)), []
-    score = _score(case, trials, evaluation.delivered_power, evaluation.revolutions)
-    return score, evaluation.findings
+    return score_of(trials, sound_trace(evaluation, trials.V)), evaluation.findings
 
 
 def _score(case: Case, trials: Trials, power: Array, revolutions: Array) -> Score:
@@ -137,6 +137,14 @@ def study_case(
     else:
         power, revolutions, findings = evaluate_in_blocks(case, grid, speed)
     sound = np.isfinite(np.einsum("...i->...", power))
+    checked = slice(len(scored) or None)
+    results = [values for values in (power, revolutions) if values is not None]
+    at_checked = [values[..., checked] for values in results]
+    for fault in list(mixing_methods(case, grid, speed[checked], at_checked, sound)):
+        findings.append(fault)
+        sound[fault.slices] = False
+        for values in results:
+            values[fault.slices] = np.nan
     exclusions = _exclusions(findings, sound.shape, speed, case)
     if not sound.any():
         reasons = "".join(f"\n  {e.stage}={e.method}: {e.reason}" for e in exclusions)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from towtank_core.chain.recipe import Grid
+from towtank_core.chain.recipe import Grid, option_columns
 from towtank_core.numerics.arrays import KNOT, Array, Mask
 from towtank_core.prediction.provenance import describe_case
 from towtank_core.stages.bases import STAGES
@@ -35,6 +35,9 @@ def to_dataset(
     }
     variables |= {name: (STAGES, mask) for name, mask in masks.items()}
     coordinates: dict[str, Any] = {stage: [c.label for c in grid[stage]] for stage in STAGES}
+    for column, values in option_columns(grid).items():
+        stage = column.partition(".")[0]
+        coordinates[column] = (stage, [values.get(label, np.nan) for label in coordinates[stage]])
     if (grids := pool.cases[0].grids) is not None and (surface := grids.shown) is not None:
         speed, columns = np.unique(surface.speed, return_index=True)
         power = surface.power[..., columns] / 1e3

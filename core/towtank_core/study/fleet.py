@@ -1,7 +1,6 @@
 """Pool the cases of a study. Each case weighs the same, however many trial points it has."""
 
 from collections import Counter
-from collections.abc import Sequence
 from typing import Any
 
 import attrs
@@ -13,7 +12,7 @@ from towtank_core.notes import Note
 from towtank_core.numerics.arrays import Array, Mask
 from towtank_core.study.case_study import CaseStudy
 from towtank_core.study.evidence import Evidence
-from towtank_core.trials.scoring import Moments, Score
+from towtank_core.trials.scoring import Moments
 
 
 @attrs.define(eq=False)
@@ -77,17 +76,6 @@ class Pool:
             scores[f"{name}_rms"] = np.sqrt(sums.mean_square / self._counts[name])
             scores[f"{name}_bias"] = sums.mean / self._counts[name]
         return scores
-
-
-def pooled_measures(scores: Sequence[Score]) -> dict[str, float | None]:
-    """The same pooling for a single recipe."""
-    measures: dict[str, float | None] = {}
-    for name in ("power", "rpm"):
-        errors = [e for score in scores if (e := getattr(score, f"{name}_errors")) is not None]
-        squares, means = [np.mean(e**2) for e in errors], [np.mean(e) for e in errors]
-        measures[f"{name}_rms"] = float(np.sqrt(np.mean(squares))) if errors else None
-        measures[f"{name}_bias"] = float(np.mean(means)) if errors else None
-    return measures
 
 
 @attrs.frozen

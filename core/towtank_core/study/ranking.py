@@ -17,7 +17,7 @@ from towtank_core.study.log_errors import Compact
 _SAME = 1e-12  # scores this close differ only by rounding
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class Row:
     """One distinct result.
 
@@ -38,6 +38,10 @@ class Row:
     alternatives: dict[str, list[str]]
     warnings: tuple[Note, ...]
     calibrated_error: float | None = None
+
+    def __repr__(self) -> str:
+        methods = ", ".join(self.recipe.labels().values())
+        return f"<Row {self.rank}, {self.power_rms:.2%} in power: {methods}>"
 
     def to_dict(self) -> dict[str, Any]:
         row = attrs.asdict(self, recurse=False)
@@ -83,9 +87,10 @@ class Ranking:
     def errors(self) -> Array:
         return self.scores["power_rms"].ravel()[self.order[self.starts]]
 
-    def rank_of(self, power_rms: float) -> int:
-        """Where a result with this error stands, or would stand."""
-        return 1 + int(np.searchsorted(self.errors, power_rms - _SAME))
+    def rank_of(self, power_rms: float) -> int | None:
+        """Where a result with this error stands, or would stand; None below the last."""
+        better = int(np.searchsorted(self.errors, power_rms - _SAME))
+        return better + 1 if better < len(self) else None
 
     def within(self, margin: float) -> tuple[int, int]:
         """The combinations, and the distinct results, within `margin` of the best rms error."""

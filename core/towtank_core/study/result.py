@@ -10,11 +10,13 @@ import numpy as np
 
 from towtank_core.chain.findings import paint
 from towtank_core.chain.reach import PROPULSION_STAGES, towed_grid
-from towtank_core.chain.recipe import Grid, Recipe, index_of
-from towtank_core.errors import InputError, PredictionError
+from towtank_core.chain.recipe import Grid, Recipe, index_of, option_columns
+from towtank_core.errors import InputError, NotApplicable, PredictionError
+from towtank_core.notebook import notebook_table
 from towtank_core.notes import FLAGGED, INCONSISTENT, Note
 from towtank_core.numerics.arrays import Array, Mask
 from towtank_core.prediction.provenance import describe_case, provenance, references
+from towtank_core.stages.bases import STAGES
 from towtank_core.study.case_study import CaseStudy, Exclusion
 from towtank_core.study.dataset import to_dataset
 from towtank_core.study.error_table import error_rows
@@ -24,13 +26,13 @@ from towtank_core.study.fleet import (
     Pool,
     leave_one_out,
     lost_methods,
-    pooled_measures,
 )
-from towtank_core.study.influence import Influence
+from towtank_core.study.influence import Influence, alive_methods
 from towtank_core.study.log_errors import PointErrors
 from towtank_core.study.ranking import Ranking, Row
 from towtank_core.study.verdict import Entry, Verdict
-from towtank_core.trials.scoring import Score
+from towtank_core.study.wakes import wake_rows
+from towtank_core.trials.scoring import Score, pooled_measures
 
 if TYPE_CHECKING:
     import pandas
@@ -106,6 +108,22 @@ class Study:
 
     def __repr__(self) -> str:
         return f"<Study of {self.combinations:,} combinations on {len(self.cases)} case(s)>"
+
+    def _repr_html_(self) -> str:
+        if self.verdict is not None:
+            return self.verdict._repr_html_()
+        rows = [
+            {"case": one.case.name, "speed_knots": row.pop("speed_knots")}
+            | {
+                f"{key} {end}": own[end]
+                for key, own in row.items()
+                if own
+                for end in ("min", "median", "max")
+            }
+            for one in self.cases
+            for row in one.summary.band.rows()
+        ]
+        return notebook_table(f"The spread of {self.combinations:,} combinations", rows)
 
     @property
     def combinations(self) -> int:
@@ -217,7 +235,9 @@ class Study:
                 return Standing(name, reason=self._about(study, score))
             scores.append(score)
         measures: dict[str, Any] = pooled_measures(scores)
-        return Standing(name, self._ranking.rank_of(measures["power_rms"]), **measures)
+        rank = self._ranking.rank_of(measures["power_rms"])
+        below = "it is not in this study, and does worse than all that is"
+        return Standing(name, rank, **measures, reason=None if rank else below)
 
     def _about(self, study: CaseStudy, message: str) -> str:
         return f"{study.case.name}: {message}" if len(self.cases) > 1 else message
@@ -248,6 +268,31 @@ class Study:
         import pandas
 
         return pandas.DataFrame(self._error_rows)
+
+    @cached_property
+    def _wake_table(self) -> dict[str, Any] | None:
+        if self.verdict is None or "rpm_rms" not in self._scores:
+            return None
+        # The user's own recipe if it works everywhere, or else the best that the study has.
+        sound = [one.name for one in self.verdict.recipes if one.c_p and not one.reason]
+        recipes = [
+            *(self.recipes[name] for name in self.asked if name in sound),
+            *([self.verdict.best.recipe] if self.verdict.best else []),
+            *(self.recipes[name] for name in sound),
+        ]
+        recipe = recipes[0] if recipes else self.ranking(1)[0].recipe
+        alive = alive_methods(self._sound)[STAGES.index("wake_scaling")]
+        methods = [self.grid["wake_scaling"][i] for i in alive]
+        rows = [row for one in self._pool.distinct for row in wake_rows(one, recipe, methods)]
+        return {"recipe": recipe.labels(), "points": rows}
+
+    def wakes(self) -> "pandas.DataFrame":
+        """The wake that each trial point implies, each method's, and the hull's particulars."""
+        import pandas
+
+        if self._wake_table is None:
+            raise NotApplicable("a trial implies a wake only with its rpm; add the column n")
+        return pandas.DataFrame(self._wake_table["points"])
 
     @cached_property
     def held_out(self) -> HeldOut | None:
@@ -308,6 +353,8 @@ class Study:
                 for study, score in zip_longest(self.cases, best)
             ],
             "errors": self._error_rows,
+            "wakes": self._wake_table,
+            "options": option_columns(self.grid),
             "lost_methods": [attrs.asdict(lost) for lost in self.lost_methods],
             "failed_cases": [attrs.asdict(failed) for failed in self.failed_cases],
             "not_applicable": [exclusion.to_dict() for exclusion in self.not_applicable],

@@ -14,6 +14,7 @@ import numpy as np
 
 from towtank_core.chain.recipe import Grid, Recipe, recipe_at, shape_of
 from towtank_core.errors import InputError, did_you_mean
+from towtank_core.notebook import notebook_table
 from towtank_core.numerics.arrays import Indices
 from towtank_core.stages.bases import STAGES, Correlation
 from towtank_core.study.contest import Contest, overall_difference
@@ -37,7 +38,7 @@ class Support:
     lost: dict[str, float] = attrs.Factory(dict)
 
 
-@attrs.frozen
+@attrs.frozen(repr=False)
 class Calibrated:
     """A recipe with the factors by which the trials exceed it, and the errors that then remain.
 
@@ -56,6 +57,10 @@ class Calibrated:
     ruled_out: bool = False
     reason: str | None = None
     errors: Sequence[PointErrors] = attrs.field(default=(), repr=False, eq=False)
+
+    def __repr__(self) -> str:
+        factors = (f", {n} {v:.3f}" for n, v in (("C_P", self.c_p), ("C_N", self.c_n)) if v)
+        return f"<Calibrated {self.name}{''.join(factors)}>"
 
     @classmethod
     def of(cls, name: str, recipe: Recipe, shift: Shift, errors: Sequence[PointErrors]) -> Self:
@@ -103,6 +108,19 @@ class Verdict:
     def __repr__(self) -> str:
         out = sum(len(stage.ruled_out) for stage in self.stages.values())
         return f"<Verdict on {self.cases} case(s): {out} method(s) ruled out>"
+
+    def _repr_html_(self) -> str:
+        stages = [
+            {
+                "stage": stage,
+                "supported": ", ".join(one.supported),
+                "ruled out": ", ".join(one.ruled_out),
+            }
+            for stage, one in self.stages.items()
+        ]
+        recipes = [one.to_dict() | {"recipe": None} for one in (self.best, *self.recipes) if one]
+        title = self.reason or f"The verdict of {self.cases} ships"
+        return notebook_table(title, stages) + notebook_table("Recipes", recipes)
 
     @property
     def cases(self) -> int:

@@ -1,11 +1,13 @@
 """Predictions against sea trials. An error is a fraction: prediction/trial − 1."""
 
+from collections.abc import Sequence
 from typing import Any, Self
 
 import attrs
 import numpy as np
 
 from towtank_core.case.tables import PowerKind, Trials
+from towtank_core.notebook import notebook_table
 from towtank_core.numerics.arrays import KNOT, Array
 
 MEASURES = ("power_rms", "power_bias", "rpm_rms", "rpm_bias")
@@ -62,6 +64,20 @@ def leave_out(
 
 
 @attrs.frozen(eq=False)
+class Implied:
+    """What would make a prediction return each trial point. NaN where it cannot be told."""
+
+    wake_from_trial: Array
+    wake_ship: Array  # as predicted
+    delta_cfc: Array
+    delta_wc: Array
+
+    def at(self, point: int) -> dict[str, float | None]:
+        values = ((name, float(own[point])) for name, own in attrs.asdict(self).items())
+        return {name: None if np.isnan(value) else value for name, value in values}
+
+
+@attrs.frozen(eq=False, repr=False)
 class Score:
     """One prediction at the trial points, in the kind of power that the trials give."""
 
@@ -69,6 +85,15 @@ class Score:
     power: Array
     revolutions: Array | None
     left_out: tuple[LeftOut, ...] = ()
+    implied: Implied | None = None
+
+    def __repr__(self) -> str:
+        return f"<Score on {len(self.power)} trial points: {self.power_rms:.2%} rms in power>"
+
+    def _repr_html_(self) -> str:
+        return notebook_table(
+            "Against the sea trials", self.points, (p.text for p in self.left_out)
+        )
 
     @property
     def power_kind(self) -> PowerKind:
@@ -133,11 +158,28 @@ class Score:
             for i in range(len(trials.V))
         ]
 
+    @property
+    def points(self) -> list[dict[str, Any]]:
+        """`residuals`, with the wake and the corrections that each point implies."""
+        implied = self.implied
+        return [row | (implied.at(i) if implied else {}) for i, row in enumerate(self.residuals())]
+
     def to_dict(self) -> dict[str, Any]:
         return {
             **self.measures(),
             "power_kind": self.power_kind,
-            "points": self.residuals(),
+            "points": self.points,
             "ships": {ship: score.measures() for ship, score in self.by_ship().items()},
             "left_out": [point.to_dict() for point in self.left_out],
         }
+
+
+def pooled_measures(scores: Sequence[Score]) -> dict[str, float | None]:
+    """The measures of several cases, in which each weighs the same."""
+    measures: dict[str, float | None] = {}
+    for name in ("power", "rpm"):
+        errors = [e for score in scores if (e := getattr(score, f"{name}_errors")) is not None]
+        squares, means = [np.mean(e**2) for e in errors], [np.mean(e) for e in errors]
+        measures[f"{name}_rms"] = float(np.sqrt(np.mean(squares))) if errors else None
+        measures[f"{name}_bias"] = float(np.mean(means)) if errors else None
+    return measures

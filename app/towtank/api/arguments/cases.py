@@ -9,7 +9,11 @@ from typing import TypeAlias
 import attrs
 
 from towtank.readers.case_file import find_case, read_case
+from towtank.readers.cells.foreign import reading_with
+from towtank.readers.cells.text import read_toml
 from towtank.readers.fleet_file import Member, fleet_of
+from towtank.readers.plugin_sections import with_sections_read
+from towtank.readers.recipe_file import recipe_beside
 from towtank_core import Case, InputError, Note
 from towtank_core.chain.prepared import Prepared, prepare
 from towtank_core.chain.recipe import Choice, Recipe
@@ -34,27 +38,35 @@ class Inspection:
 
 
 def inspect_case(case: CaseLike | Member, registry: Registry) -> Inspection:
+    with reading_with(registry):
+        return _inspect(_only(case, registry), registry)
+
+
+def _only(case: CaseLike | Member, registry: Registry) -> CaseLike | Member:
+    case, *others = as_list([case], registry)
+    if others:
+        raise InputError(
+            f"this is a fleet of {len(others) + 1} cases; name one, as in "
+            f"FLEET#'{Path(str(case)).name}', or use `compare`"
+        )
+    return case
+
+
+def _inspect(case: CaseLike | Member, registry: Registry) -> Inspection:
     found: Case | None
     problems: list[str]
     remarks: list[str] = []
-    if not isinstance(case, Case | Member):
-        case, *others = as_list(case)
-        if others:
-            raise InputError(
-                f"this is a fleet of {len(others) + 1} cases; name one, as in "
-                f"FLEET#'{Path(str(case)).name}', or use `compare`"
-            )
     if isinstance(case, Case):
-        place, found, problems = case.name, case, []
+        place, folder, found, problems = case.name, Path(), case, []
     elif isinstance(case, Member):
-        place, (found, problems) = case.name, case.read(remarks)
+        place, folder, (found, problems) = case.name, case.folder, case.read(remarks)
     else:
         path = find_case(Path(case))
-        place = str(path)
-        found, problems = read_case(path, remarks)
-    prepared, notes = None, [Note("data_quality", remark) for remark in remarks]
+        place, folder, (found, problems) = str(path), path.parent, read_case(path, remarks)
+    prepared, notes = None, []
     if found is not None:
         try:
+            found = with_sections_read(found, folder, registry.sections(), remarks)
             notes += registry.check_sections(found)
         except InputError as error:
             problems += error.problems
@@ -63,6 +75,7 @@ def inspect_case(case: CaseLike | Member, registry: Registry) -> Inspection:
                 name: registry.estimator(name, spec) for name, spec in found.estimates.items()
             }
             prepared = attrs.evolve(prepare(found, estimators), rivals=_rivals(registry))
+            notes[:0] = [Note("data_quality", remark) for remark in remarks]
             prepared = attrs.evolve(prepared, notes=tuple(dict.fromkeys((*prepared.notes, *notes))))
         except InputError as error:
             problems += error.problems
@@ -81,15 +94,32 @@ def prepare_case(case: CaseLike | Member, registry: Registry) -> Prepared:
     return inspect_case(case, registry).sound()[1]
 
 
+def recipe_named_by(case: CaseLike | Member) -> str | None:
+    """A case's default recipe, without reading its tables. Reading them reports any fault."""
+    if isinstance(case, Case):
+        return case.recipe
+    if isinstance(case, Member):
+        data, folder = case.data, case.folder
+    else:
+        try:
+            data, folder = read_toml(path := find_case(Path(case))), path.parent
+        except InputError:
+            return None
+    return recipe_beside(own, folder) if isinstance(own := data.get("recipe"), str) else None
+
+
 def name_of(case: CaseLike | Member) -> str:
     return case.name if isinstance(case, Case) else str(case)
 
 
-def as_list(cases: CaseLike | Iterable[CaseLike | Member]) -> list[CaseLike | Member]:
+def as_list(
+    cases: CaseLike | Iterable[CaseLike | Member], registry: Registry
+) -> list[CaseLike | Member]:
     """The cases one by one, with each fleet opened."""
     listed: list[CaseLike | Member] = []
     for case in [cases] if isinstance(cases, Case | str | PathLike) else cases:
-        fleet = fleet_of(fspath(case)) if isinstance(case, str | PathLike) else None
+        with reading_with(registry):
+            fleet = fleet_of(fspath(case)) if isinstance(case, str | PathLike) else None
         listed += fleet or [case]
     if not listed:
         raise InputError("no case is given; name at least one")

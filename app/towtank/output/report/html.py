@@ -1,12 +1,12 @@
 """Sections as one HTML file that needs nothing else."""
 
-import base64
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import attrs
 
-from towtank.output.figures.drawing import Panel, draw
+from towtank.output.figures.drawing import Panel
+from towtank.output.report.house import House
 from towtank.output.view import Listing, Records, inert, listing_of
 from towtank.output.views.ranking import FLAG_KEY
 
@@ -40,45 +40,38 @@ class Section:
                 yield [part]
 
 
-def _image(panels: Sequence[Panel]) -> str:
-    return "data:image/svg+xml;base64," + base64.b64encode(draw(panels, "svg")).decode()
+@attrs.frozen
+class Page:
+    """`cases` are described ones, and `data` is for the widgets."""
+
+    lead: str
+    sections: Sequence[Section]
+    notices: Sequence[str]
+    cases: Sequence[Mapping[str, str]]
+    references: Records
+    provenance: Mapping[str, Any]
+    data: Mapping[str, Any] | None = None
 
 
-def page(
-    lead: str,
-    sections: Iterable[Section],
-    notices: Sequence[str],
-    cases: Sequence[Mapping[str, str]],
-    references: Records,
-    provenance: Mapping[str, Any],
-    data: Mapping[str, Any] | None = None,
-) -> str:
-    import jinja2
+def title_of(cases: Sequence[Mapping[str, str]]) -> str:
+    return cases[0]["name"] if len(cases) == 1 else f"A fleet of {len(cases)} cases"
 
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("towtank", "templates/report"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    environment.filters["image"] = _image
-    environment.tests["figure"] = lambda part: isinstance(part, list)
-    sources = {key: (key, "s") for key in ("stage", "method", "source", "standing")}
+
+def as_html(page: Page, house: House) -> str:
     alike: dict[tuple[str, str], list[tuple[str, str]]] = {}
-    for case, digest in zip(cases, provenance["input_sha256"], strict=True):
+    for case, digest in zip(page.cases, page.provenance["input_sha256"], strict=True):
         alike.setdefault((case["source"], case["notes"]), []).append((case["name"], digest))
-    more = [f"and {len(notices) - _MOST_NOTICES} more"] if len(notices) > _MOST_NOTICES else []
-    text = environment.get_template("report.html").render(
-        title=cases[0]["name"] if len(cases) == 1 else f"A fleet of {len(cases)} cases",
-        lead=lead,
-        sections=sections,
-        data=data,
+    notices, beyond = list(page.notices[:_MOST_NOTICES]), len(page.notices) - _MOST_NOTICES
+    sources = {key: (key, "s") for key in ("stage", "method", "source", "standing")}
+    text = house.render(
+        title=title_of(page.cases),
+        lead=page.lead,
+        sections=page.sections,
+        data=page.data,
         flag_key=FLAG_KEY,
-        notices=[*notices[:_MOST_NOTICES], *more],
+        notices=notices + [f"and {beyond} more"] * (beyond > 0),
         cases=alike,
-        sources=listing_of("", references, sources),
-        provenance=provenance,
+        sources=listing_of("", page.references, sources),
+        provenance=page.provenance,
     )
     return inert(text)

@@ -1,10 +1,15 @@
 """What the plot and the report of each result hold."""
 
 from contextlib import suppress
+from os import PathLike
 from pathlib import Path
+from typing import Any, TypeAlias
 
 import attrs
 
+from towtank.api.arguments.selection import registry_or_installed
+from towtank.api.calibrate import Calibration
+from towtank.output.figures.calibration import calibration_panels
 from towtank.output.figures.drawing import Panel, write_figure
 from towtank.output.figures.fits import fit_panels
 from towtank.output.figures.power import case_panels, prediction_panels
@@ -15,60 +20,123 @@ from towtank.output.figures.study import (
     strip_panel,
     verdict_panels,
 )
+from towtank.output.figures.wakes import wake_panels
 from towtank.output.files import write_whole
 from towtank.output.report.data import page_data
-from towtank.output.report.html import Section, page
+from towtank.output.report.house import House
+from towtank.output.report.html import Page, Section, as_html, title_of
 from towtank.output.view import Listing
 from towtank.output.views import study as study_view
+from towtank.output.views.calibration import calibration_view
 from towtank.output.views.prediction import describe_recipe, prediction_view
 from towtank.output.views.verdict import answer, recipes_listing, stages_listing
-from towtank_core import TowtankError
+from towtank_core import InputError, TowtankError
 from towtank_core.prediction.provenance import describe_case, estimated_sections, references
 from towtank_core.prediction.result import Prediction, predict, prepared_of
 from towtank_core.stages.low_speed import PowerLawFit
 from towtank_core.study.case_study import CaseStudy
 from towtank_core.study.result import Study
+from towtank_plugins import Registry
 
 _DRAWN_CASES = 4  # a larger fleet is seen ship by ship in the page itself
 _MOST_EXCLUSIONS = 200
 
 
-def save_plot(result: Prediction | Study, path: str | Path) -> None:
-    """Draw a prediction or a study as PNG, SVG or PDF, by the name's ending."""
+Drawable: TypeAlias = Prediction | Study | Calibration
+
+
+def save_plot(result: Drawable, path: str | Path) -> None:
+    """Draw a prediction, a study or a calibration as PNG, SVG or PDF, by the name's ending."""
     if isinstance(result, Prediction):
-        cases, panels = [result.case], prediction_panels(result)
+        cases, panels = [describe_case(result.case)], prediction_panels(result)
+    elif isinstance(result, Study):
+        cases, panels = [describe_case(one.case) for one in result.cases], _study_panels(result)
+    elif isinstance(result, Calibration):
+        cases, panels = result.to_dict()["cases"], calibration_panels(result.to_dict())
     else:
-        cases, panels = [one.case for one in result.cases], _study_panels(result)
-    title = cases[0].name if len(cases) == 1 else f"A fleet of {len(cases)} cases"
-    write_figure(
-        Path(path),
-        panels,
-        title,
-        " ".join(dict.fromkeys(describe_case(case)["notes"] for case in cases)),
+        raise _refusal("save_plot", result)
+    notes = " ".join(dict.fromkeys(case["notes"] for case in cases))
+    write_figure(Path(path), panels, title_of(cases), notes)
+
+
+def save_report(
+    result: Drawable,
+    path: str | Path,
+    *,
+    template: str | PathLike[str] | None = None,
+    logo: str | PathLike[str] | None = None,
+    registry: Registry | None = None,
+) -> None:
+    """Write the same as one HTML file that works offline.
+
+    Args:
+        template: A Jinja file that extends "report.html", or the name of a plugin's house style.
+        logo: A PNG, JPEG or SVG file.
+    """
+    write_report(
+        result, Path(path), House.of(template, logo, lambda: registry_or_installed(registry))
+    )
+
+
+def write_report(result: Drawable, path: Path, house: House) -> None:
+    if isinstance(result, Prediction):
+        page = _prediction_page(result)
+    elif isinstance(result, Study):
+        page = _study_page(result)
+    elif isinstance(result, Calibration):
+        page = _calibration_page(result.to_dict())
+    else:
+        raise _refusal("save_report", result)
+    write_whole(path, as_html(page, house))
+
+
+def _refusal(function: str, result: object) -> InputError:
+    cure = "give it what `predict`, `compare` or `calibrate` returns"
+    if type(result).__name__ == "Dataset":
+        cure = (
+            "a loaded study holds the numbers but not the cases, so run `compare` again, or plot "
+            "it with xarray"
+        )
+    return InputError(f"{function} cannot draw a {type(result).__name__}; {cure}")
+
+
+def _calibration_page(document: dict[str, Any]) -> Page:
+    lead, *blocks = (view := calibration_view(document)).blocks
+    parts: list[Panel | Listing] = [
+        *calibration_panels(document),
+        *(one for one in blocks if isinstance(one, Listing)),
+    ]
+    return Page(
+        str(lead),
+        [Section("", parts)],
+        view.notices,
+        document["cases"],
+        document["references"],
+        document["provenance"],
     )
 
 
 def _study_panels(study: Study) -> list[Panel]:
     if study.verdict is not None and study.verdict.best is not None:
         document = study.to_dict(1)
-        return [*verdict_panels(document), *error_panels(document)[:2]]
+        return [*verdict_panels(document), *error_panels(document)[:2], *_wakes(study, document)]
     if study.has_trials and len(study.cases) > _DRAWN_CASES:
-        return [*error_panels(study.to_dict(1))[:2], *influence_panels(study)]
+        document = study.to_dict(1)
+        return [*error_panels(document)[:2], *influence_panels(study), *_wakes(study, document)]
     panels = [
         attrs.evolve(panel, title=one.case.name) if len(study.cases) > 1 else panel
         for one in study.cases[:_DRAWN_CASES]
         for panel in case_panels(study, one)
     ]
-    return [*panels, *influence_panels(study)]
+    fleet = len(study.cases) > 1
+    return [*panels, *influence_panels(study), *(_wakes(study, study.to_dict(1)) if fleet else ())]
 
 
-def save_report(result: Prediction | Study, path: str | Path) -> None:
-    """Write a prediction or a study as one HTML file that works offline."""
-    text = _prediction_page(result) if isinstance(result, Prediction) else _study_page(result)
-    write_whole(Path(path), text)
+def _wakes(study: Study, document: dict[str, Any]) -> list[Panel]:
+    return wake_panels(document["wakes"]) if len(study.grid["wake_scaling"]) > 1 else []
 
 
-def _prediction_page(prediction: Prediction) -> str:
+def _prediction_page(prediction: Prediction) -> Page:
     view = prediction_view(prediction, explain=True)
     listings = [block for block in view.blocks if isinstance(block, Listing)]
     working = [listing for listing in listings if listing.title == "Calculation"]
@@ -83,7 +151,7 @@ def _prediction_page(prediction: Prediction) -> str:
     lead = "\n".join(
         [describe_recipe(prediction.recipe), estimated_sections(prediction.case)]
     ).strip()
-    return page(
+    return Page(
         lead,
         sections,
         view.notices,
@@ -93,7 +161,7 @@ def _prediction_page(prediction: Prediction) -> str:
     )
 
 
-def _study_page(study: Study) -> str:
+def _study_page(study: Study) -> Page:
     document, fleet = study.to_dict(1), len(study.cases) > 1
     verdict, few = document["verdict"], len(study.cases) <= _DRAWN_CASES
     judged = bool(verdict and verdict["best"])
@@ -114,6 +182,11 @@ def _study_page(study: Study) -> str:
         strips = [] if judged else [strip_panel(document, "power"), luck_panel(study)]
         cases = [study_view.cases_listing(document)] if judged else []
         sections.append(Section("The errors", [*error_panels(document), *strips, *cases]))
+    if fleet and (wakes := wake_panels(document["wakes"])):
+        others = ", ".join(
+            f"{k}={v}" for k, v in document["wakes"]["recipe"].items() if k != "wake_scaling"
+        )
+        sections.append(Section("The wake", [*wakes, f"With {others}; without C_P and C_N."]))
     sections.append(Section("What matters", influence_panels(study)))
     if verdict:
         sections.append(
@@ -131,7 +204,7 @@ def _study_page(study: Study) -> str:
         )
     notices = list(study_view.notices(study))
     data = page_data(study, "calibrated" if judged else "raw")
-    return page(
+    return Page(
         answer(document),
         sections,
         notices,

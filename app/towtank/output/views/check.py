@@ -54,7 +54,7 @@ def _case_view(checked: Checked) -> View:
             "runs": len(table.origin.rows),
             "columns": list(table.origin.readings),
         }
-        for name, table in (found.case.tables() if found.case else {}).items()
+        for name, table in (found.case.every_table() if found.case else {}).items()
         if table.origin
     ]
     recipes = [

@@ -11,6 +11,11 @@ from towtank_core.stages.bases import STAGE_CLASSES
 from towtank_plugins import Registry, check_method
 
 
+def _result(breach: dict[str, str]) -> str:
+    verdict = "NOT CHECKED" if breach["check"] == "needs" else f"FAILED {breach['check']}"
+    return f"{verdict}: {breach['message']}"
+
+
 def contract_view(registry: Registry, name: str | None, case: Case | None) -> View:
     methods = [
         (registry.plugin_of(stage, method_name), method_name, method)
@@ -34,10 +39,7 @@ def contract_view(registry: Registry, name: str | None, case: Case | None) -> Vi
     ]
     rows = [
         {key: one[key] for key in ("plugin", "stage", "method")}
-        | {
-            "result": "\n".join(f"FAILED {b['check']}: {b['message']}" for b in one["breaches"])
-            or "ok"
-        }
+        | {"result": "\n".join(map(_result, one["breaches"])) or "ok"}
         for one in checked
     ]
     kept = sum(not one["breaches"] for one in checked)

@@ -10,6 +10,7 @@ from towtank_core import KNOT
 from towtank_core.chain.recipe import Recipe
 from towtank_core.prediction.explain import Step
 from towtank_core.prediction.result import Prediction, trace_of
+from towtank_core.study.wakes import particulars_of
 
 _POINTS = {
     "speed_knots": ("V\n[kn]", ".2f"),
@@ -67,9 +68,16 @@ def score_listing(title: str, score: Mapping[str, Any]) -> Listing:
         "trial_rpm": ("trial n\n[rpm]", ".2f"),
         "predicted_rpm": ("predicted\n[rpm]", ".2f"),
         "rpm_error": ("error\n[%]", "+%"),
+        "wake_from_trial": ("w from\nthe trial", ".3f"),
+        "delta_wc": ("Δw_C", "+.3f"),
+        "delta_cfc": ("ΔC_FC", "+.6f"),
     }
     rows, ships = score["points"], score["ships"]
-    given = {key: column for key, column in columns.items() if rows[0][key] is not None}
+    given = {
+        key: column
+        for key, column in columns.items()
+        if any(row.get(key) is not None for row in rows)
+    }
     scores = [("All points", score), *(ships.items() if len(ships) > 1 else ())]
     return listing_of(
         title, rows, given, "\n".join(f"{name}: {_sum_up(one)}" for name, one in scores)
@@ -187,7 +195,9 @@ def prediction_view(prediction: Prediction, explain: bool = False) -> View:
         sheets = {"at power": list(prediction.at_power), **sheets}
     if prediction.trials is not None:
         blocks.append(score_listing("Against the sea trials", document["trials"]))
-        sheets["trials"] = document["trials"]["points"]
+        sheets["trials"] = [
+            row | particulars_of(prediction.case) for row in document["trials"]["points"]
+        ]
     sheets["about"] = flattened(
         {key: document[key] for key in ("case", "recipe", "warnings", "provenance")}
     )

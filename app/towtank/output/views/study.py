@@ -209,6 +209,10 @@ def study_sheets(document: dict[str, Any]) -> dict[str, Records]:
         {
             "rank": row["rank"],
             **row["recipe"],
+            **{
+                column: values.get(row["recipe"][column.partition(".")[0]])
+                for column, values in document["options"].items()
+            },
             **{key: row[key] for key in (*MEASURES, "identical")},
             "warnings": " ".join(dict.fromkeys(warning["kind"] for warning in row["warnings"])),
             **(
@@ -227,6 +231,7 @@ def study_sheets(document: dict[str, Any]) -> dict[str, Records]:
         **verdict_sheets(document["verdict"]),
         "recipes": document["recipes"],
         "errors": document["errors"],
+        "wakes": document["wakes"]["points"] if document["wakes"] else [],
         "residuals": [
             {"case": c["name"], **p}
             for c in cases
@@ -250,6 +255,7 @@ def study_sheets(document: dict[str, Any]) -> dict[str, Records]:
                 key: document[key]
                 for key in ("combinations", "within_uncertainty", "leave_one_out", "provenance")
             }
+            | {"wakes_by": document["wakes"] and document["wakes"]["recipe"]}
         ),
     }
     return {name: records for name, records in sheets.items() if records}

@@ -212,6 +212,8 @@ def recipes_listing(document: _Document) -> Listing:
     held_out = " Held out: each ship is predicted with the C_P and C_N of the others." * (
         verdict["cases"] > 1
     )
+    if any(row["rank"] is None for row in rows):
+        reasons.append("Without a rank: not in this study, and worse than all that is.")
     return listing_of(
         "Named recipes",
         rows,

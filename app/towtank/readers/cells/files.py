@@ -8,6 +8,7 @@ from itertools import islice
 from pathlib import Path
 
 from towtank.readers.cells import workbook
+from towtank.readers.cells.foreign import foreign_sheets
 from towtank.readers.cells.numbers import count_plain_numbers, is_number
 from towtank.readers.cells.sheet import Row, Sheet
 from towtank.readers.cells.text import decode, read_bytes
@@ -34,6 +35,8 @@ class Words(list[str]):
 
 def read_sheets(path: Path, sheet: str | int | None, encoding: str | None) -> list[Sheet]:
     data = read_bytes(path)
+    if (foreign := foreign_sheets(path, sheet)) is not None:
+        return foreign
     if data.startswith(workbook.SIGNS):
         return workbook.workbook_sheets(path, data, sheet)
     if sheet is not None:

@@ -1,6 +1,10 @@
 """The columns of each table of a case, in the field's spellings."""
 
+from towtank.readers.cells.units import UNITS
 from towtank.readers.tables.layout import TEXT, Layout, Quantity
+from towtank_core.case.plugin_inputs import dimensions_of
+from towtank_core.case.tables import Table
+from towtank_core.errors import InputError, did_you_mean
 
 MODEL_SPEED = Quantity("V", "speed", "Vm, V model, model speed, carriage speed, speed, Vc, U")
 SHIP_SPEED = Quantity("VS", "speed", "V ship, ship speed")
@@ -143,3 +147,19 @@ LAYOUTS = {
         at_model_scale=False,
     ),
 }
+
+
+def layout_of(kind: type[Table]) -> Layout:
+    """The columns that a plugin's table declares."""
+    marks = dimensions_of(kind)
+    for key, mark in marks.items():
+        if mark.name not in UNITS:
+            raise InputError(
+                f"the plugin's {kind.__name__}.{key} has the unknown dimension '{mark.name}'; "
+                f"{did_you_mean(mark.name, UNITS)}"
+            )
+    required = [key for key in marks if kind.model_fields[key].is_required()]
+    if not required:
+        raise InputError(f"the plugin's {kind.__name__} needs a required column with a Dimension")
+    quantities = (Quantity(key, mark.name, mark.aliases) for key, mark in marks.items())
+    return Layout(tuple(quantities), (" ".join(required),), at_model_scale=False)

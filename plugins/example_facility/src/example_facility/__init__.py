@@ -1,10 +1,12 @@
 """An invented towing tank's own methods. Its numbers come from no real facility."""
 
+from pathlib import Path
 from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
+from example_facility.tank_files import read_record
 from towtank_core import (
     Allowance,
     Correlation,
@@ -15,7 +17,7 @@ from towtank_core import (
     WakeInput,
     WakeScaling,
 )
-from towtank_plugins import hookimpl
+from towtank_plugins import HouseStyle, Reader, hookimpl
 
 TOWTANK_API = 1
 
@@ -80,3 +82,14 @@ def towtank_recipes() -> dict[str, dict[str, str]]:
 @hookimpl
 def towtank_sections() -> list[type[PluginSection]]:
     return [Yard]
+
+
+@hookimpl
+def towtank_readers() -> dict[str, Reader]:
+    return {".rec": read_record}
+
+
+@hookimpl
+def towtank_templates() -> dict[str, HouseStyle]:
+    here = Path(__file__).parent
+    return {"example_facility": HouseStyle(here / "report.html", here / "logo.svg")}
