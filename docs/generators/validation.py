@@ -173,6 +173,39 @@ leave K_Q without the scale correction that its text prescribes, and that the ex
     ]
 
 
+def speed_trial() -> list[str]:
+    from sailed import TRUE, calm_resistance, propelled
+
+    rows = []
+    for current in ("iterative", "mean_of_means"):
+        result = towtank.trials(
+            "invented_trial", recipe=towtank.load_recipe(**TRUE), current=current
+        )
+        points = result["points"]
+        power, n = np.transpose(
+            [propelled(v, calm_resistance(v)) for v in values(points, "speed_knots") * 1852 / 3600]
+        )
+        errors = (
+            1e3 * values(points, "delivered_power_kW") / power - 1,
+            values(points, "rpm") / 60 / n - 1,
+        )
+        rows.append(
+            [
+                f"`{current}`",
+                *(f"{100 * np.abs(own).max():.2f}" for own in errors),
+                len(result["warnings"]),
+            ]
+        )
+    return [
+        """## A speed trial, on an invented ship
+
+`invented_trial` was sailed at fixed rpm through 8 m/s of wind, waves of 1.2 m, a tide of 0.9 kn, and 42 m of water at
+18 °C. The ship and its propeller are computed apart from towtank. Its added resistances follow the formulas that correct
+for them, so this tests the analysis, and not those formulas. The table has the largest error against the planted curves.""",
+        table(["current by", "power [%]", "rpm [%]", "warnings"], rows),
+    ]
+
+
 def formulas() -> list[str]:
     registry = towtank.discover()
     unverified = [
@@ -193,7 +226,13 @@ rest on closed forms and invented data alone.
 
 These are common practice, and were checked against no source:
 """.rstrip(),
-        "\n".join([*unverified, "- The trial corrections `delta_cfc`, `delta_wc` and `c_np`."]),
+        "\n".join(
+            [
+                *unverified,
+                "- The trial corrections `delta_cfc`, `delta_wc` and `c_np`.",
+                "- A speed trial's limits, its slopes ξ, and the step to the contract draught.",
+            ]
+        ),
         """[Methods](methods.md) marks those that rest on secondary sources. So do blockage, the mean of means,
 the trials' corrections, the B-series, the ranges of Holtrop's regressions, and the two wave spectra.""",
     ]
@@ -210,6 +249,7 @@ if __name__ == "__main__":
         *holtrop(),
         *oyan(),
         *sea_trials(),
+        *speed_trial(),
         *validation_hopkins.sections(),
         *validation_verdict.sections(),
         *validation_calibration.sections(),

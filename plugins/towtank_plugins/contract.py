@@ -30,6 +30,7 @@ from towtank_core.stages import outputs
 from towtank_core.stages.bases import STAGE_CLASSES
 from towtank_core.stages.inputs import Inputs, MissingSection
 from towtank_core.stages.method import Effect, Standing
+from towtank_core.stages.trials import TRIAL_STAGES
 from towtank_plugins.loading import method_problem
 from towtank_plugins.probe import Probe, invented_case
 
@@ -43,6 +44,7 @@ _RETURNS: dict[str, type[outputs.Output]] = {
     "wake_scaling": outputs.Wake,
     "propeller_scaling": outputs.CurveShift,
     "wave_power": WaveIncrease,
+    **{stage: returns for stage, (_, returns) in TRIAL_STAGES.items()},
 }
 _LINES, _FORMS = (0.96, 1.0, 1.05), (0.9, 1.1)
 _SWEEP = 9  # values tried across each declared range

@@ -13,13 +13,20 @@ from towtank_core import (
     CalmWater,
     Case,
     Coefficients,
+    DepthInput,
     Flow,
     FrictionInput,
     PropellerInput,
+    SeaInput,
+    Seaway,
     Value,
+    Water,
+    WaterInput,
     WaveInput,
+    WindInput,
 )
 from towtank_core.case.tables import HullTest
+from towtank_core.case.water import fluid_of
 from towtank_core.chain.reach import base_inputs
 from towtank_core.errors import InputError
 from towtank_core.numerics.arrays import frozen
@@ -34,6 +41,8 @@ from towtank_core.stages.inputs import (
     WakeInput,
     extend,
 )
+from towtank_core.stages.trials import TRIAL_STAGES
+from towtank_core.waves.spectra import SeaState
 
 _INPUTS: dict[str, type[Inputs]] = {
     "form_factor": FormFactorInput,
@@ -47,7 +56,7 @@ _INPUTS: dict[str, type[Inputs]] = {
 
 @cache
 def invented_case() -> Case:
-    """A single-screw ship with every calm-water test."""
+    """A single-screw ship with every test."""
     speed = np.linspace(0.11, 0.25, 8) * np.sqrt(GRAVITY * 8)
     friction = 0.075 / (np.log10(speed * 8 / 1.1386e-6) - 2) ** 2
     resistance = 6394 * speed**2 * (1.2 * friction + 3e-5 * speed**4)
@@ -59,6 +68,7 @@ def invented_case() -> Case:
         force = np.repeat(resistance, len(advance)) - 0.82 * thrust
         return {"V": v, "n": n, "T": thrust, "Q": torque, "F": force}
 
+    waves = {"V": [1.5] * 3, "omega": [0, 2, 4], "amplitude": [0, 0.04, 0.04], "R": [50, 56, 53]}
     j = np.linspace(0, 1, 11)
     sections = {
         "scale": 25,
@@ -75,6 +85,15 @@ def invented_case() -> Case:
             "waterplane_coefficient": 0.82,
             "transom_area": 10,
             "frontal_area": 600,
+            "length_overall": 206,
+            "lateral_area": 1900,
+            "deck_lateral_area": 700,
+            "lateral_centre": -8,
+            "lateral_height": 7,
+            "bridge_height": 25,
+            "bow_length": 35,
+            "entrance_length": 45,
+            "run_length": 55,
         },
         "propeller": {"diameter": 7, "pitch_ratio": 0.9, "blades": 4, "area_ratio": 0.55},
         "resistance": {"V": speed, "R": resistance, "form_factor": 0.2},
@@ -86,6 +105,7 @@ def invented_case() -> Case:
         },
         "self_propulsion": runs(0.62),
         "load_varying": runs(0.5, 0.6, 0.7, 0.8),
+        "waves": waves,
     }
     return Case.model_validate(sections)
 
@@ -154,6 +174,8 @@ class Probe:
             ]
         if stage == "wave_power":
             return [self._in_waves(base, speed)]
+        if stage in TRIAL_STAGES:
+            return [self._on_trial(base, at.ship_flow)[stage]]
         full = extend(
             at,
             PropellerInput,
@@ -163,6 +185,29 @@ class Probe:
             blade_flow=BladeFlow(reynolds_per_metre=4e6 * self.line * speed),
         )
         return [extend(full, _INPUTS[stage])]
+
+    def _on_trial(self, base: Inputs, flow: Flow) -> dict[str, Inputs]:
+        angle, height = np.minimum(45 * flow.froude_number**2, np.pi), flow.speed / 5
+        spectra = [SeaState(hs=own, period=7).sampled() for own in height]
+        warm = Flow.along(float(flow.length), flow.speed, fluid_of(Water(temperature=25), sea=True))
+        resistance = flow.dynamic_force(8000) * 2.4e-3
+        power = resistance * flow.speed / 0.7
+        return {
+            "wind_coefficient": extend(base, WindInput, angle=angle),
+            "wave_resistance": extend(
+                base,
+                SeaInput,
+                flow=flow,
+                seaways=[Seaway("wave", height, angle, spectra)],
+                thrust_deduction=0.17,
+            ),
+            "water_resistance": extend(
+                base, WaterInput, flow=warm, ideal_flow=flow, resistance=resistance
+            ),
+            "shallow_water": extend(
+                base, DepthInput, flow=flow, power=power, depth=50, efficiency=0.7
+            ),
+        }
 
     def _in_waves(self, base: Inputs, heights: Array) -> WaveInput:
         power, revolutions = 1e7 * self.line, 1.5 * self.line

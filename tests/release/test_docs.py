@@ -67,4 +67,4 @@ def test_the_reference_names_every_field_that_a_method_receives_or_returns():
         if name[0] != "_"
         and not re.search(rf"[`.]{name}[`(]", PAGES["plugin-reference.md"].read_text("utf-8"))
     ]
-    assert (len(passed), unsaid) == (22, [])
+    assert (len(passed), unsaid) == (29, [])

@@ -19,3 +19,8 @@ def test_a_study():
 def test_a_manoeuvre():
     path = STORED / "manoeuvre_1.json"
     assert len(towtank.correlate(path, path)["differences"]) == 6
+
+
+def test_a_trial():
+    (point,) = towtank.trials(STORED / "trial_1")["contract"]["at_power"]
+    assert point["speed_knots"] == approx(12 * 1.041395)

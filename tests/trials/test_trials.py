@@ -6,10 +6,9 @@ from pytest import approx
 
 import towtank
 from helpers import REFERENCE, copy_example, reference, run, run_json
-from invented import KNOT, PLAIN, SHIP
+from invented import PLAIN, SHIP
 from towtank_core import InputError
-from towtank_core.prediction.result import load_variation
-from towtank_core.trials.runs import Wind, ideal_power, mean_of_means, wind_resistance
+from towtank_core.trials.runs import mean_of_means
 
 
 def of(rows, key):
@@ -22,11 +21,8 @@ def runs_file(tmp_path, header, rows):
     return path
 
 
-def test_check_values():
+def test_the_mean_of_means():
     assert mean_of_means(np.array([6.50, 8.52, 6.66, 8.09])) == approx(7.51625)
-    wind = Wind(frontal_area=600, coefficients={0: 0.8, 30: 0.9})
-    assert wind_resistance(wind, 15, np.radians([30, 330]), 7) == approx(60012.75)
-    assert ideal_power(1e7, 5e4, 7.5, 0.7, -0.2) == approx(9349.69e3, abs=5)
 
 
 def test_hopkins_shaft_powers():
@@ -117,15 +113,6 @@ def test_the_wind_correction_with_the_chains_own_efficiency(tmp_path):
     assert run_json("trials", path, *flags)["points"][0]["delivered_power_kW"] * 1e3 == approx(
         power - added * ship / 0.7
     )
-
-
-def test_load_variation_against_the_planted_ship():
-    speed = SHIP.speeds([0.17])[0]
-    total = 1.2 * SHIP.cf(speed)[1] + SHIP.cw(speed)
-    less, calm, more = (SHIP.truth(speed, added=share * total)[0] for share in (-0.1, 0, 0.1))
-    result = towtank.predict(SHIP.case(), **PLAIN, speeds=[5 * speed / KNOT])
-    slope = load_variation(result.case, result.recipe, result.speed)[1]
-    assert slope == approx((1.1 / more - 0.9 / less) * calm / 0.2)
 
 
 @pytest.mark.parametrize(

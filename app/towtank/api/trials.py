@@ -1,6 +1,6 @@
-"""`towtank.trials`: the runs of a speed trial, reduced to a table that `[trials]` reads."""
+"""`towtank.trials`: a speed trial in ideal conditions, as a table that `[trials]` reads."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from typing import Any
 
@@ -14,19 +14,42 @@ from towtank.api.arguments.selection import (
     select_recipe,
     ship_speeds,
 )
+from towtank.api.arguments.trial import Request, merged, request_of
+from towtank.output.view import Records
 from towtank.readers.cells.foreign import reading_with
 from towtank.readers.cells.text import file_provenance
+from towtank.readers.trial_file import read_trial
 from towtank.readers.trial_runs import read_trial_runs
-from towtank_core import KNOT, Array, InputError, Note
+from towtank_core import KNOT, Array, Case, InputError, Note
 from towtank_core.case.tables import PowerKind
-from towtank_core.numerics.speeds import distinct_speeds
-from towtank_core.prediction.result import load_variation, warnings_as_dicts
-from towtank_core.trials import runs as sea_trials
+from towtank_core.chain.recipe import Choice, Recipe, conflicts
+from towtank_core.notebook import notebook_table
+from towtank_core.numerics.arrays import in_knots
+from towtank_core.numerics.speeds import Coverage, distinct_speeds
+from towtank_core.prediction.provenance import describe_case, provenance, references
+from towtank_core.prediction.result import warnings_as_dicts
+from towtank_core.speed_trial.analysis import Analysis, analyse
+from towtank_core.speed_trial.contract import at_other_draught, predicted, speed_at_power
+from towtank_core.speed_trial.description import Current
+from towtank_core.speed_trial.load import Recipes
 from towtank_core.trials.plausibility import curve_doubts, run_doubts
-from towtank_core.trials.runs import Fairing, TrialRuns, Wind
+from towtank_core.trials.runs import Fairing, check_reciprocal, fair
 from towtank_plugins import Registry
 
 POWER_KEYS = {"P_D": "delivered_power_kW", "P_S": "shaft_power_kW", "P_B": "brake_power_kW"}
+_LEANS_ON = {
+    "wind_coefficient": ("wind_speed", "wind_angle"),
+    "wave_resistance": ("wave_angle",),
+    "shallow_water": ("depth",),
+}
+
+
+class TrialResult(dict[str, Any]):
+    """The JSON of `towtank trials`, which `save_plot` and `save_report` take too."""
+
+    def _repr_html_(self) -> str:
+        warnings = (warning["message"] for warning in self["warnings"])
+        return notebook_table(self["trial"]["name"], self["points"], warnings)
 
 
 def trials(
@@ -36,60 +59,66 @@ def trials(
     wind: Mapping[str, Any] | None = None,
     case: CaseLike | None = None,
     recipe: RecipeLike | None = None,
+    current: Current | None = None,
+    conditions: Mapping[str, Any] | None = None,
     speeds: ArrayLike | None = None,
     power_degree: int = 3,
     rpm_degree: int = 2,
     table: Mapping[str, Any] | None = None,
     registry: Registry | None = None,
-) -> dict[str, Any]:
-    """Reduce trial runs, and return what `towtank trials --format json` prints.
+) -> TrialResult:
+    """Reduce a speed trial to ideal conditions. Arguments override the keys of a trial file.
 
     Args:
-        file: The runs: setting, V over the ground, n, and Q or a power.
+        file: A trial file, or the runs alone: setting, V over the ground, n, and Q or a power.
         residual_torque: Take each shaft's torque at rest off its runs.
-        wind: frontal_area, coefficients {angle: C}, and eta_d and xi_p unless `case` gives them.
-        case: With `recipe`, supplies η_D and ξ_P for the wind correction.
+        wind: The keys of a trial file's [wind], such as frontal_area and coefficients {angle: C};
+            also those of its [load], such as eta_d and xi_p.
+        case: At the trial's draught. With `recipe`, it gives the particulars, η_D and the slopes ξ.
+        conditions: Any other keys of a trial file: {"day": {"depth": 40}}.
         speeds: Give `points` on the faired curves at these speeds [kn], not at the settings.
-        table: How to read the file: columns, units, sheet, range, decimal, encoding.
+        table: How to read the runs: columns, units, sheet, range, decimal, encoding.
     """
+    registry, source = registry_or_installed(registry), read_trial(file)
+    arguments = {
+        "residual_torque": residual_torque or None,
+        "wind": wind,
+        "case": case,
+        "recipe": recipe,
+        "current": current,
+        "runs": table,
+    }
+    try:
+        request = request_of(merged(source.keys, conditions, arguments), registry)
+    except InputError as error:
+        raise (error.within(source.path) if source.path else error) from None
     with reading_with(registry):
-        read = read_trial_runs(file, table, residual_torque)
-    runs, kind, power, offsets = read.runs, read.power_kind, read.runs.P, read.residual_torque
+        read = read_trial_runs(source.runs, request.runs, request.residual_torque)
+    runs, kind, trial = read.runs, read.power_kind, request.trial
     notes = [
         *(Note("data_quality", remark) for remark in (*read.reading.remarks, *run_doubts(runs))),
-        *sea_trials.check_reciprocal(runs),
+        *check_reciprocal(runs),
     ]
-    groups, added = runs.settings(), None
-    through_water = np.empty_like(runs.V)
-    for own in groups.values():
-        through_water[own] = runs.mean(runs.V, own)
-    if wind is not None:
-        read.refuse_doubtful("wind_speed", "wind_angle")
-        settings = Wind(**wind)
-        efficiency = _efficiency(settings, through_water, kind, case, recipe, registry, notes)
-        power, added = _without_wind(runs, settings, through_water, *efficiency)
-        notes.append(
-            Note("estimated_input", "the wind correction changes the power, but not the rpm")
-        )
-    elif runs.wind_speed is not None:
-        notes.append(
-            Note(
-                "data_quality",
-                "the wind is not corrected for; give the frontal area and coefficients",
-            )
-        )
-    means = {
-        key: np.array([runs.mean(values, own) for own in groups.values()])
-        for key, values in (("V", runs.V), ("P", power), ("n", runs.n))
-    }
-    ships, firsts = [ship for ship, _ in groups], [own[0] for own in groups.values()]
+    cases = [
+        prepare_case(one, registry)
+        for one in (request.case, request.contract_case)
+        if one is not None
+    ]
+    ship = cases[0].case if cases else None
+    recipes = _recipes(request, ship, registry) if ship else None
+    analysis = analyse(runs, kind, trial, request.methods, ship, recipes)
+    read.refuse_doubtful(
+        *(column for stage in analysis.day.used for column in _LEANS_ON.get(stage, ()))
+    )
+    groups, means = runs.settings(), analysis.means()
+    ships, firsts = [name for name, _ in groups], [own[0] for own in groups.values()]
     doubts = curve_doubts(
         means["V"], means["P"], means["n"], ships, lambda i: runs.place(firsts[i])
     )
-    notes += [Note("data_quality", doubt) for doubt in doubts]
+    notes += [*analysis.notes, *(Note("data_quality", doubt) for doubt in doubts)]
     rows = [
-        {"ship": ship, "setting": setting, "runs": len(own), **point}
-        for ((ship, setting), own), point in zip(
+        {"ship": name, "setting": setting, "runs": len(own), **point}
+        for ((name, setting), own), point in zip(
             groups.items(), _points(kind, *means.values()), strict=True
         )
     ]
@@ -100,58 +129,118 @@ def trials(
         kind,
         notes,
     )
-    return {
-        "power_kind": kind,
-        "points": rows if speeds is None else faired,
-        "settings": rows,
-        "faired": faired,
-        "residual_torque_Nm": offsets,
-        "wind_resistance_kN": None if added is None else (added / 1e3).tolist(),
-        "warnings": warnings_as_dicts(notes),
-        "provenance": file_provenance(file),
+    grid: dict[str, tuple[Choice, ...]] = {
+        stage: (choice,) for stage, choice in analysis.day.used.items()
     }
+    if recipes:
+        grid |= recipes.own.grid()
+        notes += [note for note, _ in conflicts(recipes.own.grid()) if note.kind == "data_quality"]
+    recipe_used = recipes.own if recipes else None
+    contract = _contract(analysis, rows, kind, [one.case for one in cases], recipe_used, notes)
+    made_from = provenance(grid, cases)
+    made_from["input_sha256"][:0] = file_provenance(source.runs, source.path)["input_sha256"]
+    return TrialResult(
+        trial={
+            "name": trial.name or source.runs.name,
+            "source": trial.source,
+            "notes": trial.notes.strip(),
+        },
+        power_kind=kind,
+        points=rows if speeds is None else faired,
+        settings=rows,
+        faired=faired,
+        runs=analysis.rows(),
+        contract=contract,
+        methods={
+            "current": trial.current,
+            **{stage: _spelt(one) for stage, one in analysis.day.used.items()},
+        },
+        load_sources=dict(analysis.day.loading.sources),
+        cases=[describe_case(one.case) for one in cases],
+        recipe=recipe_used and recipe_used.labels(),
+        prediction=_prediction(ship, recipe_used, kind, means["V"]),
+        residual_torque_Nm=read.residual_torque,
+        wind_resistance_kN=None
+        if analysis.day.wind is None
+        else (analysis.day.wind / 1e3).tolist(),
+        warnings=warnings_as_dicts(notes),
+        references=references(grid, cases),
+        provenance=made_from,
+    )
 
 
-def _efficiency(
-    wind: Wind,
-    speed: Array,
+def _spelt(choice: Choice) -> str:
+    return choice.name if "{" in choice.label else choice.label
+
+
+def _recipes(request: Request, case: Case, registry: Registry) -> Recipes:
+    own = select_recipe(registry, request.recipe, {}, [case])
+    if case.load_varying is None:
+        return Recipes(own)
+    return Recipes(own, own.using(registry.choose("propulsion_point", "load_varying")))
+
+
+def _prediction(
+    case: Case | None, recipe: Recipe | None, kind: PowerKind, speed: Array
+) -> list[dict[str, Any]] | None:
+    if case is None or recipe is None:
+        return None
+    curve = predicted(case, recipe, kind, np.unique(np.linspace(speed.min(), speed.max(), 25)))
+    return _points(kind, *(column[np.isfinite(curve["P"])] for column in curve.values()))
+
+
+def _contract(
+    analysis: Analysis,
+    rows: Records,
     kind: PowerKind,
-    case: CaseLike | None,
-    recipe: RecipeLike | None,
-    registry: Registry | None,
+    cases: Sequence[Case],
+    recipe: Recipe | None,
     notes: list[Note],
-) -> tuple[Array | float, Array | float]:
-    if case is not None:
-        registry = registry_or_installed(registry)
-        ready = prepare_case(case, registry).case
-        eta_d, xi_p = load_variation(ready, select_recipe(registry, recipe, {}, [case]), speed)
-        return wind.eta_d or eta_d * ready.efficiency(
-            kind
-        ), xi_p if wind.xi_p is None else wind.xi_p
-    if wind.eta_d is None:
-        raise InputError("the wind correction needs η_D; give --eta-d, or --case to compute it")
-    if wind.xi_p is None:
-        notes.append(
-            Note("estimated_input", "ξ_P is not given, so η_D is taken not to vary with load")
+) -> dict[str, Any] | None:
+    """The points at the contract's draught, which without a second case is the trial's."""
+    terms, means = analysis.day.trial.contract, analysis.means()
+    if len(cases) < 2 and terms.power is None:
+        return None
+    if len(cases) == 2 and recipe is not None:
+        here, there = (predicted(case, recipe, kind, means["V"]) for case in cases)
+        means |= {key: at_other_draught(means[key], here[key], there[key]) for key in "Pn"}
+        if not (reached := np.isfinite(means["P"])).all():
+            message = f"the tests of both draughts do not reach {in_knots(means['V'][~reached])}"
+            if not reached.any():
+                raise InputError(f"{message}; check the two cases")
+            notes.append(Note("data_quality", f"{message}, so the contract's curve is without it"))
+            rows = [row for row, kept in zip(rows, reached, strict=True) if kept]
+            means = {key: column[reached] for key, column in means.items()}
+    speeds, stated = [], terms.power_kind or kind
+    names = np.array([row["ship"] for row in rows])
+    for name in dict.fromkeys(names.tolist()) if terms.power else ():
+        if stated != kind and not cases:
+            raise InputError(
+                f"contract.power_kind: from the trial's {kind} to {stated} takes a case; give one"
+            )
+        share = cases[-1].efficiency(stated) / cases[-1].efficiency(kind) if cases else 1
+        own = {key: column[names == name] for key, column in means.items()}
+        speed, n = speed_at_power(own, 1e3 * (terms.power or 0) * share / (1 + terms.sea_margin))
+        if Coverage.of(own["V"]).extrapolates(np.array(speed)):
+            notes.append(Note("extrapolated", "the contract power lies beyond the trial's points"))
+        speeds.append(
+            {
+                "ship": name,
+                "power_kW": terms.power,
+                "power_kind": stated,
+                "sea_margin": terms.sea_margin,
+                "speed_knots": speed / KNOT,
+                "calm_water_rpm": 60 * n,
+            }
         )
-    return wind.eta_d, wind.xi_p or 0.0
-
-
-def _without_wind(
-    runs: TrialRuns, wind: Wind, speed: Array, eta_d: Array | float, xi_p: Array | float
-) -> tuple[Array, Array]:
-    if runs.wind_speed is None or runs.wind_angle is None:
-        raise InputError(
-            f"{runs.place()}: a wind correction needs the columns wind_speed and wind_angle"
-        )
-    added = sea_trials.wind_resistance(wind, runs.wind_speed, runs.wind_angle, runs.V)
-    power = sea_trials.ideal_power(runs.P, added, speed, eta_d, xi_p)
-    if (lost := np.isnan(power)).any():
-        raise InputError(
-            f"{runs.place(int(lost.argmax()))}: the wind would take all the power; check the wind "
-            "speed's unit, the frontal area and the coefficients"
-        )
-    return power, added
+    points = zip(rows, _points(kind, *means.values()), strict=True)
+    return {
+        "case": cases[1].name if len(cases) == 2 else None,
+        "points": [
+            {"ship": row["ship"], "setting": row["setting"], **point} for row, point in points
+        ],
+        "at_power": speeds,
+    }
 
 
 def _points(kind: PowerKind, speed: Array, power: Array, n: Array) -> list[dict[str, Any]]:
@@ -181,6 +270,6 @@ def _faired(
             or not speed.size
         ):
             return []
-    faired = sea_trials.fair(fairing, means, speed)
+    faired = fair(fairing, means, speed)
     notes += faired.notes
     return _points(kind, speed, faired.power, faired.revolutions)

@@ -17,6 +17,7 @@ from towtank.output.terminal import render, tell
 from towtank.output.view import View, inert
 from towtank.readers.cells.foreign import reading_with
 from towtank.readers.fleet_file import inputs_of
+from towtank.readers.trial_file import trial_inputs
 from towtank_core import InputError
 from towtank_core.errors import did_you_mean
 from towtank_plugins import Registry, discover
@@ -128,10 +129,18 @@ def invoke(
     # A plugin's prints must not end up inside the JSON.
     with redirect_stdout(sys.stderr), reading_with(lambda: invocation.registry):
         if any(outputs):
-            tables = (file for case in files[Role.CASE] for file in inputs_of(case))
-            check_outputs(outputs, [*plugins, *map(Path, files[Role.READ]), *tables])
+            check_outputs(outputs, [*plugins, *_inputs(files)])
         _check_endings(output, plot, report, saved)
         yield invocation
+
+
+def _inputs(files: Mapping[Role, list[Any]]) -> Iterator[Path]:
+    yield from map(Path, files[Role.READ])
+    cases = list(files[Role.CASE])
+    for own, named in map(trial_inputs, files[Role.TRIAL]):
+        yield from own
+        cases += named
+    yield from (file for case in cases for file in inputs_of(case))
 
 
 def _check_endings(

@@ -11,6 +11,7 @@ class Role(Enum):
     """What a command does with the file that an argument names."""
 
     CASE = auto()
+    TRIAL = auto()
     READ = auto()
     OUTPUT = auto()
     PLOT = auto()

@@ -27,8 +27,10 @@ _DIMENSIONS = {
     key: dimension
     for dimension, keys in {
         "length": "length_waterline length_perpendiculars breadth draught_fore draught_aft "
-        "hull_roughness diameter chord thickness roughness depth bulb_height",
-        "area": "area wetted_surface transom_area frontal_area bilge_keel_area bulb_area",
+        "hull_roughness diameter chord thickness roughness depth bulb_height length_overall "
+        "lateral_centre lateral_height bridge_height bow_length entrance_length run_length",
+        "area": "area wetted_surface transom_area frontal_area bilge_keel_area bulb_area "
+        "lateral_area deck_lateral_area",
         "volume": "volume",
         "temperature": "temperature",
         "density": "density",

@@ -22,6 +22,10 @@ _NOT_RELATIVE = (
         "the correction needs the relative wind, as the anemometer gives it",
     ),
 )
+_BY_COMPASS = (("true|absolute|compass", "name a compass direction wave_direction"),)
+_UNDER_KEEL = (
+    ("keel|UKC|clearance", "the correction needs the water's whole depth; add the draught"),
+)
 _LAYOUT = Layout(
     (
         Quantity("setting", TEXT, "engine setting, power setting"),
@@ -61,6 +65,35 @@ _LAYOUT = Layout(
             cautions=_NOT_RELATIVE,
         ),
         SHIP_NAME,
+        Quantity("depth", "length", "water depth", dispensable=True, cautions=_UNDER_KEEL),
+        Quantity(
+            "water_temperature",
+            "temperature",
+            "water temp, sea temperature, sea water temperature, T water",
+            dispensable=True,
+        ),
+        Quantity("water_density", "density", "sea water density, rho", dispensable=True),
+        Quantity(
+            "wave_height", "length", "Hs, significant wave height, sea height", dispensable=True
+        ),
+        Quantity(
+            "wave_angle",
+            "angle",
+            "relative wave angle, relative wave direction",
+            dispensable=True,
+            cautions=_BY_COMPASS,
+        ),
+        *(
+            Quantity(key, dimension, dispensable=True)
+            for key, dimension in (
+                ("wave_period", "time"),
+                ("wave_direction", "angle"),
+                ("swell_height", "length"),
+                ("swell_period", "time"),
+                ("swell_angle", "angle"),
+                ("swell_direction", "angle"),
+            )
+        ),
     ),
     ("setting V|distance n Q|P_D|P_S|P_B",),
     at_model_scale=False,

@@ -50,6 +50,18 @@ class Ship(Settings):
     transom_area: Annotated[NonNegative, about("Wetted transom, m²")] = 0.0
     frontal_area: Annotated[NonNegative, about("Above the water, seen from ahead, m²")] = 0.0
     bilge_keel_area: Annotated[NonNegative, about("Wetted, both sides, m²")] = 0.0
+    length_overall: Annotated[Positive | None, about("m")] = None
+    lateral_area: Annotated[Positive | None, about("Above the water, seen from the side, m²")] = (
+        None
+    )
+    deck_lateral_area: Annotated[NonNegative | None, about("The part of it on deck, m²")] = None
+    lateral_centre: Annotated[Number | None, about("Of lateral_area, m forward of midships")] = None
+    lateral_height: Annotated[Positive | None, about("Of that centre above the water, m")] = None
+    bridge_height: Annotated[Positive | None, about("Of its top above the water, m")] = None
+    bow_length: Annotated[Positive | None, about("To 95 % of the waterline's breadth, m")] = None
+    entrance_length: Annotated[Positive | None, about("From the bow to 99 % of it, m")] = None
+    run_length: Annotated[Positive | None, about("From the stern to 99 % of it, m")] = None
+    pitch_gyradius: Annotated[Positive, Field(le=0.5), about("Over L_PP")] = 0.25
     hull_roughness: Annotated[Positive, about("m")] = 150e-6
     days_out_of_dock: Annotated[NonNegative, about("Days of fouling")] = 0.0
     fouling_rate: Annotated[

@@ -47,7 +47,9 @@ def references(
 ) -> list[dict[str, str]]:
     """The source of every method that was used, stage by stage."""
     grids = [grid, *(recipe.grid() for recipe in recipes)]
-    used = {(stage, c.name): c.method for stage in grid for one in grids for c in one[stage]}
+    used = {
+        (stage, c.name): c.method for stage in grid for one in grids for c in one.get(stage, ())
+    }
     used |= {
         (f"[{name}]", c.name): c.method for case in cases for name, c in case.estimators.items()
     }

@@ -303,15 +303,3 @@ def with_added_resistance(case: Case, recipe: Recipe, ship_speed: Array, added: 
     return sound_trace(
         evaluate(case, recipe.grid(), ship_speed, added_resistance=added), ship_speed
     )
-
-
-def load_variation(case: Case, recipe: Recipe, ship_speed: Array) -> tuple[Array, Array]:
-    """η_D, and ξ_P in η_D/η_D,ideal = 1 + ξ_P ΔR/R, from 10 % less to 10 % more resistance."""
-    calm = with_added_resistance(case, recipe, ship_speed, 0.0)
-    lighter, heavier = (
-        (1 + share)
-        * calm.delivered_power
-        / with_added_resistance(case, recipe, ship_speed, share * calm.resistance).delivered_power
-        for share in (-0.1, 0.1)
-    )
-    return calm.resistance * ship_speed / calm.delivered_power, (heavier - lighter) / 0.2

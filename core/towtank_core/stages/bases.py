@@ -32,6 +32,7 @@ from towtank_core.stages.outputs import (
     TrialCorrections,
     Wake,
 )
+from towtank_core.stages.trials import TRIAL_STAGES
 from towtank_core.stages.waves import WavePower
 
 
@@ -182,5 +183,7 @@ STAGE_CLASSES: dict[str, type[Method]] = {
         PropellerScaling,
         WavePower,
     )
-}
-STAGES = tuple(stage for stage in STAGE_CLASSES if stage != WavePower.stage)  # of a recipe
+} | {stage: base for stage, (base, _) in TRIAL_STAGES.items()}
+STAGES = tuple(
+    stage for stage in STAGE_CLASSES if stage not in (WavePower.stage, *TRIAL_STAGES)
+)  # of a recipe

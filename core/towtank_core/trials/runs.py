@@ -1,29 +1,52 @@
 """From the runs of a speed trial to power and rpm against speed through the water."""
 
 from collections.abc import Mapping
-from typing import Annotated
 
 import attrs
 import numpy as np
-from pydantic import Field
 
 from towtank_core.case.tables import Column, Labels, Table
 from towtank_core.errors import InputError
 from towtank_core.notes import Note
-from towtank_core.numerics.arrays import AIR_DENSITY, Array, Value, in_knots
+from towtank_core.numerics.arrays import Array, Indices, Mask, in_knots
 from towtank_core.numerics.fitting import evaluate, fit_line, fit_polynomial
 from towtank_core.numerics.speeds import distinct_speeds
-from towtank_core.settings import Count, Number, Positive, Settings, Share
+from towtank_core.settings import Count, Settings
 
 _OPPOSITE = np.radians(135)  # reciprocal runs differ in heading by at least this
 _FAIRING_REACH = 0.1  # how far a faired curve is followed beyond the speeds run
 _POOR_FAIRING = 0.05
 
+CONDITIONS = (
+    "depth",
+    "water_temperature",
+    "water_density",
+    *(
+        f"{sea}_{key}"
+        for sea in ("wave", "swell")
+        for key in ("height", "period", "angle", "direction")
+    ),
+)
+
 
 class TrialRuns(Table):
-    """Runs in the order they were made. V is over the ground; the wind is relative, in rad."""
+    """Runs in the order they were made. V is over the ground.
 
-    columns = ("setting", "V", "n", "P", "time", "heading", "wind_speed", "wind_angle", "ship")
+    An angle [rad] is off the bow, and a direction is by the compass; both say where it comes from.
+    """
+
+    columns = (
+        "setting",
+        "V",
+        "n",
+        "P",
+        "time",
+        "heading",
+        "wind_speed",
+        "wind_angle",
+        "ship",
+        *CONDITIONS,
+    )
     positive = ("V", "n", "P")
     setting: Labels
     V: Column
@@ -34,6 +57,25 @@ class TrialRuns(Table):
     wind_speed: Column | None = None
     wind_angle: Column | None = None
     ship: Labels | None = None
+    depth: Column | None = None
+    water_temperature: Column | None = None
+    water_density: Column | None = None
+    wave_height: Column | None = None
+    wave_period: Column | None = None
+    wave_angle: Column | None = None
+    wave_direction: Column | None = None
+    swell_height: Column | None = None
+    swell_period: Column | None = None
+    swell_angle: Column | None = None
+    swell_direction: Column | None = None
+
+    def ships(self) -> list[Indices]:
+        """The runs of each ship."""
+        names = np.array(self.ship or [""] * len(self.V))
+        return [np.flatnonzero(names == name) for name in dict.fromkeys(names.tolist())]
+
+    def require(self, name: str, sound: Mask, should_be: str) -> None:
+        self._refuse(name, ~sound, should_be)
 
     def mean(self, values: Array, own: list[int]) -> float:
         """The mean of means of some runs."""
@@ -45,23 +87,6 @@ class TrialRuns(Table):
         for run, setting in enumerate(self.setting):
             groups.setdefault((self.ship[run] if self.ship else None, setting), []).append(run)
         return groups
-
-
-class Wind(Settings):
-    """What a wind correction needs.
-
-    Attributes:
-        frontal_area: m².
-        coefficients: C(ψ) by the relative wind's angle off the bow in degrees, 0 among them.
-        eta_d: Effective power over the trial's power. Without it, a case must supply it.
-        xi_p: The slope in η_D/η_D,ideal = 1 + ξ_P ΔR/R.
-    """
-
-    frontal_area: Positive
-    coefficients: dict[Annotated[float, Field(ge=-180, le=360)], Number]
-    air_density: Positive = AIR_DENSITY
-    eta_d: Share | None = None
-    xi_p: Annotated[Number, Field(ge=-1, le=1)] | None = None
 
 
 class Fairing(Settings):
@@ -89,39 +114,6 @@ def residual_torque(n: Array, torque: Array) -> float:
             "the residual torque needs three runs or more, with n spanning at least 10 %"
         )
     return float(fit_line(n**2, torque).intercept[0])
-
-
-def wind_coefficient(table: Mapping[float, float], angle: Array) -> Array:
-    """Linear in the angle [rad]. A table of one side serves both."""
-    angles, values = np.transpose(sorted(table.items()) or [(np.nan, np.nan)])
-    if angles[0] < 0 or angles[-1] > 180:
-        return np.asarray(np.interp(np.degrees(angle), angles, values, period=360))
-    off_bow = np.degrees(np.abs(np.angle(np.exp(1j * angle)))).round(9)
-    if angles[0] != 0 or off_bow.max() > angles[-1]:
-        raise InputError(f"give wind coefficients from 0 to at least {off_bow.max():.0f} degrees")
-    return np.asarray(np.interp(off_bow, angles, values))
-
-
-def wind_resistance(wind: Wind, relative_speed: Array, angle: Array, ground_speed: Array) -> Array:
-    """R_AA = ½ ρ_A A [C(ψ) V_WR² − C(0) V_G²] [N], with C interpolated linearly."""
-    ahead = wind_coefficient(wind.coefficients, np.zeros(1))
-    if ahead <= 0:
-        raise InputError(
-            f"the wind coefficient at 0° is {ahead[0]:g}, but C is positive in a head wind; tables "
-            "of C_X have the opposite sign, so give C = −C_X"
-        )
-    pressure = (
-        wind_coefficient(wind.coefficients, angle) * relative_speed**2 - ahead * ground_speed**2
-    )
-    return np.asarray(0.5 * wind.air_density * wind.frontal_area * pressure)
-
-
-def ideal_power(power: Value, added: Value, speed: Value, eta_d: Value, xi_p: Value) -> Array:
-    """The power [W] without the added resistance [N]; NaN where that leaves none."""
-    lost = added * speed / eta_d
-    with np.errstate(invalid="ignore"):
-        ideal = (power - lost + np.sqrt((power - lost) ** 2 + 4 * xi_p * power * lost)) / 2
-    return np.where(ideal > 0, ideal, np.nan)
 
 
 def check_reciprocal(runs: TrialRuns) -> list[Note]:

@@ -51,6 +51,7 @@ class Page:
     references: Records
     provenance: Mapping[str, Any]
     data: Mapping[str, Any] | None = None
+    title: str = ""
 
 
 def title_of(cases: Sequence[Mapping[str, str]]) -> str:
@@ -64,7 +65,7 @@ def as_html(page: Page, house: House) -> str:
     notices, beyond = list(page.notices[:_MOST_NOTICES]), len(page.notices) - _MOST_NOTICES
     sources = {key: (key, "s") for key in ("stage", "method", "source", "standing")}
     text = house.render(
-        title=title_of(page.cases),
+        title=page.title or title_of(page.cases),
         lead=page.lead,
         sections=page.sections,
         data=page.data,

@@ -9,6 +9,7 @@ import attrs
 
 from towtank.api.arguments.selection import registry_or_installed
 from towtank.api.calibrate import Calibration
+from towtank.api.trials import TrialResult
 from towtank.output.figures.calibration import calibration_panels
 from towtank.output.figures.drawing import Panel, write_figure
 from towtank.output.figures.fits import fit_panels
@@ -20,6 +21,7 @@ from towtank.output.figures.study import (
     strip_panel,
     verdict_panels,
 )
+from towtank.output.figures.trials import trial_panels
 from towtank.output.figures.wakes import wake_panels
 from towtank.output.files import write_whole
 from towtank.output.report.data import page_data
@@ -29,6 +31,7 @@ from towtank.output.view import Listing
 from towtank.output.views import study as study_view
 from towtank.output.views.calibration import calibration_view
 from towtank.output.views.prediction import describe_recipe, prediction_view
+from towtank.output.views.trials import trials_view
 from towtank.output.views.verdict import answer, recipes_listing, stages_listing
 from towtank_core import InputError, TowtankError
 from towtank_core.prediction.provenance import describe_case, estimated_sections, references
@@ -42,17 +45,19 @@ _DRAWN_CASES = 4  # a larger fleet is seen ship by ship in the page itself
 _MOST_EXCLUSIONS = 200
 
 
-Drawable: TypeAlias = Prediction | Study | Calibration
+Drawable: TypeAlias = Prediction | Study | Calibration | TrialResult
 
 
 def save_plot(result: Drawable, path: str | Path) -> None:
-    """Draw a prediction, a study or a calibration as PNG, SVG or PDF, by the name's ending."""
+    """Draw a prediction, study, calibration or trial as PNG, SVG or PDF, by the name's ending."""
     if isinstance(result, Prediction):
         cases, panels = [describe_case(result.case)], prediction_panels(result)
     elif isinstance(result, Study):
         cases, panels = [describe_case(one.case) for one in result.cases], _study_panels(result)
     elif isinstance(result, Calibration):
         cases, panels = result.to_dict()["cases"], calibration_panels(result.to_dict())
+    elif isinstance(result, TrialResult):
+        cases, panels = [result["trial"]], trial_panels(result)
     else:
         raise _refusal("save_plot", result)
     notes = " ".join(dict.fromkeys(case["notes"] for case in cases))
@@ -85,13 +90,15 @@ def write_report(result: Drawable, path: Path, house: House) -> None:
         page = _study_page(result)
     elif isinstance(result, Calibration):
         page = _calibration_page(result.to_dict())
+    elif isinstance(result, TrialResult):
+        page = _trial_page(result)
     else:
         raise _refusal("save_report", result)
     write_whole(path, as_html(page, house))
 
 
 def _refusal(function: str, result: object) -> InputError:
-    cure = "give it what `predict`, `compare` or `calibrate` returns"
+    cure = "give it what `predict`, `compare`, `calibrate` or `trials` returns"
     if type(result).__name__ == "Dataset":
         cure = (
             "a loaded study holds the numbers but not the cases, so run `compare` again, or plot "
@@ -134,6 +141,31 @@ def _study_panels(study: Study) -> list[Panel]:
 
 def _wakes(study: Study, document: dict[str, Any]) -> list[Panel]:
     return wake_panels(document["wakes"]) if len(study.grid["wake_scaling"]) > 1 else []
+
+
+def _trial_page(document: TrialResult) -> Page:
+    view = trials_view(document)
+    texts = [one for one in view.blocks if isinstance(one, str) and one not in view.context]
+    parts: list[Panel | Listing] = [
+        *trial_panels(document),
+        *(one for one in view.blocks if isinstance(one, Listing)),
+    ]
+    lead = "\n".join(
+        [*texts, "A speed trial, reduced to ideal conditions. It claims conformity to no standard."]
+    )
+    digests, cases = document["provenance"]["input_sha256"], document["cases"]
+    made_from = document["provenance"] | {
+        "input_sha256": [digests[0], *digests[len(digests) - len(cases) :]]
+    }
+    return Page(
+        lead,
+        [Section("", parts)],
+        view.notices,
+        [document["trial"], *cases],
+        document["references"],
+        made_from,
+        title=document["trial"]["name"],
+    )
 
 
 def _prediction_page(prediction: Prediction) -> Page:
