@@ -16,7 +16,6 @@ from towtank_core import (
     FormFactor,
     FormFactorInput,
     FormFactors,
-    NotApplicable,
     PropellerInput,
     PropellerScaling,
     Roughness,
@@ -61,11 +60,12 @@ class ReportedFormFactor(FormFactor):
     name = "reported"
     source = "The tank's own report"
     standing = "primary"
+    needs = ("resistance.form_factor",)
 
     def compute(self, x: FormFactorInput) -> FormFactors:
         test = x.case.resistance
-        if test is None or test.form_factor is None:
-            raise NotApplicable("needs resistance.form_factor")
+        assert test is not None
+        assert test.form_factor is not None
         return FormFactors(test.form_factor, test.form_factor)
 
 

@@ -75,6 +75,7 @@ def _wake(x: WakeInput, test: SelfPropulsion) -> Array:
 
 class _PreSwirl(WakeScaling):
     standing = "unverified"
+    needs = ("plugin.without_device",)
 
     @abstractmethod
     def ship_wake(self, x: WakeInput, t_0: Array, w_0: Array, ratio: Array) -> Array: ...

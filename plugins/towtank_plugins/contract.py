@@ -22,7 +22,7 @@ from towtank_core import (
 )
 from towtank_core.case.geometry import Geometry
 from towtank_core.chain.findings import padded
-from towtank_core.chain.guard import BrokenContract, check_needs, check_output
+from towtank_core.chain.guard import BrokenContract, check_needs, check_output, needed
 from towtank_core.chain.prepared import prepare
 from towtank_core.chain.spot_checks import ELEMENTWISE
 from towtank_core.errors import describe_exception
@@ -138,10 +138,10 @@ def _metadata(kind: type[Method], probe: Probe) -> Iterator[str]:
         if stage not in STAGE_CLASSES or isinstance(names, str):
             yield f"`calibrated_with` should map stages to tuples of names; see '{stage}'"
     inputs = probe.inputs(kind.stage, probe.speeds)[0]
-    for path in (*kind.needs, *kind.valid):
+    for path in (*(need for need in kind.needs if not need.startswith("plugin.")), *kind.valid):
         try:
             with suppress(NotApplicable):
-                attrgetter(path)(inputs if "." in path or path in kind.valid else inputs.case)
+                attrgetter(path)(inputs) if path in kind.valid else needed(inputs, path)
         except AttributeError:
             yield f"`needs` or `valid` names '{path}', which its inputs do not have"
     for path, (low, high) in kind.valid.items():
@@ -156,7 +156,7 @@ def _speeds(method: Method, probe: Probe) -> Array:
 
 
 def _compute(method: Method, inputs: Inputs, shape: tuple[int, ...]) -> dict[str, Array]:
-    check_needs(method, inputs)
+    check_needs(method, inputs, sections=False)  # reading a missing one says what it should hold
     output = method.compute(inputs)  # type: ignore[attr-defined]
     check_output(output, _RETURNS[method.stage], padded(shape))
     excused = np.zeros(shape, dtype=bool)

@@ -29,7 +29,7 @@ def discover(files: Iterable[str | Path] = ()) -> Registry:
             unique = f"{name}_{count}"
         try:
             module, version = load()
-            plugin = attrs.evolve(read_plugin(unique, version, module), shipped=shipped)
+            plugin = (_read_shipped if shipped else read_plugin)(unique, version, module)
         except (Exception, SystemExit) as error:
             plugin = Plugin(unique, "", problems=(f"not loaded: {_cause(error)}",))
         plugins[unique] = plugin
@@ -43,6 +43,12 @@ def discover(files: Iterable[str | Path] = ()) -> Registry:
             raise InputError(f"{path}: no such plugin file; give the path of a Python file")
         add(path.stem, partial(import_file, path))
     return Registry(plugins.values())
+
+
+@cache
+def _read_shipped(name: str, version: str, module: object) -> Plugin:
+    """Read only once, since towtank's own hooks always give the same."""
+    return attrs.evolve(read_plugin(name, version, module), shipped=True)
 
 
 def _entry_points() -> Iterator[tuple[bool, str, str, EntryPoint, str]]:

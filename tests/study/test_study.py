@@ -162,5 +162,5 @@ def test_exports(study, tmp_path):
 
 def test_a_grid_too_large_is_refused_at_once(m2890c):
     many = [f"given:k={k / 1000}" for k in range(500)]
-    with pytest.raises(towtank.InputError, match=r"14,112,000 combinations.*--use form_factor"):
+    with pytest.raises(towtank.InputError, match=r"9,408,000 combinations.*--use form_factor"):
         towtank.compare(m2890c, form_factor=many)

@@ -4,25 +4,30 @@ from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor, Future
 from functools import partial
+from math import prod
 from os import PathLike
 from pathlib import Path
+from typing import TypeVar
 
 import attrs
+import numpy as np
 from numpy.typing import ArrayLike
 
 from towtank.api.arguments.cases import CaseLike, as_list, name_of, prepare_case
 from towtank.api.arguments.selection import (
     RecipeLike,
-    Selection,
     registry_or_installed,
     select_grid,
     ship_speeds,
     words,
 )
 from towtank.readers.fleet_file import Member
-from towtank_core import Array, InputError, NotApplicable, TowtankError
+from towtank_core import InputError, NotApplicable, TowtankError
 from towtank_core.chain.blocks import check_size
-from towtank_core.chain.recipe import Grid, Recipe
+from towtank_core.chain.prepared import Prepared
+from towtank_core.chain.reach import usable_grid
+from towtank_core.chain.recipe import Grid, Recipe, shape_of
+from towtank_core.study.case_grids import Plan
 from towtank_core.study.case_study import CaseStudy, study_case
 from towtank_core.study.fleet import Pool
 from towtank_core.study.result import FailedCase, RankBy, Study
@@ -34,6 +39,9 @@ _SHORTFALLS = (
     "it has no trial point within its tested speeds to be ranked against",
     "its data end at the resistance; compare it on its own",
 )
+_MOST_EXACT = 30e6  # cases times combinations; beyond that, each case's errors keep 7 digits
+_In = TypeVar("_In")
+_Out = TypeVar("_Out")
 _IN_FLIGHT = 16  # cases submitted ahead; their results wait in memory until their turn
 
 
@@ -70,30 +78,32 @@ def compare(
     listed = as_list(cases, registry)
     chosen = select_grid(registry, _recipes(recipe), vary, methods, listed)
     speed, required = ship_speeds(speeds), _required(registry, chosen.grid, require)
-    check_size(chosen.grid, 1 if speed is None else len(speed), len(listed))
-    finish = partial(
-        Study,
-        grid=chosen.grid,
-        recipes=chosen.recipes,
-        asked=chosen.asked,
-        consistent=consistent,
-        unusable=chosen.unusable,
-    )
-    study_one = partial(_study, registry, chosen, speed, consistent, required)
-    pool, failed = Pool(), []
-    if len(listed) == 1:
-        pool.add(study_one(listed[0]))
-        if progress:
-            progress(name_of(listed[0]))
-        return finish(pool)
+    fleet = len(listed) > 1
 
-    work = partial(_study_in_fleet, study_one)
-    outcomes = map(work, listed) if executor is None else _in_order(executor, work, listed)
+    def each(work: Callable[[_In], _Out], items: Sequence[_In]) -> Iterator[_Out]:
+        return (
+            map(work, items) if executor is None or not fleet else _in_order(executor, work, items)
+        )
+
+    prepared = list(each(partial(_prepared, registry, fleet), listed))
+    usable = usable_grid(chosen.grid, [one.case for one in prepared if isinstance(one, Prepared)])
+    check_size(usable, 1 if speed is None else len(speed), len(listed))
+    dropped = [
+        c
+        for stage, own in chosen.grid.items()
+        for c in own
+        if not any(c is kept for kept in usable[stage])
+    ]
+    work = partial(
+        _study, Plan(usable, dropped, chosen.recipes, speed, consistent), required, fleet
+    )
     # Only like can be pooled with like, so the cases that go furthest make the study.
-    pools, names = {reason: Pool() for reason in _SHORTFALLS}, Counter[str]()
-    for case, outcome in zip(listed, outcomes, strict=True):
+    precision = np.float64 if len(listed) * prod(shape_of(usable)) < _MOST_EXACT else np.float32
+    pools, names = {reason: Pool(precision) for reason in _SHORTFALLS}, Counter[str]()
+    failed = []
+    for case, outcome in zip(listed, each(work, prepared), strict=True):
         if isinstance(outcome, FailedCase):
-            failed.append(outcome)
+            failed.append(attrs.evolve(outcome, case=name_of(case)))
         else:
             _name_apart(outcome, names)
             pools[_SHORTFALLS[(outcome.trials is None) + (not outcome.has_propulsion)]].add(outcome)
@@ -105,7 +115,16 @@ def compare(
     failed += [
         FailedCase(one.case.name, reason) for reason, pool in filled[1:] for one in pool.cases
     ]
-    return finish(filled[0][1], failed_cases=failed)
+    return Study(
+        filled[0][1],
+        chosen.grid,
+        usable,
+        chosen.recipes,
+        chosen.asked,
+        consistent,
+        chosen.unusable,
+        failed,
+    )
 
 
 def best_recipe(study: Study, by: RankBy) -> Recipe:
@@ -152,29 +171,34 @@ def _required(
     return required
 
 
-def _study(
-    registry: Registry,
-    chosen: Selection,
-    speed: Array | None,
-    consistent: bool,
-    required: list[tuple[str, str]],
-    case: CaseLike | Member,
-) -> CaseStudy:
-    study = study_case(prepare_case(case, registry), chosen.grid, chosen.recipes, speed, consistent)
-    for stage, method in required:
-        if (stage, method) not in study.summary.methods:
-            raise NotApplicable(f"it cannot use {stage}={method}, which is required")
-    return study
-
-
-def _study_in_fleet(
-    study_one: Callable[[CaseLike | Member], CaseStudy], case: CaseLike | Member
-) -> CaseStudy | FailedCase:
+def _prepared(registry: Registry, fleet: bool, case: CaseLike | Member) -> Prepared | FailedCase:
     try:
-        study = study_one(case)
+        return prepare_case(case, registry)
     except TowtankError as error:
+        if not fleet:
+            raise
         return FailedCase(name_of(case), str(error))
-    study.condense()
+
+
+def _study(
+    plan: Plan,
+    required: list[tuple[str, str]],
+    fleet: bool,
+    case: Prepared | FailedCase,
+) -> CaseStudy | FailedCase:
+    if isinstance(case, FailedCase):
+        return case
+    try:
+        study = study_case(plan, case)
+        for stage, method in required:
+            if (stage, method) not in study.summary.methods:
+                raise NotApplicable(f"it cannot use {stage}={method}, which is required")
+    except TowtankError as error:
+        if not fleet:
+            raise
+        return FailedCase(case.case.name, str(error))
+    if fleet:
+        study.condense()
     return study
 
 
@@ -188,12 +212,10 @@ def _name_apart(study: CaseStudy, names: Counter[str]) -> None:
 
 
 def _in_order(
-    executor: Executor,
-    work: Callable[[CaseLike | Member], CaseStudy | FailedCase],
-    cases: list[CaseLike | Member],
-) -> Iterator[CaseStudy | FailedCase]:
+    executor: Executor, work: Callable[[_In], _Out], cases: Sequence[_In]
+) -> Iterator[_Out]:
     # Sums are taken in the order given, so that rounding does not depend on the executor.
-    pending: deque[Future[CaseStudy | FailedCase]] = deque()
+    pending: deque[Future[_Out]] = deque()
     try:
         for case in cases:
             pending.append(executor.submit(work, case))

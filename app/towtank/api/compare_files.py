@@ -12,7 +12,7 @@ from towtank.readers.cells.text import read_bytes
 from towtank_core import InputError
 from towtank_core.errors import check_format
 from towtank_core.study.dataset import STUDY_FORMAT
-from towtank_core.study.result import Study
+from towtank_core.study.result import Study, ranking_rows
 
 if TYPE_CHECKING:
     import xarray
@@ -31,7 +31,7 @@ def save_study(study: Study, path: str | PathLike[str]) -> None:
     if ending == ".nc":
         write_whole(path, as_netcdf(study))
     elif ending in (".csv", ".xlsx"):
-        sheets = study_sheets(study.to_dict(top=0))
+        sheets = study_sheets(study.to_dict(top=1), ranking_rows(study, 0, "raw"))
         write_whole(
             path, as_xlsx(sheets) if ending == ".xlsx" else as_csv(next(iter(sheets.values())))
         )

@@ -5,14 +5,14 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, redirect_stdout
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TextIO
+from typing import TYPE_CHECKING, Any, Literal, TextIO
 
 import attrs
 
 from towtank.cli.options import Format, Role
 from towtank.output.figures.drawing import figure_kind
-from towtank.output.files import check_ending, check_outputs, write_whole
-from towtank.output.formats import as_csv, as_json, as_xlsx
+from towtank.output.files import Content, check_ending, check_outputs, write_whole
+from towtank.output.formats import as_csv, as_xlsx, json_parts
 from towtank.output.terminal import render, tell
 from towtank.output.view import View, inert
 from towtank.readers.cells.foreign import reading_with
@@ -46,6 +46,13 @@ class Invocation:
         tell(f"warning: {problem}" for problem in registry.problems)
         return registry
 
+    @property
+    def kind(self) -> Literal["text", "json", "sheets"]:
+        """Which part of a view is shown."""
+        if self.format == Format.table:
+            return "text"
+        return "json" if self.format == Format.json else "sheets"
+
     def choose_house(self, template: str | None, logo: Path | None) -> None:
         if self.report:
             from towtank.output.report.house import House
@@ -71,7 +78,7 @@ class Invocation:
         self._print(inert("\n".join(lines)) + "\n")
 
     def show(self, view: View, netcdf: Callable[[], bytes] | None = None) -> None:
-        content: str | bytes
+        content: Content
         if self.table is not None:
             if self.table not in view.sheets:
                 raise InputError(
@@ -86,7 +93,7 @@ class Invocation:
         elif self.format == Format.xlsx:
             content = as_xlsx(view.sheets)
         elif self.format == Format.json:
-            content = as_json(view.document)
+            content = json_parts(view.document)
         elif self.format == Format.csv:
             content = as_csv(next(iter(view.sheets.values())))
             tell(view.context)
@@ -96,14 +103,14 @@ class Invocation:
         self.write(content)
         tell(view.notices)
 
-    def write(self, content: str | bytes) -> None:
+    def write(self, content: Content) -> None:
         if self.output is not None:
             write_whole(self.output, content)
-        elif isinstance(content, str):
+        elif not isinstance(content, bytes):
             self._print(content)
 
-    def _print(self, text: str) -> None:
-        self.stdout.write(text)
+    def _print(self, text: str | Iterator[str]) -> None:
+        self.stdout.writelines([text] if isinstance(text, str) else text)
         self.stdout.flush()
 
 

@@ -136,7 +136,7 @@ def compare(
     if save:
         save_recipe(best_recipe(study, rank_by.value), save)
     run.illustrate(study)
-    run.show(study_view(study, top, rank_by.value), netcdf=lambda: as_netcdf(study))
+    run.show(study_view(study, top, rank_by.value, run.kind), netcdf=lambda: as_netcdf(study))
 
 
 @command(OUTPUT, PLUGINS, FIGURES)

@@ -5,8 +5,11 @@ import shutil
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TypeAlias
 
 from towtank_core import InputError
+
+Content: TypeAlias = str | bytes | Iterator[str]
 
 _KNOWN_ENDINGS = tuple(
     f".{name}"
@@ -53,16 +56,21 @@ def _as_input_error(path: Path) -> Iterator[None]:
         raise InputError(f"{path}: cannot be written: {cause}; choose another place") from None
 
 
-def write_whole(path: Path, content: str | bytes) -> None:
-    data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
+def _write(path: Path, content: Content) -> None:
+    with path.open("wb") as file:
+        for part in [content] if isinstance(content, str | bytes) else content:
+            file.write(part.encode(errors="backslashreplace") if isinstance(part, str) else part)
+
+
+def write_whole(path: Path, content: Content) -> None:
     with _as_input_error(path):
         if path.exists() and not path.is_file():  # a device or a pipe cannot be replaced
-            path.write_bytes(data)
+            _write(path, content)
             return
         target = path.resolve()
         draft = target.with_name(f".towtank-{os.getpid()}.part")
         try:
-            draft.write_bytes(data)
+            _write(draft, content)
             if target.exists():
                 shutil.copymode(target, draft)
             draft.replace(target)

@@ -218,11 +218,11 @@ class Case(Settings):
 
     @property
     def hull(self) -> Hull:
-        return Hull(dict(self.ship))
+        return Hull(vars(self.ship))
 
     @property
     def screw(self) -> Screw:
-        return Screw(dict(self.propeller or {}))
+        return Screw(vars(self.propeller) if self.propeller else {})
 
     @property
     def model_diameter(self) -> float:

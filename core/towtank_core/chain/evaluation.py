@@ -14,7 +14,7 @@ import numpy as np
 
 from towtank_core.case.model import Case
 from towtank_core.case.tables import HullTest
-from towtank_core.chain.findings import FAILED, Finding, axis_of
+from towtank_core.chain.findings import FAILED, Finding, axis_of, padded, varying
 from towtank_core.chain.guard import Exhausted, attempt
 from towtank_core.chain.physics import (
     allowance_findings,
@@ -23,20 +23,20 @@ from towtank_core.chain.physics import (
     resistance_findings,
 )
 from towtank_core.chain.reach import (
-    PROPULSION_STAGES,
     base_inputs,
     coverage_of,
     describe_coverage,
     towed_coverage,
     towed_grid,
 )
-from towtank_core.chain.recipe import Choice, Grid, conflicts, shape_of
+from towtank_core.chain.recipe import Choice, Grid, shape_of
 from towtank_core.chain.sweep import Log, Sweep
 from towtank_core.chain.trace import TowedTrace, Trace
 from towtank_core.chain.wakes import factors_of, inflow_share, scale_wake
 from towtank_core.numerics.arrays import Array, Value, frozen
 from towtank_core.numerics.speeds import MARGIN, Coverage
 from towtank_core.stages.analysis import AnalysisInput
+from towtank_core.stages.bases import STAGES
 from towtank_core.stages.inputs import Coefficients, PropellerInput, WakeInput, extend
 from towtank_core.stages.operating import OperatingInput
 from towtank_core.stages.outputs import (
@@ -51,7 +51,11 @@ _STAGE = "propulsion_point"
 
 @attrs.frozen(eq=False)
 class Evaluation:
-    """Results on the axes (sample, *stages, speed), NaN exactly where a finding is a fault."""
+    """Results on the axes (sample, *stages, speed), NaN exactly where a finding is a fault.
+
+    They are read-only, and may be `folded`. What methods declare of one another is not among the
+    findings, since it does not depend on the case: see `declared`.
+    """
 
     delivered_power: Array
     revolutions: Array
@@ -80,18 +84,17 @@ def evaluate(
 ) -> Evaluation:
     """Every combination in `grid` on a prepared case. `added_resistance` [N] acts on the ship."""
     sweep = Sweep(base_inputs(case), grid, samples, deviates or {})
-    shape = (samples, *shape_of(grid), len(ship_speed))
-    power, revolutions = np.empty(shape), np.empty(shape)
-    findings = _conflicts(grid)
     chain = _Chain(sweep, frozen(ship_speed / case.speed_scale), explain, added_resistance)
+    findings: list[Finding] = []
+    powers: list[Value] = []
+    rates: list[Value] = []
     trace, tables = None, {}
     for index, choice in enumerate(grid[_STAGE]):
         log, trace = Log(), None
         with suppress(Exhausted):
             trace = chain.run(choice, log)
-        part = (*[slice(None)] * axis_of(_STAGE), slice(index, index + 1))
-        power[part] = np.nan if trace is None else trace.delivered_power
-        revolutions[part] = np.nan if trace is None else trace.revolutions
+        powers.append(np.nan if trace is None else trace.delivered_power)
+        rates.append(np.nan if trace is None else trace.revolutions)
         findings += [finding.pinned({_STAGE: index}) for finding in log.findings]
         if trace is not None:
             tables[choice.label] = case.section_of(trace.analysis.test)
@@ -102,7 +105,9 @@ def evaluate(
             f"tests': {read}"
         )
         findings.append(Finding("data_quality", message, of_grid=True))
-    _mask_faults(findings, power, revolutions)
+    power, revolutions = _gathered(
+        (samples, *shape_of(grid), len(ship_speed)), findings, powers, rates
+    )
     return Evaluation(power, revolutions, findings, trace)
 
 
@@ -119,28 +124,34 @@ def evaluate_towed(
     sweep, log, trace = Sweep(base_inputs(case), grid, samples, deviates or {}), Log(), None
     with suppress(Exhausted):
         trace = _Chain(sweep, frozen(ship_speed / case.speed_scale), False, 0.0).tow(log)
-    power = np.empty((samples, *shape_of(grid), len(ship_speed)))
-    power[...] = np.nan if trace is None else trace.resistance * ship_speed
-    findings = [
-        *(f for f in _conflicts(grid) if not f.window.keys() & PROPULSION_STAGES),
-        *log.findings,
-    ]
-    if (lost := power <= 0).any():
+    power, findings = np.nan if trace is None else trace.resistance * ship_speed, log.findings
+    if (lost := np.less_equal(power, 0)).any():
         findings.append(
             Finding(FAILED, "the ship's resistance is not positive; check k and C_A", where=lost)
         )
-    _mask_faults(findings, power)
-    return TowedEvaluation(power, findings, trace)
+    (whole,) = _gathered((samples, *shape_of(grid), len(ship_speed)), findings, [power])
+    return TowedEvaluation(whole, findings, trace)
 
 
-def _conflicts(grid: Grid) -> list[Finding]:
-    return [Finding(note.kind, note.message).pinned(place) for note, place in conflicts(grid)]
-
-
-def _mask_faults(findings: list[Finding], *results: Array) -> None:
-    for fault in (finding for finding in findings if finding.is_fault):
-        for result in results:
-            np.copyto(result[:, *fault.slices], np.nan, where=fault.where)
+def _gathered(
+    shape: tuple[int, ...], findings: list[Finding], *results: list[Value]
+) -> list[Array]:
+    """Each result from its parts under each propulsion method, with NaN at the faults."""
+    faults, axis = [finding for finding in findings if finding.is_fault], axis_of(_STAGE)
+    shapes = {padded(np.shape(part))[1:-1] for parts in results for part in parts}
+    shapes |= {tuple(1 + (stage == _STAGE) for stage in STAGES), *(fault.shape for fault in faults)}
+    own = (shape[0], *varying(shape[1:-1], *shapes), shape[-1])
+    # In memory as the operating point leaves it, so that each speed's results lie together.
+    order = np.roll(np.arange(len(own)), len(own) - axis)
+    wholes = []
+    for parts in results:
+        whole = np.empty([own[i] for i in order]).transpose(np.argsort(order))
+        for index, part in enumerate(parts):
+            whole[(*[slice(None)] * axis, slice(index, index + 1))] = part
+        for fault in faults:
+            np.copyto(whole[:, *fault.slices], np.nan, where=fault.where)
+        wholes.append(np.broadcast_to(whole, shape))
+    return wholes
 
 
 @attrs.frozen(eq=False)

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import attrs
 import numpy as np
 
+from towtank_core.case.model import TABLES
 from towtank_core.chain.findings import FAILED, NOT_APPLICABLE, Finding, padded
 from towtank_core.chain.recipe import Choice
 from towtank_core.errors import NotApplicable, TowtankError, describe_exception
@@ -27,17 +28,29 @@ class BrokenContract(Exception):
     """A method returned something that its stage cannot use."""
 
 
-def check_needs(method: Method, inputs: Inputs) -> None:
+def check_needs(method: Method, inputs: Inputs, sections: bool = True) -> None:
     """Raise `NotApplicable` with everything in `method.needs` that the case lacks."""
     missing: dict[str, None] = {}
     for need in method.needs:
         try:
-            if attrgetter(need)(inputs if "." in need else inputs.case) is None:
-                missing[f"[{need}]"] = None
+            if need.startswith("plugin."):
+                if sections and need.removeprefix("plugin.") not in inputs.case.plugin:
+                    missing[f"the section [{need}]"] = None
+            elif needed(inputs, need) is None:
+                missing[need if "." in need else f"[{need}]"] = None
         except NotApplicable as error:
             missing[str(error).removeprefix("needs ")] = None
     if missing:
         raise NotApplicable(f"needs {', '.join(missing)}")
+
+
+def needed(inputs: Inputs, path: str) -> object:
+    """A section of the case, a key of a table's section, or else a path on the inputs."""
+    section, _, key = path.partition(".")
+    if key and section not in TABLES:
+        return attrgetter(path)(inputs)
+    found = getattr(inputs.case, section)
+    return attrgetter(key)(found) if key and found is not None else found
 
 
 def fault_of(choice: Choice, error: BaseException) -> Finding:
@@ -73,7 +86,11 @@ def attempt(
     repairs, usable = {}, True
     for name, values in output.arrays().items():
         low, high = output.limits[name]
-        if not (values.min() > low and values.max() < high):
+        if not (
+            low < values.item() < high
+            if values.size == 1
+            else values.min() > low and values.max() < high
+        ):
             sound = (values > low) & (values < high)
             problem = f"gives a '{name}' that is not a number between {low:g} and {high:g}"
             remarks.append((FAILED, problem, ~sound))
@@ -82,7 +99,7 @@ def attempt(
     findings = [
         Finding(kind, message, choice.method.stage, choice.label, where)
         for kind, message, where in remarks
-        if np.any(where)
+        if where is True or (where is not False and np.asarray(where).any())
     ]
     if not usable:
         return None, findings
@@ -104,7 +121,14 @@ def check_output(output: object, returns: type[Output], shape: tuple[int, ...]) 
     parts += [("where", gap.where) for gap in output.gaps]
     parts.append(("scatter", getattr(output, "scatter", None)))
     for name, values in parts:
-        if not _broadcasts(found := np.shape(values), shape):
+        found = (
+            values.shape
+            if isinstance(values, np.ndarray)
+            else ()
+            if values is None
+            else np.shape(values)
+        )
+        if found and not _broadcasts(found, shape):
             raise BrokenContract(
                 f"returned '{name}' in the wrong shape, {found}; it must broadcast against the "
                 f"inputs, with the {shape[-1]} speeds on the last axis"
@@ -131,11 +155,16 @@ def describe_range(low: float, high: float) -> str:
 
 
 def stack(values: list[Array], axis: int) -> Array:
-    """The results of one stage's methods, side by side on that stage's axis."""
+    """The results of one stage's methods, side by side on its axis; or only one, if all agree."""
     first = values[0]
-    if all(
-        value is first or (value.ndim == first.ndim == 0 and value == first) for value in values
-    ):
+    if all(value is first or _same(value, first) for value in values):
         return first
-    shape = padded(np.broadcast_shapes(*(value.shape for value in values)))
-    return np.concatenate([np.broadcast_to(value, shape) for value in values], axis=axis)
+    shape = [max(sizes) for sizes in zip(*{padded(value.shape) for value in values}, strict=True)]
+    stacked = np.empty((*shape[:axis], len(values), *shape[axis + 1 :]))
+    for place, value in enumerate(values):
+        stacked[(*[slice(None)] * axis, slice(place, place + 1))] = value
+    return stacked
+
+
+def _same(one: Array, other: Array) -> bool:
+    return bool(one.flat[0] == other.flat[0] and (one == other).all())

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from towtank_core.chain.estimation import estimated_hull_tests, highest_usual_speed
-from towtank_core.chain.findings import RANK, Finding, axis_of
+from towtank_core.chain.findings import RANK, Finding, axis_of, padded
 from towtank_core.chain.recipe import Grid
 from towtank_core.numerics.arrays import Array, Mask, in_knots
 from towtank_core.stages.inputs import Coefficients
@@ -114,8 +114,14 @@ def efficiency_findings(
         )
         yield Finding("unphysical", message, where=outside)
     low, high = _PROPULSIVE_EFFICIENCY
-    outside = (delivered_power > effective_power / low) | (delivered_power < effective_power / high)
-    if outside.any():
+    # The extremes over the later stages usually settle it, at a fraction of the cost.
+    sizes = zip(padded(effective_power.shape), padded(delivered_power.shape), strict=True)
+    later = tuple(axis - RANK for axis, (own, whole) in enumerate(sizes) if own < whole)
+    most, least = (extreme(delivered_power, later, keepdims=True) for extreme in (np.max, np.min))
+    if ((most > effective_power / low) | (least < effective_power / high)).any():
+        outside = (delivered_power > effective_power / low) | (
+            delivered_power < effective_power / high
+        )
         message = (
             f"η_D = P_E/P_D is outside {low} to {high}, as on no ship; check the torque, "
             "propeller.count and the open-water curves"

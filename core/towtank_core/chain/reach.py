@@ -1,11 +1,12 @@
 """How far a case's data take the chain: to which speeds, and whether beyond the resistance."""
 
+from collections.abc import Sequence
 from typing import cast
 
 from towtank_core.case.model import Case
 from towtank_core.chain.findings import NOT_APPLICABLE, Finding
 from towtank_core.chain.guard import BrokenContract, check_needs, fault_of
-from towtank_core.chain.recipe import Choice, Grid
+from towtank_core.chain.recipe import Choice, Grid, conflicts
 from towtank_core.errors import NotApplicable
 from towtank_core.notes import Note
 from towtank_core.numerics.arrays import KNOT
@@ -73,3 +74,32 @@ def resistance_only(case: Case, grid: Grid) -> Note | None:
         "Open water and propulsion factors can also be estimated: see `towtank methods estimator`"
     )
     return Note("data_quality", message)
+
+
+def declared(grid: Grid, towed: bool) -> list[Finding]:
+    """What the methods declare of one another; if `towed`, only as far as the resistance."""
+    return [
+        Finding(note.kind, note.message, window={s: slice(i, i + 1) for s, i in place.items()})
+        for note, place in conflicts(grid)
+        if not (towed and place.keys() & PROPULSION_STAGES)
+    ]
+
+
+def lacking_data(choice: Choice, case: Case) -> Finding | None:
+    """The fault of a method whose `needs` the case does not meet, where that shows at once."""
+    try:
+        check_needs(choice.method, base_inputs(case))
+    except NotApplicable as error:
+        return fault_of(choice, error)
+    except Exception:  # a path on a later stage's inputs; the chain will tell
+        return None
+    return None
+
+
+def usable_grid(grid: Grid, cases: Sequence[Case]) -> Grid:
+    """Without the methods for which no case has the data, unless that empties a stage."""
+    return {
+        stage: tuple(c for c in choices if any(lacking_data(c, case) is None for case in cases))
+        or choices
+        for stage, choices in grid.items()
+    }

@@ -1,7 +1,7 @@
 """Array types and physical constants. Everything inside towtank is SI."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -10,6 +10,7 @@ Array: TypeAlias = NDArray[np.float64]
 Mask: TypeAlias = NDArray[np.bool_]
 Indices: TypeAlias = NDArray[np.intp]
 Value: TypeAlias = Array | float
+_Any = TypeVar("_Any", bound=NDArray[Any])
 
 GRAVITY = 9.80665  # m/s²
 KNOT = 1852 / 3600  # m/s
@@ -22,15 +23,37 @@ _BLOCK = 8192  # elements; a block's temporaries then stay in the processor's ca
 
 def frozen(value: ArrayLike) -> Array:
     """A read-only view, so that no method can alter what another will read."""
-    if value is None or np.iscomplexobj(value):
+    array = np.asarray(value)
+    if not array.flags.writeable and array.dtype == np.float64:
+        return array
+    if value is None or array.dtype.kind == "c":
         raise TypeError("expected real numbers")
-    view = np.asarray(value, dtype=np.float64).view()
-    view.flags.writeable = False
+    view = array.astype(np.float64, copy=False).view()
+    view.setflags(write=False)
     return view
 
 
 def frozen_or_none(value: ArrayLike | None) -> Array | None:
     return None if value is None else frozen(value)
+
+
+def folded(values: _Any) -> _Any:
+    """Of a broadcast array, one slice on each axis along which it only repeats itself.
+
+    Where all of a stage's methods give the same, a grid's results are such arrays. They read as
+    the whole grid, and work on what is folded is that many times less.
+    """
+    part = tuple(slice(None if stride else 1) for stride in values.strides)
+    return cast(_Any, values[part])
+
+
+def multiplicity(mask: Mask, shape: tuple[int, ...]) -> Indices:
+    """For each cell of a folded `shape`, how many of those that `mask` marks it stands for."""
+    counts = folded(mask).astype(np.intp)
+    for axis, (size, whole) in enumerate(zip(shape, mask.shape, strict=True)):
+        if size < whole:
+            counts = counts.sum(axis, keepdims=True) * (whole // counts.shape[axis])
+    return np.broadcast_to(counts, shape)
 
 
 def map_scalars(function: Callable[..., float], *values: Value) -> Array:

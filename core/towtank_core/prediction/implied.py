@@ -4,12 +4,11 @@ import numpy as np
 
 from towtank_core.case.tables import Trials
 from towtank_core.chain.trace import Trace
-from towtank_core.numerics.arrays import Array, Value
 from towtank_core.trials.scoring import Implied
 
 
 def implied_by(trials: Trials, trace: Trace) -> Implied:
-    """From one recipe's trace at the trial speeds. Either ΔC_FC and Δw_C, or C_P and C_N, apply.
+    """From a trace at the trial speeds. Either ΔC_FC and Δw_C, or C_P and C_N, apply.
 
     K_Q(J) = η_R P_D/(2π N_P ρ n³ D⁵) gives J; then w_T = 1 − J n D/V, and the resistance is
     (1 − t) N_P K_T(J) ρ n² D⁴.
@@ -26,13 +25,9 @@ def implied_by(trials: Trials, trace: Trace) -> Implied:
     from_trial = np.where(wake.known, 1 - inflow, np.nan)
     pull = (1 - factors.thrust_deduction) * on_thrust * curves.thrust_coefficient(j) * unit_force
     total = pull / at.ship_flow.dynamic_force(at.ship.wetted_surface)
-
-    def by_point(value: Value) -> Array:
-        return np.broadcast_to(np.ravel(value), trials.V.shape)
-
     return Implied(
-        wake_from_trial=by_point(from_trial),
-        wake_ship=by_point(np.where(wake.known, wake.ship, np.nan)),
-        delta_cfc=by_point(total - trace.total_ship),
-        delta_wc=by_point(wake.ship - from_trial),
+        from_trial,
+        np.where(wake.known, wake.ship, np.nan),
+        total - trace.total_ship,
+        wake.ship - from_trial,
     )

@@ -10,7 +10,7 @@ from towtank_core.case.model import Case
 from towtank_core.chain.evaluation import evaluate
 from towtank_core.chain.findings import NOT_APPLICABLE, padded
 from towtank_core.chain.guard import attempt
-from towtank_core.chain.reach import base_inputs
+from towtank_core.chain.reach import base_inputs, declared
 from towtank_core.chain.recipe import Choice, Recipe
 from towtank_core.errors import TowtankError
 from towtank_core.notes import Note
@@ -101,7 +101,7 @@ def _calm_water(case: Case, recipe: Recipe, speed: float, notes: list[Note]) -> 
     except TowtankError as error:
         notes.append(Note("data_quality", f"no calm-water point, so no totals: {error}"))
         return str(error)
-    notes.extend(found.note() for found in evaluation.findings)
+    notes.extend(found.note() for found in (*declared(recipe.grid(), False), *evaluation.findings))
     return CalmWater(
         delivered_power=trace.delivered_power,
         revolutions=trace.revolutions,

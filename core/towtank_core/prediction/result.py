@@ -13,7 +13,13 @@ from towtank_core.chain.estimation import speeds_to_show
 from towtank_core.chain.evaluation import Evaluation, evaluate, evaluate_towed
 from towtank_core.chain.findings import NOT_APPLICABLE, Finding
 from towtank_core.chain.prepared import Prepared
-from towtank_core.chain.reach import coverage_of, describe_coverage, resistance_only, towed_coverage
+from towtank_core.chain.reach import (
+    coverage_of,
+    declared,
+    describe_coverage,
+    resistance_only,
+    towed_coverage,
+)
 from towtank_core.chain.recipe import Recipe
 from towtank_core.chain.trace import TowedTrace, Trace
 from towtank_core.errors import NotApplicable, PredictionError, TowtankError
@@ -242,6 +248,7 @@ def predict(prepared: Prepared, recipe: Recipe, ship_speed: Array | None = None)
     notes = [
         *filter(None, [short]),
         *prepared.notes,
+        *(found.note() for found in declared(recipe.grid(), short is not None)),
         *(found.note(ship_speed) for found in evaluation.findings),
     ]
     score, left_out = (None, ()) if short else score_recipe(case, recipe)

@@ -76,9 +76,11 @@ class Curves:
 
         This is most of a study's work, so all of it is done in one pass over the grid.
         """
-        slope = evaluate(derivative(self.kt), self._middle)
-        bollard = self.thrust_coefficient(self._middle) - slope * self._middle
-        terms = len(self.kt)
+        middle, first = self._middle, derivative(self.kt)
+        bend = np.minimum(evaluate(derivative(first), middle) / 2, 0)
+        slope = evaluate(first, middle) - 2 * bend * middle
+        bollard = self.thrust_coefficient(middle) - (slope + bend * middle) * middle
+        square, terms = slope * slope / 4 - bollard * bend, len(self.kt)
 
         def solve(
             load: Array,
@@ -86,6 +88,7 @@ class Curves:
             absorption: Value,
             slope: Value,
             bollard: Value,
+            square: Value,
             low: Value,
             high: Value,
             *curves: Value,
@@ -93,14 +96,30 @@ class Curves:
             load = load / (inflow * inflow)
             if not load.min() > 0:
                 load[load <= 0] = np.nan
-            # The same equation on the curve's tangent has a closed form: a close first guess.
-            guess = 2 * bollard / (np.sqrt(slope * slope + 4 * bollard * load) - slope)
+            # The same equation on the curve's parabola has a closed form: a close first guess.
+            guess = bollard * load
+            guess += square
+            np.sqrt(guess, out=guess)
+            guess -= slope
+            np.divide(bollard, guess, out=guess)
             j = newton(_less(curves[:terms], load, 2), guess, low, high)
-            n = inflow / diameter / j
-            return [j, n, evaluate(curves[terms:], j) * absorption * n * n * n]
+            n, power = inflow / (diameter * j), evaluate(curves[terms:], j)
+            for factor in (absorption, n, n, n):
+                power *= factor
+            return [j, n, power]
 
         return blockwise(
-            solve, 3, load, inflow, absorption, slope, bollard, *self._domain, *self.kt, *self.kq
+            solve,
+            3,
+            load,
+            inflow,
+            absorption,
+            slope / 2,
+            bollard,
+            square,
+            *self._domain,
+            *self.kt,
+            *self.kq,
         )
 
     def advance_at_power(self, load: Array, guess: Array) -> Array:

@@ -1,5 +1,6 @@
 """The large arrays of one case's study, and the little that is kept of them in a fleet."""
 
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any, Self
 
@@ -9,14 +10,41 @@ import numpy as np
 from towtank_core.case.model import Case
 from towtank_core.case.tables import Trials
 from towtank_core.chain.findings import Finding, paint
-from towtank_core.chain.recipe import Grid
-from towtank_core.notes import FLAGGED
-from towtank_core.numerics.arrays import Array, Mask
+from towtank_core.chain.reach import declared, towed_grid
+from towtank_core.chain.recipe import Choice, Grid, Recipe, shape_of
+from towtank_core.notes import FLAGGED, INCONSISTENT
+from towtank_core.numerics.arrays import Array, Mask, folded
 from towtank_core.stages.bases import STAGES
 from towtank_core.study.influence import Influence, alive_methods
 from towtank_core.study.log_errors import GridErrors
 from towtank_core.study.spread import Band
 from towtank_core.trials.scoring import Moments
+
+
+@attrs.frozen(eq=False)
+class Plan:
+    """What a study asks of every case.
+
+    Attributes:
+        dropped: The methods that left the grid, because no case has their data.
+        recipes: The named ones, to be scored beside it.
+        ship_speed: For the spread; else that is at the trial speeds, or else as tested.
+    """
+
+    grid: Grid
+    dropped: Sequence[Choice]
+    recipes: Mapping[str, Recipe]
+    ship_speed: Array | None = None
+    consistent: bool = False
+    _mismatched: dict[bool, Mask] = attrs.Factory(dict)
+
+    def mismatched(self, towed: bool) -> Mask:
+        """The combinations whose methods do not go together, on any case; folded."""
+        if towed not in self._mismatched:
+            grid = towed_grid(self.grid) if towed else self.grid
+            flags = (found for found in declared(grid, towed) if found.kind in INCONSISTENT)
+            self._mismatched[towed] = folded(paint(flags, shape_of(grid)))
+        return self._mismatched[towed]
 
 
 @attrs.frozen(eq=False)
@@ -76,6 +104,7 @@ class Summary:
 
 @attrs.define(eq=False, kw_only=True, slots=False)
 class CaseGrids:
+    plan: Plan | None
     grid: Grid
     shown: Surface | None  # at the speeds of the spread
     scored: Surface | None  # at the trial points
@@ -100,7 +129,8 @@ class CaseGrids:
         if self.measured is None:
             return None
         assert self.scored is not None
-        rpm, rates = self.measured.revolutions, self.scored.revolutions
+        rpm = self.measured.revolutions
+        rates = self.scored.revolutions
         return GridErrors.of(
             _ratios(self.scored.power, self.measured.delivered_power),
             None if rpm is None or rates is None else _ratios(rates, rpm),
@@ -109,8 +139,12 @@ class CaseGrids:
     def summary(self) -> Summary:
         shown = self.shown
         assert shown is not None
-        flags = (found for found in self.findings if found.kind in FLAGGED)
-        unflagged = self.included & ~paint(flags, self.sound.shape)
+        assert self.plan is not None
+        flags = paint((found for found in self.findings if found.kind in FLAGGED), self.sound.shape)
+        mismatched = self.plan.mismatched(towed=shown.revolutions is None)
+        unflagged = np.broadcast_to(
+            folded(self.included) & ~(folded(flags) | mismatched), self.sound.shape
+        )
         results = (shown.speed, shown.power, shown.revolutions)
         several = self.measured is not None and len(self.measured.delivered_power) > 2
         return Summary(
@@ -128,9 +162,10 @@ class CaseGrids:
     def drop_surfaces(self) -> None:
         """Keep only what a fleet pools, which is far less to hand over from a worker."""
         _ = self.moments, self.log_errors
-        self.shown = self.scored = None
+        self.shown = self.scored = self.plan = None
+        self.sound, self.included = folded(self.sound), folded(self.included)
 
 
-def _ratios(predicted: Array, measured: Array) -> Array:
-    by_point = np.moveaxis(predicted, -1, 0).reshape(len(measured), -1)
-    return by_point / measured[:, np.newaxis]
+def _ratios(predicted: Array, measured: Array) -> list[Array]:
+    by_point = np.moveaxis(predicted, -1, 0)
+    return [folded(own) / trial for own, trial in zip(by_point, measured, strict=True)]

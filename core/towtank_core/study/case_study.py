@@ -1,7 +1,9 @@
 """Every combination of a grid on one case."""
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from functools import cached_property
+from math import prod
 from typing import Any
 
 import attrs
@@ -12,23 +14,26 @@ from towtank_core.case.tables import Trials
 from towtank_core.chain.blocks import check_size, evaluate_in_blocks
 from towtank_core.chain.estimation import speeds_to_show
 from towtank_core.chain.evaluation import evaluate, evaluate_towed
-from towtank_core.chain.findings import FAILED, NOT_APPLICABLE, Finding, paint
+from towtank_core.chain.findings import FAILED, NOT_APPLICABLE, Finding, paint, varying
 from towtank_core.chain.prepared import Prepared
 from towtank_core.chain.reach import (
+    PROPULSION_STAGES,
     coverage_of,
     describe_coverage,
+    lacking_data,
     resistance_only,
     towed_coverage,
     towed_grid,
 )
-from towtank_core.chain.recipe import Grid, Recipe, index_of
+from towtank_core.chain.recipe import Choice, Recipe, index_of, shape_of
 from towtank_core.chain.spot_checks import mixing_methods
 from towtank_core.errors import InputError, PredictionError
 from towtank_core.notes import INCONSISTENT, Note
-from towtank_core.numerics.arrays import Array, Mask, in_knots
+from towtank_core.numerics.arrays import Array, Mask, folded, in_knots
 from towtank_core.numerics.speeds import Coverage
 from towtank_core.prediction.result import beyond_margin, error_of, score_of, sound_trace
-from towtank_core.study.case_grids import CaseGrids, Measured, Summary, Surface
+from towtank_core.stages.bases import STAGES
+from towtank_core.study.case_grids import CaseGrids, Measured, Plan, Summary, Surface
 from towtank_core.trials.scoring import LeftOut, Score, leave_out
 
 _STAGE = "propulsion_point"
@@ -112,14 +117,8 @@ def _score(case: Case, trials: Trials, power: Array, revolutions: Array) -> Scor
     return Score(trials, power.ravel() / efficiency, revolutions.flatten())
 
 
-def study_case(
-    prepared: Prepared,
-    grid: Grid,
-    recipes: Mapping[str, Recipe],
-    ship_speed: Array | None = None,
-    consistent: bool = False,
-) -> CaseStudy:
-    """Score at the trial speeds. The spread is at `ship_speed`, else there, else as tested."""
+def study_case(plan: Plan, prepared: Prepared) -> CaseStudy:
+    grid, ship_speed = plan.grid, plan.ship_speed
     case, short = prepared.case, resistance_only(prepared.case, grid)
     if short:
         grid, coverages = towed_grid(grid), [towed_coverage(case)]
@@ -136,16 +135,17 @@ def study_case(
         power, revolutions, findings = towed.effective_power[0], None, towed.findings
     else:
         power, revolutions, findings = evaluate_in_blocks(case, grid, speed)
-    sound = np.isfinite(np.einsum("...i->...", power))
+    shape, faults = shape_of(grid), [found for found in findings if found.is_fault]
     checked = slice(len(scored) or None)
-    results = [values for values in (power, revolutions) if values is not None]
-    at_checked = [values[..., checked] for values in results]
-    for fault in list(mixing_methods(case, grid, speed[checked], at_checked, sound)):
-        findings.append(fault)
-        sound[fault.slices] = False
-        for values in results:
-            values[fault.slices] = np.nan
-    exclusions = _exclusions(findings, sound.shape, speed, case)
+    results = [values[..., checked] for values in (power, revolutions) if values is not None]
+    sound = np.broadcast_to(~folded(paint(faults, shape)), shape)
+    if mixing := list(mixing_methods(case, grid, speed[checked], results, sound)):
+        faults += mixing
+        sound, lost = ~paint(faults, shape), paint(mixing, shape)[..., np.newaxis]
+        power = np.where(lost, np.nan, power)
+        revolutions = None if revolutions is None else np.where(lost, np.nan, revolutions)
+    gone = [one for one in plan.dropped if not (short and one.method.stage in PROPULSION_STAGES)]
+    exclusions = [*_without_data(gone, shape, case), *_exclusions(faults, shape, speed, case)]
     if not sound.any():
         reasons = "".join(f"\n  {e.stage}={e.method}: {e.reason}" for e in exclusions)
         raise PredictionError(f"no combination gives a result:{reasons}")
@@ -153,13 +153,15 @@ def study_case(
         found.at_every_speed() for found in findings if not (found.is_fault or found.of_grid)
     ]
     included = sound
-    if consistent:
-        included = sound & ~paint((w for w in warnings if w.kind in INCONSISTENT), sound.shape)
+    if plan.consistent:
+        flags = (w for w in warnings if w.kind in INCONSISTENT)
+        included = sound & ~(paint(flags, shape) | plan.mismatched(bool(short)))
         if not included.any():
             raise InputError("no combination is consistent; drop --consistent, or widen --use")
     shown = slice(None) if ship_speed is None else slice(len(scored), None)
     whole, part = Surface(speed, power, revolutions), slice(len(scored))
     grids = CaseGrids(
+        plan=plan,
         grid=grid,
         shown=whole.at(shown),
         scored=whole.at(part),
@@ -170,12 +172,13 @@ def study_case(
     )
     named: dict[str, Score | str] = {}
     unphysical: dict[str, str] = {}
-    for name, recipe in recipes.items() if trials is not None else ():
+    flaws = [found for found in warnings if found.kind == "unphysical"]
+    for name, recipe in plan.recipes.items() if trials is not None else ():
         assert trials is not None
         assert revolutions is not None
         if (index := index_of(grid, recipe)) is not None and sound[index]:
             named[name] = _score(case, trials, power[index][part], revolutions[index][part])
-            own = [found for found in warnings if found.holds_at(index)]
+            own = [found for found in flaws if found.holds_at(list(np.c_[list(index)]))[0]]
         else:
             named[name], own = _evaluated(case, trials, recipe)
         for flaw in (found for found in own if found.kind == "unphysical"):
@@ -219,16 +222,31 @@ def _common_speeds(case: Case, coverages: list[Coverage]) -> Array:
     raise InputError(f"the propulsion tests share no speed ({ranges}); narrow --use {_STAGE}=…")
 
 
+def _without_data(
+    dropped: Sequence[Choice], shape: tuple[int, ...], case: Case
+) -> Iterator[Exclusion]:
+    added = Counter(choice.method.stage for choice in dropped)
+    sizes = {stage: size + added[stage] for stage, size in zip(STAGES, shape, strict=True)}
+    for choice in dropped:
+        stage, fault = choice.method.stage, lacking_data(choice, case)
+        lost = prod(sizes.values()) // sizes[stage]
+        sizes[stage] -= 1
+        if fault is not None:
+            yield Exclusion(stage, choice.label, fault.message, False, lost, case.name)
+
+
 def _exclusions(
-    findings: list[Finding], shape: tuple[int, ...], speed: Array, case: Case
+    faults: list[Finding], shape: tuple[int, ...], speed: Array, case: Case
 ) -> list[Exclusion]:
     """Each lost combination is laid to the first fault that struck it."""
-    lost = np.zeros(shape, dtype=bool)
+    lost = np.zeros(varying(shape, *(fault.shape for fault in faults)), dtype=bool)
     counts: dict[tuple[str, str, str, str], int] = {}
     speeds: dict[tuple[str, str, str, str], Mask] = {}
-    for fault in (finding for finding in findings if finding.is_fault):
+    for fault in faults:
         key = (fault.stage, fault.method, fault.message, fault.kind)
-        fresh = int(np.count_nonzero(fault.by_combination & ~lost[fault.slices]))
+        fresh = int(np.count_nonzero(fault.by_combination & ~lost[fault.slices])) * (
+            prod(shape) // lost.size
+        )
         lost[fault.slices] |= fault.by_combination
         if fresh or fault.where.size == 1:
             counts[key] = counts.get(key, 0) + fresh

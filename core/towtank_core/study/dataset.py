@@ -31,9 +31,9 @@ def to_dataset(
 
     fraction = {"units": "1", "comment": "of errors, prediction/trial - 1"}
     variables: dict[str, Any] = {
-        name: (STAGES, values, fraction) for name, values in scores.items()
+        name: (STAGES, values.copy(), fraction) for name, values in scores.items()
     }
-    variables |= {name: (STAGES, mask) for name, mask in masks.items()}
+    variables |= {name: (STAGES, mask.copy()) for name, mask in masks.items()}
     coordinates: dict[str, Any] = {stage: [c.label for c in grid[stage]] for stage in STAGES}
     for column, values in option_columns(grid).items():
         stage = column.partition(".")[0]
@@ -54,11 +54,17 @@ def to_dataset(
             }
     elif pool.power_squares:
         coordinates["case"] = [study.case.name for study in pool.cases]
-        variables["case_power_rms"] = (("case", *STAGES), np.sqrt(pool.power_squares), fraction)
+        variables["case_power_rms"] = (
+            ("case", *STAGES),
+            np.sqrt([np.broadcast_to(own, pool.shape) for own in pool.power_squares]),
+            fraction,
+        )
     attributes = {
         "format": STUDY_FORMAT,
         "cases": json.dumps([describe_case(study.case) for study in pool.cases]),
         "provenance": json.dumps(provenance),
     }
     dataset = xarray.Dataset(variables, coordinates, attributes)
-    return dataset.isel(dict(zip(STAGES, alive_methods(pool.sound), strict=True)))
+    return dataset.isel(
+        dict(zip(STAGES, alive_methods(np.broadcast_to(pool.sound, pool.shape)), strict=True))
+    )

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from towtank_core.chain.recipe import Grid
-from towtank_core.numerics.arrays import Array, Indices, Mask
+from towtank_core.numerics.arrays import Array, Indices, Mask, folded
 from towtank_core.stages.bases import STAGES
 
 _AXES = range(len(STAGES))
@@ -38,17 +38,22 @@ class Influence:
         main, pairs, total = np.zeros(len(STAGES)), np.zeros((len(STAGES),) * 2), 0.0
         effects = [np.zeros(len(indices)) for indices in kept]
         speeds = power.shape[-1]
+        tables: dict[tuple[int, int], list[Array]] = {}
         for speed in range(speeds):
-            y = _take(power[..., speed], kept)
-            y = y / y.mean() - 1
-            total += float(np.mean(y**2))
-            for (i, j), table in _pair_means(y).items():
-                rows, columns = table.mean(axis=1, keepdims=True), table.mean(axis=0, keepdims=True)
-                pairs[i, j] += np.mean((table - rows - columns) ** 2)
-                for axis, effect in ((i, rows), (j, columns)):
-                    # Each axis is in seven pairs, all of which give the same main effect.
-                    main[axis] += np.mean(effect**2) / (len(STAGES) - 1)
-                    effects[axis] += effect.ravel() / (len(STAGES) - 1) / speeds
+            y = _take(folded(power[..., speed]), kept)
+            mean = y.mean()
+            y = y - mean
+            flat = y.ravel("K")
+            total += float(np.einsum("i,i", flat, flat) / y.size / mean**2)
+            for pair, sums in _pair_sums(y).items():
+                tables.setdefault(pair, []).append(sums * (sums.size / y.size / mean))
+        for (i, j), by_speed in tables.items():
+            table = np.array(by_speed)
+            rows, columns = table.mean(axis=2, keepdims=True), table.mean(axis=1, keepdims=True)
+            pairs[i, j] = speeds * np.mean((table - rows - columns) ** 2)
+            for axis, effect in ((i, rows), (j, columns)):
+                main[axis] = speeds * np.mean(effect**2)
+                effects[axis][:] = effect.mean(axis=0).ravel()
         share = 1 / total if total > _NO_VARIANCE else 0.0
         interactions = {
             f"{STAGES[i]} × {STAGES[j]}": float(pairs[i, j] * share)
@@ -99,14 +104,18 @@ def _others(*axes: int) -> tuple[int, ...]:
     return tuple(axis for axis in _AXES if axis not in axes)
 
 
-def _pair_means(y: Array) -> dict[tuple[int, int], Array]:
-    means = {}
-    for i in _AXES:
-        rest = y.mean(axis=tuple(range(i))) if i else y
-        for j in range(i + 1, len(STAGES)):
-            means[i, j] = rest.reshape(*rest.shape[:2], -1).mean(axis=2)
-            rest = rest.mean(axis=1)
-    return means
+def _pair_sums(y: Array) -> dict[tuple[int, int], Array]:
+    """The sum over all other axes, for each pair. Axes are summed out in their order in memory."""
+    order = np.argsort(y.strides, kind="stable")[::-1].tolist()
+    sums, later = {}, y.transpose(order)
+    for first, i in enumerate(order):
+        rest = later
+        for j in order[first + 1 :]:
+            table = rest.reshape(*rest.shape[:2], -1).sum(axis=2)
+            sums[min(i, j), max(i, j)] = table if i < j else table.T
+            rest = rest.sum(axis=1)
+        later = later.sum(axis=0)
+    return sums
 
 
 def _take(values: Any, kept: list[Indices]) -> Any:
@@ -118,13 +127,20 @@ def _take(values: Any, kept: list[Indices]) -> Any:
 
 def alive_methods(sound: Mask) -> list[Indices]:
     """For each stage, the methods that give any result at all."""
-    return [np.flatnonzero(sound.any(axis=_others(axis))) for axis in _AXES]
+    own = folded(sound)
+    if own.all():
+        return [np.arange(size) for size in sound.shape]
+    alive = (
+        np.broadcast_to(own.any(axis=_others(axis)), size) for axis, size in enumerate(sound.shape)
+    )
+    return [np.flatnonzero(own) for own in alive]
 
 
 def complete_subgrid(sound: Mask) -> list[Indices]:
     """Drop the method that fails most often, until every combination left has a result."""
     kept = alive_methods(sound)
-    while not (part := _take(sound, kept)).all():
+    while not _take(folded(sound), kept).all():
+        part = _take(sound, kept)
         rates = [part.mean(axis=_others(axis)) for axis in _AXES]
         axis = min((a for a in _AXES if len(kept[a]) > 1), key=lambda a: rates[a].min())
         kept[axis] = np.delete(kept[axis], rates[axis].argmin())

@@ -1,7 +1,7 @@
 """Errors as the verdict takes them: logarithms, in which C_P and C_N are only shifts."""
 
-from collections.abc import Sequence
-from typing import Self
+from collections.abc import Iterable, Sequence
+from typing import Any, Self
 
 import attrs
 import numpy as np
@@ -33,23 +33,31 @@ class GridErrors:
     least_scatter: float
 
     @classmethod
-    def of(cls, power_ratios: Array, rpm_ratios: Array | None) -> Self:
-        """From prediction/trial, on the axes (point, combination)."""
-        power: Compact = np.log(power_ratios.astype(np.float32))
+    def of(cls, power_ratios: Iterable[Array], rpm_ratios: Iterable[Array] | None) -> Self:
+        """From prediction/trial, point by point."""
+        power: list[Any] = [np.log(own, dtype=np.float32) for own in power_ratios]
+        if rpm_ratios is not None:
+            pairs = zip(rpm_ratios, power, strict=True)
+            rpm, rpm_variance = _moments([np.log(n, dtype=np.float32) - p / 3 for n, p in pairs])
         mean, variance = _moments(power)
-        least = float(np.sqrt(np.fmin.reduce(variance)))
+        least = float(np.sqrt(np.fmin.reduce(variance, axis=None)))
         if rpm_ratios is None:
             return cls(mean, None, variance, least)
-        rpm_mean, rpm_variance = _moments(
-            np.log(rpm_ratios.astype(np.float32)) - power / np.float32(3)
+        return cls(mean, rpm, variance + RPM_WEIGHT * rpm_variance, least)
+
+    def spread_over(self, shape: tuple[int, ...]) -> Self:
+        """Flat, with a value for every combination of a grid of this shape."""
+        power, variance = (
+            np.broadcast_to(own, shape).ravel() for own in (self.power, self.variance)
         )
-        return cls(mean, rpm_mean, variance + RPM_WEIGHT * rpm_variance, least)
+        rpm = None if self.rpm is None else np.broadcast_to(self.rpm, shape).ravel()
+        return type(self)(power, rpm, variance, self.least_scatter)
 
 
-def _moments(errors: Compact) -> tuple[Compact, Compact]:
-    mean = errors.mean(axis=0)
-    departures = errors - mean
-    return mean, np.einsum("ij,ij->j", departures, departures) / len(errors)
+def _moments(errors: list[Any]) -> tuple[Compact, Compact]:
+    mean = sum(errors[1:], errors[0]) / len(errors)
+    squares = [np.square(own - mean) for own in errors]
+    return mean, sum(squares[1:], squares[0]) / len(errors)
 
 
 @attrs.frozen(eq=False)

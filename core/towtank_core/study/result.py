@@ -1,20 +1,20 @@
 """A study: every combination of a grid, on one case or on a fleet."""
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import zip_longest
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
 import attrs
 import numpy as np
 
-from towtank_core.chain.findings import paint
-from towtank_core.chain.reach import PROPULSION_STAGES, towed_grid
+from towtank_core.chain.findings import Finding, paint
+from towtank_core.chain.reach import PROPULSION_STAGES, declared, towed_grid
 from towtank_core.chain.recipe import Grid, Recipe, index_of, option_columns
 from towtank_core.errors import InputError, NotApplicable, PredictionError
 from towtank_core.notebook import notebook_table
 from towtank_core.notes import FLAGGED, INCONSISTENT, Note
-from towtank_core.numerics.arrays import Array, Mask
+from towtank_core.numerics.arrays import Array, Mask, folded
 from towtank_core.prediction.provenance import describe_case, provenance, references
 from towtank_core.stages.bases import STAGES
 from towtank_core.study.case_study import CaseStudy, Exclusion
@@ -29,7 +29,7 @@ from towtank_core.study.fleet import (
 )
 from towtank_core.study.influence import Influence, alive_methods
 from towtank_core.study.log_errors import PointErrors
-from towtank_core.study.ranking import Ranking, Row
+from towtank_core.study.ranking import Ranking, Row, Rows
 from towtank_core.study.verdict import Entry, Verdict
 from towtank_core.study.wakes import wake_rows
 from towtank_core.trials.scoring import Score, pooled_measures
@@ -77,6 +77,7 @@ class Study:
         self,
         pool: Pool,
         grid: Grid,
+        usable: Grid,
         recipes: Mapping[str, Recipe],
         asked: Sequence[str] = (),
         consistent: bool = False,
@@ -84,19 +85,23 @@ class Study:
         failed_cases: Sequence[FailedCase] = (),
     ) -> None:
         self.has_propulsion = pool.cases[0].has_propulsion
-        self.grid = grid if self.has_propulsion else towed_grid(grid)
+        self.grid, self._grid = (
+            own if self.has_propulsion else towed_grid(own) for own in (grid, usable)
+        )
         self.recipes, self.asked, self.consistent = recipes, asked, consistent
         unusable = [
             one for one in unusable if self.has_propulsion or one.stage not in PROPULSION_STAGES
         ]
         self.cases: tuple[CaseStudy, ...] = tuple(pool.cases)
         self.failed_cases = tuple(failed_cases)
-        self._pool, self._findings = pool, pool.findings
-        self._sound, self._included = pool.sound, pool.included
+        self._pool = pool
+        self._sound, self._included = (
+            np.broadcast_to(own, pool.shape) for own in (pool.sound, pool.included)
+        )
         self._exclusions = [*unusable, *(e for case in self.cases for e in case.exclusions)]
         self._scores: dict[str, Array] = pool.scores()
         self._known_scores: dict[tuple[str, ...], Score] = {}
-        if not self._included.any():
+        if not pool.included.any():
             lost = (
                 f"\n  {m.stage}={m.method} on {', '.join(m.cases)}: {m.reason}"
                 for m in self.lost_methods
@@ -128,7 +133,7 @@ class Study:
     @property
     def combinations(self) -> int:
         """How many have a result on every case, and are consistent if that was asked."""
-        return int(np.count_nonzero(self._included))
+        return _count(self._included)
 
     @property
     def has_trials(self) -> bool:
@@ -143,8 +148,17 @@ class Study:
         return [exclusion for exclusion in self._exclusions if exclusion.applicable]
 
     @cached_property
+    def _findings(self) -> dict[Note, list[Finding]]:
+        found: dict[Note, list[Finding]] = {}
+        for one in declared(self._grid, not self.has_propulsion):
+            found.setdefault(one.note(), []).append(one)
+        for note, own in self._pool.findings.items():
+            found.setdefault(note, []).extend(own)
+        return found
+
+    @cached_property
     def _ranking(self) -> Ranking:
-        return Ranking.of(self.grid, self._scores, self._included)
+        return Ranking.of(self._grid, self._scores, self._included)
 
     def _warned(self, *kinds: str) -> Mask:
         groups = (group for note, group in self._findings.items() if note.kind in kinds)
@@ -156,11 +170,7 @@ class Study:
         Args:
             by: "raw" is the rms power error, and "calibrated" the loss that the verdict uses.
         """
-        if by not in get_args(RankBy):
-            raise InputError(f"rank by 'raw' or 'calibrated', not by '{by}'")
-        if not self.has_trials:
-            return []
-        return (self._ranking if by == "raw" else self._calibrated).rows(top, self._findings)
+        return list(ranking_rows(self, top, by) or ())
 
     @cached_property
     def _calibrated(self) -> Ranking:
@@ -177,7 +187,7 @@ class Study:
             [self._warned(kind).ravel()[candidates] for kind in INCONSISTENT], axis=0, dtype=np.int8
         )
         return Verdict(
-            self.grid,
+            self._grid,
             self._pool.evidence,
             included,
             candidates[np.argsort(flags, kind="stable")],
@@ -197,7 +207,7 @@ class Study:
 
     def _score(self, study: CaseStudy, recipe: Recipe) -> Score:
         key = (study.prepared.fingerprint, *recipe.labels().values())
-        known = index_of(self.grid, recipe) is not None  # only there is a label sure to be unique
+        known = index_of(self._grid, recipe) is not None  # only there is a label sure to be unique
         if not (known and key in self._known_scores):
             if isinstance(score := study.score(recipe), str):
                 raise PredictionError(self._about(study, score))
@@ -209,7 +219,7 @@ class Study:
     @cached_property
     def lost_methods(self) -> list[LostMethod]:
         """The methods that a fleet loses because some of its cases cannot use them."""
-        return lost_methods(self._pool, self.grid) if len(self.cases) > 1 else []
+        return lost_methods(self._pool, self._grid) if len(self.cases) > 1 else []
 
     @property
     def distinct_results(self) -> int | None:
@@ -282,7 +292,7 @@ class Study:
         ]
         recipe = recipes[0] if recipes else self.ranking(1)[0].recipe
         alive = alive_methods(self._sound)[STAGES.index("wake_scaling")]
-        methods = [self.grid["wake_scaling"][i] for i in alive]
+        methods = [self._grid["wake_scaling"][i] for i in alive]
         rows = [row for one in self._pool.distinct for row in wake_rows(one, recipe, methods)]
         return {"recipe": recipe.labels(), "points": rows}
 
@@ -299,7 +309,7 @@ class Study:
         """The leave-one-case-out error of picking by raw error. It needs two different cases."""
         if not self.has_trials or len(self._pool.distinct) < 2:
             return None
-        return leave_one_out(self._pool, self.grid)
+        return leave_one_out(self._pool, self._grid)
 
     @cached_property
     def influence(self) -> Influence:
@@ -319,7 +329,7 @@ class Study:
     def method_warnings(self) -> dict[Note, int]:
         """Those of `warnings` that come from the methods, not from a case's data."""
         counts = {
-            note: int(np.count_nonzero(paint(findings, self._sound.shape) & self._included))
+            note: _count(paint(findings, self._sound.shape), self._included)
             for note, findings in self._findings.items()
         }
         return {note: count for note, count in counts.items() if count}
@@ -327,7 +337,7 @@ class Study:
     @cached_property
     def flagged(self) -> dict[str, int]:
         """For each kind of flag, how many combinations with a result have it."""
-        return {kind: int(np.count_nonzero(self._warned(kind) & self._sound)) for kind in FLAGGED}
+        return {kind: _count(self._warned(kind), self._sound) for kind in FLAGGED}
 
     @property
     def provenance(self) -> dict[str, Any]:
@@ -354,7 +364,7 @@ class Study:
             ],
             "errors": self._error_rows,
             "wakes": self._wake_table,
-            "options": option_columns(self.grid),
+            "options": option_columns(self._grid),
             "lost_methods": [attrs.asdict(lost) for lost in self.lost_methods],
             "failed_cases": [attrs.asdict(failed) for failed in self.failed_cases],
             "not_applicable": [exclusion.to_dict() for exclusion in self.not_applicable],
@@ -364,7 +374,7 @@ class Study:
                 for note, count in self.warnings.items()
             ],
             "references": references(
-                self.grid, [one.prepared for one in self.cases], self.recipes.values()
+                self._grid, [one.prepared for one in self.cases], self.recipes.values()
             ),
             "provenance": self.provenance,
         }
@@ -372,16 +382,31 @@ class Study:
     def to_xarray(self) -> "xarray.Dataset":
         """Every combination, with a dimension for each stage, and units."""
         masks = {kind: self._warned(kind) for kind in FLAGGED} | {"included": self._included}
-        return to_dataset(self.grid, self._pool, self._scores, masks, self.provenance)
+        return to_dataset(self._grid, self._pool, self._scores, masks, self.provenance)
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """One row for each combination, best first: its methods, scores and flags."""
         dataset = self.to_xarray().drop_dims(["speed", "case"], errors="ignore")
-        frame = dataset.to_dataframe(dim_order=list(self.grid)).reset_index()
+        frame = dataset.to_dataframe(dim_order=list(self._grid)).reset_index()
         frame = frame[frame.pop("included")]
         if self.has_trials:
             frame = frame.sort_values("power_rms", kind="stable")
         return frame.reset_index(drop=True)
+
+
+def _count(*masks: Mask) -> int:
+    """How many combinations all these masks mark."""
+    marked = reduce(np.logical_and, map(folded, masks))
+    return int(np.count_nonzero(marked)) * (masks[0].size // marked.size)
+
+
+def ranking_rows(study: Study, top: int, by: RankBy) -> Rows | None:
+    """`Study.ranking` by columns, for towtank's own exports."""
+    if by not in get_args(RankBy):
+        raise InputError(f"rank by 'raw' or 'calibrated', not by '{by}'")
+    if not study.has_trials:
+        return None
+    return (study._ranking if by == "raw" else study._calibrated).rows(top, study._findings)
 
 
 def ranked_errors(study: Study) -> Array:

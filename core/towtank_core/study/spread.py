@@ -5,7 +5,8 @@ from typing import Any, Self
 import attrs
 import numpy as np
 
-from towtank_core.numerics.arrays import KNOT, Array, Mask
+from towtank_core.numerics.arrays import KNOT, Array, Mask, folded, multiplicity
+from towtank_core.numerics.selection import ranked
 
 QUANTILES = {"min": 0.0, "p05": 0.05, "median": 0.5, "p95": 0.95, "max": 1.0}
 
@@ -25,9 +26,25 @@ class Band:
     def of(cls, speed: Array, power: Array, revolutions: Array | None, included: Mask) -> Self:
         speed, columns = np.unique(speed, return_index=True)
 
+        first = folded(power[..., 0])
+        order = np.argsort(first.strides, kind="stable")[::-1]  # as in memory, which is quickest
+        counts = multiplicity(included, first.shape).transpose(order).ravel()
+        kept = np.flatnonzero(counts)
+        counts, step = counts[kept], int(counts.max())
+        if counts.min() < step:
+            kept, step = kept.repeat(counts), 1
+        whole = len(kept) == len(counts) == first.size
+        # As numpy's linear quantiles, on each result as often as combinations give it.
+        places = np.array(list(QUANTILES.values())) * (counts.sum() - 1)
+        ranks = np.c_[np.floor(places), np.ceil(places)].astype(np.intp) // step
+
         def quantiles(values: Array) -> Array:
-            levels = list(QUANTILES.values())
-            return np.stack([np.quantile(values[..., i][included], levels) for i in columns], 1)
+            found = []
+            for column in columns:
+                own = folded(values[..., column]).transpose(order).ravel()
+                below, above = ranked(own if whole else own[kept], ranks).T
+                found.append(below + places % 1 * (above - below))
+            return np.transpose(found)
 
         return cls(speed, quantiles(power), None if revolutions is None else quantiles(revolutions))
 

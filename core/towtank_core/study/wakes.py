@@ -1,8 +1,10 @@
 """The wake that each trial implies, beside each method's: the table in which to look for a law."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
+import attrs
 import numpy as np
 
 from towtank_core.case.geometry import Geometry
@@ -10,8 +12,8 @@ from towtank_core.case.model import Case
 from towtank_core.chain.evaluation import evaluate
 from towtank_core.chain.findings import axis_of
 from towtank_core.chain.recipe import Choice, Recipe
-from towtank_core.numerics.arrays import Array, Value
-from towtank_core.prediction.result import score_of, sound_trace
+from towtank_core.numerics.arrays import KNOT, Value
+from towtank_core.prediction.implied import implied_by
 from towtank_core.study.case_study import CaseStudy
 
 _STAGE = "wake_scaling"
@@ -40,9 +42,21 @@ def wake_rows(study: CaseStudy, recipe: Recipe, methods: Sequence[Choice]) -> li
     case, trials = study.case, study.trials
     if trials is None or trials.n is None:
         return []
-    trace = sound_trace(evaluate(case, recipe.grid(), trials.V), trials.V)
+    # The recipe's own wake scaling comes first, and gives all but the other methods' columns.
+    tried = (recipe.choices[_STAGE], *methods)
+    evaluation = evaluate(case, {**recipe.grid(), _STAGE: tried}, trials.V)
+    trace = evaluation.trace
+    assert trace is not None
+    implied = implied_by(trials, trace)
+    predicted = np.where(np.isfinite(evaluation.delivered_power), implied.wake_ship, np.nan)
     at, analysis = trace.coefficients, trace.analysis
-    model: dict[str, Value] = {
+    columns: dict[str, Value] = {
+        "speed_knots": trials.V / KNOT,
+        **attrs.asdict(implied),
+        **{
+            f"{_STAGE}={one.label}": predicted.take(i, axis_of(_STAGE))
+            for i, one in enumerate(methods, 1)
+        },
         "wake_model": np.where(trace.wake.known, trace.wake.model, np.nan),
         "thrust_deduction": analysis.thrust_deduction,
         "relative_rotative_efficiency": analysis.relative_rotative_efficiency,
@@ -55,27 +69,17 @@ def wake_rows(study: CaseStudy, recipe: Recipe, methods: Sequence[Choice]) -> li
         "reynolds_model": at.model_flow.reynolds_number,
         "reynolds_ship": at.ship_flow.reynolds_number,
     }
-    columns = {
-        key: np.broadcast_to(np.ravel(values), trials.V.shape).tolist()
-        for key, values in (_predicted(case, trials.V, recipe, methods) | model).items()
-    }
-    kept = ("ship", "speed_knots", "wake_from_trial", "wake_ship", "delta_wc", "delta_cfc")
+    count = len(trials.V)
+    lists = {key: _first(values, count) for key, values in columns.items()}
     return [
-        {"case": case.name, **{key: point[key] for key in kept}}
-        | {key: None if np.isnan(values[i]) else values[i] for key, values in columns.items()}
+        {"case": case.name, "ship": trials.ship[i] if trials.ship else None}
+        | {key: None if math.isnan(values[i]) else values[i] for key, values in lists.items()}
         | particulars_of(case)
-        for i, point in enumerate(score_of(trials, trace).points)
+        for i in range(count)
     ]
 
 
-def _predicted(
-    case: Case, speed: Array, recipe: Recipe, methods: Sequence[Choice]
-) -> dict[str, Value]:
-    evaluation = evaluate(case, {**recipe.grid(), _STAGE: tuple(methods)}, speed)
-    if evaluation.trace is None:
-        return {}
-    wake, power = evaluation.trace.wake, evaluation.delivered_power
-    wakes = np.where(np.isfinite(power) & (wake.known != 0), wake.ship, np.nan)
-    return {
-        f"{_STAGE}={one.label}": wakes.take(i, axis_of(_STAGE)) for i, one in enumerate(methods)
-    }
+def _first(values: Value, count: int) -> list[float]:
+    """By the first method of every stage, at each point."""
+    own = np.atleast_1d(values)
+    return list(np.broadcast_to(own.reshape(-1, own.shape[-1])[0], count).tolist())

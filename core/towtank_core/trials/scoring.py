@@ -8,7 +8,7 @@ import numpy as np
 
 from towtank_core.case.tables import PowerKind, Trials
 from towtank_core.notebook import notebook_table
-from towtank_core.numerics.arrays import KNOT, Array
+from towtank_core.numerics.arrays import KNOT, Array, folded
 
 MEASURES = ("power_rms", "power_bias", "rpm_rms", "rpm_bias")
 
@@ -22,15 +22,15 @@ class Moments:
 
     @classmethod
     def of(cls, predicted: Array, measured: Array) -> Self:
-        points, grid = len(measured), predicted.shape[:-1]
-        # With the few speeds as its inner loop, numpy is several times slower than with many.
-        repeats = np.gcd(predicted.size // points, 960)
-        errors = predicted.reshape(-1, points * repeats) / np.tile(measured, repeats)
-        errors -= 1
-        errors = errors.reshape(*grid, points)
-        # Not a matrix product: its threads would compete with a fleet's worker processes.
-        sums = np.einsum("...i->...", errors), np.einsum("...i,...i->...", errors, errors)
-        return cls(sums[0] / points, sums[1] / points)
+        """With the points on the last axis. The moments stay as `folded` as `predicted` is."""
+        mean: Any = 0
+        square: Any = 0
+        for own, trial in zip(np.moveaxis(predicted, -1, 0), measured, strict=True):
+            errors = folded(own) / trial
+            errors -= 1
+            mean += errors
+            square += np.square(errors, out=errors)
+        return cls(*(np.divide(own, len(measured), order="C") for own in (mean, square)))
 
 
 @attrs.frozen
@@ -65,7 +65,10 @@ def leave_out(
 
 @attrs.frozen(eq=False)
 class Implied:
-    """What would make a prediction return each trial point. NaN where it cannot be told."""
+    """What would make a prediction return each trial point. NaN where it cannot be told.
+
+    The points are on the last axis.
+    """
 
     wake_from_trial: Array
     wake_ship: Array  # as predicted
@@ -73,7 +76,10 @@ class Implied:
     delta_wc: Array
 
     def at(self, point: int) -> dict[str, float | None]:
-        values = ((name, float(own[point])) for name, own in attrs.asdict(self).items())
+        values = (
+            (name, float(own.flat[point if own.size > 1 else 0]))
+            for name, own in attrs.asdict(self).items()
+        )
         return {name: None if np.isnan(value) else value for name, value in values}
 
 

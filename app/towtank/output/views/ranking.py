@@ -5,9 +5,16 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
+
+from towtank.output.formats import Columns
 from towtank.output.terminal import WIDTH
 from towtank.output.view import Listing, percent
-from towtank_core import STAGES
+from towtank_core import STAGES, Note
+from towtank_core.chain.recipe import option_columns
+from towtank_core.prediction.result import warnings_as_dicts
+from towtank_core.study.ranking import Coded, Rows
+from towtank_core.trials.scoring import MEASURES
 
 FLAGS = {"double_counting": "D", "off_calibration": "C", "out_of_range": "R", "unphysical": "U"}
 FLAG_KEY = "Flags: D double counting, C off calibration, R out of range, U unphysical."
@@ -29,8 +36,59 @@ def flags_of(kinds: Iterable[str]) -> str:
     return "".join(letter for kind, letter in FLAGS.items() if kind in found)
 
 
+def _numbers(rows: Rows, *keys: str) -> dict[str, Any]:
+    nothing = Coded([None], 0 * rows.places[0])
+    return {key: rows.numbers.get(key, nothing) for key in keys}
+
+
+def _methods(rows: Rows) -> dict[str, Coded[str]]:
+    stages = zip(STAGES, rows.places, strict=True)
+    return {
+        stage: Coded([choice.label for choice in rows.grid[stage]], own) for stage, own in stages
+    }
+
+
+def ranking_records(rows: Rows) -> Columns:
+    """As `Row.to_dict` gives them."""
+    notes: dict[int, dict[str, str]] = {}
+
+    def listed(own: tuple[Note, ...]) -> list[dict[str, str]]:
+        return [notes.get(id(n)) or notes.setdefault(id(n), *warnings_as_dicts([n])) for n in own]
+
+    count = len(rows.places[0])
+    columns = {
+        **_numbers(rows, "rank"),
+        "recipe": Columns(_methods(rows), count),
+        **_numbers(rows, *MEASURES, "identical"),
+        "alternatives": rows.alternatives,
+        "warnings": rows.warnings.map(listed),
+        **_numbers(rows, "calibrated_error"),
+    }
+    return Columns(columns, count)
+
+
+def ranking_sheet(rows: Rows) -> Columns:
+    methods = _methods(rows)
+    kinds = rows.warnings.map(lambda notes: " ".join({note.kind: None for note in notes}))
+    distinct = {text: number for number, text in enumerate(dict.fromkeys(kinds.values))}
+    columns = {
+        **_numbers(rows, "rank"),
+        **methods,
+        **{
+            name: methods[name.partition(".")[0]].map(values.get)
+            for name, values in option_columns(rows.grid).items()
+        },
+        **_numbers(rows, *MEASURES, "identical"),
+        "warnings": Coded(
+            list(distinct), np.array([distinct[text] for text in kinds.values])[kinds.codes]
+        ),
+        **_numbers(rows, *rows.numbers.keys() & {"calibrated_error"}),
+    }
+    return Columns(columns, len(rows.places[0]))
+
+
 def ranking_listing(document: dict[str, Any]) -> Listing:
-    rows, calibrated = document["ranking"], document["ranked_by"] == "calibrated"
+    rows, calibrated = list(document["ranking"]), document["ranked_by"] == "calibrated"
     used = {stage: list(dict.fromkeys(row["recipe"][stage] for row in rows)) for stage in STAGES}
     varied = [stage for stage in STAGES if len(used[stage]) > 1]
     first = (

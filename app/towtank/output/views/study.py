@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from itertools import zip_longest
 from statistics import fmean
-from typing import Any
+from typing import Any, Literal
 
 from towtank.output.formats import flattened
 from towtank.output.view import (
@@ -17,14 +17,14 @@ from towtank.output.view import (
     percent,
     some_of,
 )
-from towtank.output.views.ranking import ranking_listing
+from towtank.output.views.ranking import ranking_listing, ranking_records, ranking_sheet
 from towtank.output.views.verdict import answer, recipes_listing, stages_listing, verdict_sheets
 from towtank_core import Note
 from towtank_core.chain.reach import PROPULSION_STAGES
 from towtank_core.notes import INCONSISTENT
 from towtank_core.study.case_study import Exclusion
-from towtank_core.study.result import RankBy, Study
-from towtank_core.trials.scoring import MEASURES
+from towtank_core.study.ranking import Rows
+from towtank_core.study.result import RankBy, Study, ranking_rows
 
 _SHOWN_CASES = 4  # a larger fleet gets one line for each case
 MEASURE_COLUMNS = {
@@ -204,29 +204,11 @@ def _alike_together(warnings: Mapping[Note, int], total: int) -> Iterator[str]:
         )
 
 
-def study_sheets(document: dict[str, Any]) -> dict[str, Records]:
-    ranking = [
-        {
-            "rank": row["rank"],
-            **row["recipe"],
-            **{
-                column: values.get(row["recipe"][column.partition(".")[0]])
-                for column, values in document["options"].items()
-            },
-            **{key: row[key] for key in (*MEASURES, "identical")},
-            "warnings": " ".join(dict.fromkeys(warning["kind"] for warning in row["warnings"])),
-            **(
-                {"calibrated_error": row["calibrated_error"]}
-                if document["ranked_by"] == "calibrated"
-                else {}
-            ),
-        }
-        for row in document["ranking"]
-    ]
+def study_sheets(document: dict[str, Any], rows: Rows | None) -> dict[str, Records]:
     cases = document["cases"]
     shares = document["stage_influence"] | document["interactions"]
     sheets: dict[str, Records] = {
-        "ranking": ranking,
+        "ranking": ranking_sheet(rows) if rows else [],
         "spread": [row for case in cases for row in spread_records(case)],
         **verdict_sheets(document["verdict"]),
         "recipes": document["recipes"],
@@ -261,8 +243,13 @@ def study_sheets(document: dict[str, Any]) -> dict[str, Records]:
     return {name: records for name, records in sheets.items() if records}
 
 
-def study_view(study: Study, top: int, rank_by: RankBy = "raw") -> View:
-    document = study.to_dict(top, rank_by)
+def study_view(
+    study: Study, top: int, rank_by: RankBy, kind: Literal["text", "json", "sheets"]
+) -> View:
+    """A whole ranking is costly, so it is laid out only for the `kind` of output that is wanted."""
+    document, rows = study.to_dict(1, rank_by), ranking_rows(study, top, rank_by)
+    if rows and kind != "sheets":
+        document["ranking"] = ranking_records(rows)
     verdict, context = document["verdict"], introduce_cases(document["cases"])
     judged = bool(verdict and verdict["best"])
     blocks: list[Listing | str] = [answer(document)]
@@ -272,10 +259,16 @@ def study_view(study: Study, top: int, rank_by: RankBy = "raw") -> View:
     if len(study.cases) <= _SHOWN_CASES or not verdict:
         blocks += map(spread_listing, document["cases"])
     blocks += [cases_listing(document)] if judged else []
-    blocks += [ranking_listing(document)] if verdict else []
+    blocks += [ranking_listing(document)] if verdict and kind == "text" else []
     blocks.append(influence_listing(document))
     if study.not_applicable:
         blocks.append(
             exclusions_listing("Not applicable", study.not_applicable, len(study.cases) > 1)
         )
-    return View(document, study_sheets(document), blocks, list(notices(study)), context)
+    return View(
+        document,
+        study_sheets(document, rows if kind == "sheets" else None),
+        blocks,
+        list(notices(study)),
+        context,
+    )
