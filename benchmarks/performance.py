@@ -75,17 +75,54 @@ def measure(folder: Path) -> tuple[list[tuple[str, str, str]], str]:
     (peer,) = run(theirs / "python", ROOT / "benchmarks/peer.py").numbers
     rows = [
         (
-            f"`towtank.compare` on m2890c and its ranking, {points:,.0f} points",
-            f"{study * 1e6:.3f} µs a point, {study / bare:.1f} times the bare solve's "
-            f"{bare * 1e6:.3f} µs",
-            "At most 8 times; aim for 4",
+            f"A study of m2890c with its ranking, {points:,.0f} points",
+            f"{study / bare:.1f} times the bare solve: {study * 1e6:.3f} µs a point",
+            "3 times",
         ),
-        (
-            "The same, beside ship-model-lib",
-            f"{peer / study:,.0f} times faster than its {peer * 1e6:.0f} µs",
-            "At least 1,000 times",
-        ),
+        ("The same, beside ship-model-lib", f"{peer / study:,.0f} times faster", "1,000 times"),
     ]
+    study, bare, _ = run(*workload, "per_point", "air").numbers
+    rows.append(
+        (
+            "The same with air drag, so that no results repeat",
+            f"{study / bare:.1f} times the bare solve",
+            "",
+        )
+    )
+    fitted, predicted = run(*workload, "calibration").numbers
+    rows.append(
+        (
+            "`calibrate --fit c_p,c_n` on 12 ships",
+            f"{fitted / predicted:.1f} times predicting them",
+            "5 times",
+        )
+    )
+    for kind in ("csv", "json"):
+        whole, pandas = run(*workload, "export", folder / f"ranking.{kind}").numbers
+        rows.append(
+            (
+                f"`compare m2890c --top 0` to {kind.upper()}, study included",
+                f"{whole / pandas:.1f} times pandas's writing: {whole:.1f} s",
+                "2 times",
+            )
+        )
+    for size, air, target in (
+        (100, "", "6.4 times"),
+        (100, "air", ""),
+        (1000, "", "Linear; 2 GB"),
+        (1000, "air", "Linear; 2 GB"),
+    ):
+        fleet = run(*workload, "fleet", size, air)
+        cases, verdict, rest, bare = fleet.numbers
+        whole = cases + verdict + rest
+        rows.append(
+            (
+                f"{size:,} ships{' with air drag' * bool(air)}, with the verdict and all tables",
+                f"{whole / bare:.1f} times the bare solve: {whole:.0f} s, {fleet.megabytes:,.0f} "
+                f"MB; the verdict is {verdict / whole:.0%}",
+                target,
+            )
+        )
     for command, target in (("--help", "0.3"), ("predict m2890c", "1.5"), ("compare m2890c", "3")):
         rows.append(
             (
@@ -101,16 +138,11 @@ def measure(folder: Path) -> tuple[list[tuple[str, str, str]], str]:
             "About 5 s",
         )
     )
-    for cases, jobs in ((25, 1), (100, 1), (100, 2)):
-        fleet = run(towtank, "compare", *["m2890c"] * cases, "--jobs", jobs)
-        rows.append(
-            (
-                f"{cases} cases, all combinations, `--jobs {jobs}`",
-                f"{fleet.seconds:.1f} s, {fleet.megabytes:.0f} MB",
-                "Linear; under 1 GB",
-            )
-        )
-    for times in (1, 10):
+    one, two = (run(towtank, "compare", *["m2890c"] * 100, "--jobs", jobs) for jobs in (1, 2))
+    rows.append(
+        ("100 cases, `--jobs 2`", f"{one.seconds / two.seconds:.1f} times as fast as one job", "")
+    )
+    for times in (1, 8):
         wide = run(*workload, "wide", times)
         rows.append(
             (
@@ -123,7 +155,7 @@ def measure(folder: Path) -> tuple[list[tuple[str, str, str]], str]:
     refusal = best(towtank, "compare", "m2890c", "--use", f"form_factor={too_many}", status=2)
     rows.append(
         (
-            "6,720,000 combinations, whole process",
+            "9,408,000 combinations, whole process",
             f"Refused in {refusal.seconds:.2f} s",
             "Refused at once",
         )

@@ -1,12 +1,18 @@
 """The workloads that run in a process of their own, so that each has its own peak memory."""
 
+import gc
+import json
 import sys
 import time
 from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 
 import towtank
+from towtank.cli import main
 
 
 def bare_solve(load: np.ndarray, block: int = 8192) -> np.ndarray:
@@ -30,21 +36,72 @@ def seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def per_point() -> list[float]:
-    """Seconds a point for the study and for the bare solve, taken in turn; and the points."""
+def side_by_side(rounds: int, *works: Callable[[], object]) -> list[float]:
+    """The best time of each, taken in turn."""
+    return np.min([[seconds(work) for work in works] for _ in range(rounds)], axis=0).tolist()
+
+
+def ship(number: int = 0, air: bool = False) -> towtank.Case:
+    """m2890c, with a roughness of its own. With `air`, no two of its combinations agree."""
     case = towtank.load_case("m2890c")
-    points = towtank.compare(case).combinations * 5
+    changes = {"frontal_area": 900, "transom_area": 20} if air else {}
+    changes["hull_roughness"] = 150e-6 + 1e-8 * number
+    return case.replace(name=f"ship {number}", ship=dict(case.ship) | changes)
+
+
+def bare(points: int) -> Callable[[], object]:
     load = np.random.default_rng(0).uniform(0.6, 1.8, points)
-    rounds = [
-        (seconds(lambda: towtank.compare(case).ranking()), seconds(lambda: bare_solve(load)))
-        for _ in range(25)
-    ]
-    return [*(np.min(rounds, axis=0) / points), points]
+    return lambda: bare_solve(load)
+
+
+def per_point(air: str = "") -> list[float]:
+    """Seconds a point for the study and for the bare solve; and the points."""
+    case = ship(air=bool(air))
+    points = towtank.compare(case).combinations * 5
+    times = side_by_side(25, lambda: towtank.compare(case).ranking(), bare(points))
+    return [*(time / points for time in times), points]
+
+
+def calibration() -> list[float]:
+    ships = towtank.load_fleet("invented_fleet")[:12]
+    registry = towtank.discover()
+    return side_by_side(
+        7,
+        lambda: towtank.calibrate(ships, fit="c_p,c_n", registry=registry),
+        lambda: [towtank.predict(one, registry=registry) for one in ships],
+    )
+
+
+def export(path: str) -> list[float]:
+    """Seconds for the command with its whole ranking, and for pandas to write that table."""
+    import pandas
+
+    def command() -> None:
+        sys.argv = ["towtank", "compare", "m2890c", "--top", "0", "-o", path]
+        with suppress(SystemExit):
+            main()
+
+    command()
+    if path.endswith(".csv"):
+        write = partial(pandas.read_csv(path).to_csv, path, index=False)
+    else:
+        table = pandas.DataFrame(json.loads(Path(path).read_text())["ranking"])
+        write = partial(table.to_json, path, orient="records", double_precision=15)
+    gc.freeze()  # or each collection would walk pandas's table
+    return side_by_side(5, command, write)
+
+
+def fleet(size: str, air: str = "") -> list[float]:
+    """Seconds for the cases, for the verdict, and for the rest; then the bare solve of as much."""
+    ships, done = [ship(number, bool(air)) for number in range(int(size))], []
+    cases = seconds(lambda: done.append(towtank.compare(ships)))
+    verdict, rest = seconds(lambda: done[0].verdict.to_dict()), seconds(done[0].to_dict)
+    return [cases, verdict, rest, len(ships) * side_by_side(25, bare(done[0].combinations * 5))[0]]
 
 
 def wide(times: str) -> list[float]:
     """Seconds to rank a grid with this many times the form factors; and its combinations."""
-    case, extra = towtank.load_case("m2890c"), 10 * (int(times) - 1)
+    case, extra = ship(air=True), 14 * (int(times) - 1)
     factors = ["all", *(f"given:k={0.1 + i / 1000:.3f}" for i in range(extra))]
     sizes = []
 

@@ -31,22 +31,23 @@ Made by `python docs/generators/performance.py`, on {len(os.sched_getaffinity(0)
 ## Method
 
 - towtank is installed in a fresh virtual environment. A point is one combination at one speed.
-- The study's time includes plugin discovery, the case's checks, scoring and sorting. It alternates
-  25 times with the bare solve, and each keeps its best time. The bare solve is four Newton steps on
-  a quartic K_T and one K_Q look-up, in blocks of 8,192.
+- The two sides of a ratio run in turn in one process, and each keeps its best time. The bare solve is
+  four Newton steps on a quartic K_T and one K_Q look-up, in blocks of 8,192.
+- A study's time includes plugin discovery, the case's checks, scoring and sorting.
+- A fleet is m2890c many times over, each with a hull roughness of its own. It runs once.
 - ship-model-lib (SINTEF) takes an array of 1,000 speeds from resistance to power. It does different
   work, so only the time is compared. It is no dependency of towtank.
-- Whole-process times are the best of 7; fleets and records run once, the rest 3 times. Memory is
-  the peak resident size of the largest process.
-- The study misses its aim of 4 times. About half its time is fixed cost, outside the grid.
-- A fleet is m2890c many times over; each copy is read and evaluated anew.
+- Whole-process times are the best of 7. Memory is the peak resident size.
 
 ## Why it is fast
 
 Each stage has an array axis of its own, so a method runs a few times for a whole grid, on only the
-axes before it. The full grid is touched by little more than the operating point, which Newton's
-method solves in cache-sized blocks from a closed-form first guess. A grid of over 1.6 million
-points is evaluated in blocks, and a fleet keeps one grid of errors for each case.
+axes before it. Methods without their data leave the grid first. Where all of a stage's methods agree,
+as m2890c's four for air drag do, that axis is folded, and each result is solved, scored and sorted once.
+The operating point is found by Newton's method in cache-sized blocks, from a closed-form first guess.
+
+A grid of over 1.6 million points is evaluated in blocks. A fleet keeps one grid of errors for each case,
+to 7 digits beyond 30 million of them, and three more for each of at most 100 folds.
 """,
     )
 

@@ -3,14 +3,18 @@
 import csv
 import io
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+import typer
 from pytest import approx
 
+import towtank
 from helpers import run, run_json
+from towtank.cli import app
 from towtank_core import STAGES
 
 
@@ -172,3 +176,31 @@ def test_a_full_standard_output_is_one_line():
             check=False,
         )
     assert (done.returncode, done.stderr.count(b"\n")) == (2, 1)
+
+
+def test_the_help_lists_every_command_under_a_job():
+    shown = run("--help").stdout
+    listed = re.findall(r"^  ([a-z][\w-]+)  +[A-Z]", shown, re.MULTILINE)
+    assert sorted(listed) == sorted(typer.main.get_command(app).commands)
+    assert "Judge the methods by sea trials:\n  compare" in shown
+
+
+def test_a_whole_ranking_is_written_as_python_gives_it(tmp_path):
+    use = (
+        "--recipe",
+        "ittc78",
+        "--vary",
+        "air_and_transom,correlation",
+        "--use",
+        "form_factor=given:k=0.1..0.3",
+    )
+    study = towtank.compare(
+        "m2890c", "ittc78", vary="air_and_transom,correlation", form_factor="given:k=0.1..0.3"
+    )
+    assert run_json("compare", "m2890c", *use, "--top", 0) == study.to_dict(0)
+    rows = csv.DictReader(
+        run("compare", "m2890c", *use, "--top", 0, "--format", "csv").stdout.splitlines()
+    )
+    assert [(row["correlation"], float(row["power_rms"])) for row in rows] == [
+        (row.recipe.labels()["correlation"], row.power_rms) for row in study.ranking(0)
+    ]

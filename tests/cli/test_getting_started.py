@@ -2,7 +2,6 @@
 
 import json
 import tomllib
-from pathlib import Path
 
 import jsonschema
 import pytest
@@ -95,13 +94,12 @@ def test_no_command_overwrites_an_input(tmp_path):
     assert before == {path: path.read_bytes() for path in folder.iterdir()}
 
 
-def test_an_output_appears_whole_or_not_at_all(tmp_path, monkeypatch):
-    def disk_full(path, data):
-        path.write_text("half")
+def test_an_output_appears_whole_or_not_at_all(tmp_path):
+    def until_the_disk_is_full():
+        yield "half"
         raise OSError(28, "No space left on device")
 
     (tmp_path / "out").write_text("old")
-    monkeypatch.setattr(Path, "write_bytes", disk_full)
     with pytest.raises(towtank.InputError, match="No space"):
-        write_whole(tmp_path / "out", "new")
+        write_whole(tmp_path / "out", until_the_disk_is_full())
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]

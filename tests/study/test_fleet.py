@@ -175,7 +175,7 @@ def test_a_fleet_shows_progress_and_stops_cleanly_at_ctrl_c(tmp_path, jobs):
         "-m",
         "towtank",
         "compare",
-        *["m2890c"] * 200,
+        *["m2890c"] * 60,
         "--jobs",
         jobs,
         "-o",
@@ -191,7 +191,7 @@ def test_a_fleet_shows_progress_and_stops_cleanly_at_ctrl_c(tmp_path, jobs):
     )
     os.close(terminal)
     shown = b""
-    while b"2/200" not in shown:
+    while b"2/60" not in shown:
         shown += os.read(screen, 4096)
     os.killpg(process.pid, signal.SIGINT)
     with suppress(OSError):  # the terminal closes when the last worker has gone

@@ -4,14 +4,41 @@ import errno
 import os
 import sys
 from contextlib import suppress
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from towtank.cli import data, motions, plugins, powering, trials, waves
 from towtank.cli.options import Plugins
 
+_JOBS = {
+    "Start from your data": ("init", "check", "schema"),
+    "Predict a ship's power": ("predict", "open-water", "waves"),
+    "Judge the methods by sea trials": ("compare", "calibrate", "score"),
+    "Reduce a sea trial": ("trials", "added-power"),
+    "Plan and inspect tank runs": ("plan", "runs"),
+    "Manoeuvring and seakeeping": ("manoeuvre", "stability", "seakeeping", "correlate"),
+    "List methods, and write your own": ("methods", "plugin"),
+}
+
+
+class _ByJob(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        width = max(map(len, self.commands))
+        for job, names in _JOBS.items():
+            with formatter.section(job):
+                formatter.write_dl(
+                    [
+                        (name.ljust(width), self.commands[name].get_short_help_str(100))
+                        for name in names
+                    ]
+                )
+
+
 app = typer.Typer(
+    cls=_ByJob,
+    epilog="Try `towtank compare invented_fleet`, or `towtank COMMAND --help`.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,

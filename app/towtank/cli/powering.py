@@ -133,10 +133,11 @@ def compare(
             registry=registry,
             **number_lists(speeds=speeds) | stage_lists(use),
         )
+        view = study_view(study, top, rank_by.value, run.kind)
     if save:
         save_recipe(best_recipe(study, rank_by.value), save)
     run.illustrate(study)
-    run.show(study_view(study, top, rank_by.value, run.kind), netcdf=lambda: as_netcdf(study))
+    run.show(view, netcdf=lambda: as_netcdf(study))
 
 
 @command(OUTPUT, PLUGINS, FIGURES)

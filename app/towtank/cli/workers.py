@@ -41,5 +41,12 @@ def progress_bar(cases: int) -> Iterator[Callable[[str], None] | None]:
     with Progress(
         *columns, console=Console(stderr=True), transient=True, auto_refresh=False
     ) as bar:
-        task = bar.add_task("Cases", total=cases)
-        yield lambda _: bar.update(task, advance=1, refresh=True)
+        task = bar.add_task("Reading", total=cases)
+
+        def advance(_: str) -> None:
+            last = bar.tasks[0].completed == cases - 1
+            bar.update(
+                task, advance=1, description="The verdict" if last else "Cases", refresh=True
+            )
+
+        yield advance

@@ -21,6 +21,7 @@ _STEP = 1e-6  # of a parameter's scale, for its slope
 _NO_EFFECT = 1e-7  # on any error, over a parameter's scale
 _LINEAR = 1e-4  # how far the errors may stray from their slopes
 _WITNESSES = 3  # the subjects on which that is tried
+_ROUGH = 1e-6  # of the loss; enough for a fit that only serves the jackknife
 _AT_BOUND = 1e-4  # of a parameter's scale
 
 
@@ -177,9 +178,9 @@ class Calibrator:
         missed = np.abs(there.residuals + there.slopes @ (values - start) - found).max()
         if missed < _LINEAR and not self.at_bounds(values)[self._corrections].any():
             return Fit(values, near.residuals + near.slopes @ (values - start), near.slopes)
-        return self.search(subjects, start)
+        return self.search(subjects, start, _ROUGH)
 
-    def search(self, subjects: Sequence[Subject], start: Array) -> Fit:
+    def search(self, subjects: Sequence[Subject], start: Array, tolerance: float = 1e-12) -> Fit:
         from scipy.optimize import least_squares
 
         low, high, scale = self._limits
@@ -202,13 +203,13 @@ class Calibrator:
                 slopes,
                 bounds=((low - origin) / scale, (high - origin) / scale),
                 gtol=1e-12,
-                ftol=1e-12,
+                ftol=tolerance,
             )
         if (
             found is None
             or not found.success
             or self.at_bounds(values(found.x))[self._corrections].any()
-            or (self._corrections.all() and np.abs(found.grad).max() > 1e-5)
+            or (self._corrections.all() and np.abs(found.grad).max() > max(1e-5, tolerance**0.5))
         ):
             cases = list(dict.fromkeys(one.case.name for one in subjects))
             raise PredictionError(
