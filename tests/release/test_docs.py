@@ -24,7 +24,7 @@ BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
-    ran = 0
+    ran, printed = 0, ""
     for language, text in BLOCK.findall(PAGES[page].read_text("utf-8")):
         if named := re.match(r"# file: (\S+)\n", text):
             (tmp_path / named[1]).write_text(text, "utf-8")
@@ -34,9 +34,11 @@ def test_examples_run(page, tmp_path, monkeypatch):
             ran += 1
         elif language == "sh":
             for command in re.findall(r"(?:^|&& )towtank (.*)", text, re.MULTILINE):
-                run(*shlex.split(command, comments=True))
+                printed += run(*shlex.split(command, comments=True)).stdout
                 ran += 1
     assert ran
+    quoted = re.findall(r"^> (.*)", PAGES[page].read_text("utf-8"), re.MULTILINE)
+    assert " ".join(quoted) in " ".join(printed.split())
 
 
 @pytest.mark.parametrize("page", PAGES)

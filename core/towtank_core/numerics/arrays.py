@@ -1,6 +1,7 @@
 """Array types and physical constants. Everything inside towtank is SI."""
 
 from collections.abc import Callable, Sequence
+from functools import reduce
 from typing import Any, TypeAlias, TypeVar, cast
 
 import numpy as np
@@ -45,6 +46,12 @@ def folded(values: _Any) -> _Any:
     """
     part = tuple(slice(None if stride else 1) for stride in values.strides)
     return cast(_Any, values[part])
+
+
+def count_marked(*masks: Mask) -> int:
+    """How many cells all these masks, of one shape, mark."""
+    marked = reduce(np.logical_and, map(folded, masks))
+    return int(np.count_nonzero(marked)) * (masks[0].size // marked.size)
 
 
 def multiplicity(mask: Mask, shape: tuple[int, ...]) -> Indices:

@@ -1,7 +1,7 @@
 """A study: every combination of a grid, on one case or on a fleet."""
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property, reduce
+from functools import cached_property
 from itertools import zip_longest
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
@@ -14,7 +14,7 @@ from towtank_core.chain.recipe import Grid, Recipe, index_of, option_columns
 from towtank_core.errors import InputError, NotApplicable, PredictionError
 from towtank_core.notebook import notebook_table
 from towtank_core.notes import FLAGGED, INCONSISTENT, Note
-from towtank_core.numerics.arrays import Array, Mask, folded
+from towtank_core.numerics.arrays import Array, Mask, count_marked
 from towtank_core.prediction.provenance import describe_case, provenance, references
 from towtank_core.stages.bases import STAGES
 from towtank_core.study.case_study import CaseStudy, Exclusion
@@ -117,23 +117,13 @@ class Study:
     def _repr_html_(self) -> str:
         if self.verdict is not None:
             return self.verdict._repr_html_()
-        rows = [
-            {"case": one.case.name, "speed_knots": row.pop("speed_knots")}
-            | {
-                f"{key} {end}": own[end]
-                for key, own in row.items()
-                if own
-                for end in ("min", "median", "max")
-            }
-            for one in self.cases
-            for row in one.summary.band.rows()
-        ]
+        rows = [row for one in self.cases for row in one.summary.band.briefly(one.case.name)]
         return notebook_table(f"The spread of {self.combinations:,} combinations", rows)
 
     @property
     def combinations(self) -> int:
         """How many have a result on every case, and are consistent if that was asked."""
-        return _count(self._included)
+        return count_marked(self._included)
 
     @property
     def has_trials(self) -> bool:
@@ -329,7 +319,7 @@ class Study:
     def method_warnings(self) -> dict[Note, int]:
         """Those of `warnings` that come from the methods, not from a case's data."""
         counts = {
-            note: _count(paint(findings, self._sound.shape), self._included)
+            note: count_marked(paint(findings, self._sound.shape), self._included)
             for note, findings in self._findings.items()
         }
         return {note: count for note, count in counts.items() if count}
@@ -337,7 +327,7 @@ class Study:
     @cached_property
     def flagged(self) -> dict[str, int]:
         """For each kind of flag, how many combinations with a result have it."""
-        return {kind: _count(self._warned(kind), self._sound) for kind in FLAGGED}
+        return {kind: count_marked(self._warned(kind), self._sound) for kind in FLAGGED}
 
     @property
     def provenance(self) -> dict[str, Any]:
@@ -392,12 +382,6 @@ class Study:
         if self.has_trials:
             frame = frame.sort_values("power_rms", kind="stable")
         return frame.reset_index(drop=True)
-
-
-def _count(*masks: Mask) -> int:
-    """How many combinations all these masks mark."""
-    marked = reduce(np.logical_and, map(folded, masks))
-    return int(np.count_nonzero(marked)) * (masks[0].size // marked.size)
 
 
 def ranking_rows(study: Study, top: int, by: RankBy) -> Rows | None:

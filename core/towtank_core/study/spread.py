@@ -62,6 +62,19 @@ class Band:
             for i, speed in enumerate(self.speed)
         ]
 
+    def briefly(self, case: str) -> list[dict[str, Any]]:
+        """Flat rows, with the ends and the middle."""
+        return [
+            {"case": case, "speed_knots": row.pop("speed_knots")}
+            | {
+                f"{key} {end}": own[end]
+                for key, own in row.items()
+                if own
+                for end in ("min", "median", "max")
+            }
+            for row in self.rows()
+        ]
+
 
 def _named(quantiles: Array) -> dict[str, float]:
     return dict(zip(QUANTILES, quantiles.tolist(), strict=True))
