@@ -44,7 +44,7 @@ class ByFriction(WaterResistance):
     name = "ittc57"
     source = "After ISO 15016, as pyseatrials gives it"
     standing = "secondary"
-    needs = ("ship.wetted_surface",)
+    needs = ("ship.length_waterline", "ship.wetted_surface")
     roughness: bool = False
 
     def compute(self, x: WaterInput) -> AddedResistance:

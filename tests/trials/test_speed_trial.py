@@ -108,7 +108,19 @@ WAVES = "wave_height [m],wave_period [s],wave_angle [deg]"
     ("columns", "values", "keys", "said"),
     [
         ("depth [m]", "40", {}, "depth: not used, as shallow_water=lackenby needs ship.breadth"),
-        ("water_temperature [°C]", "25", {}, "needs ship.wetted_surface, η_D"),
+        ("water_temperature [°C]", "25", {}, "ship.wetted_surface, η_D"),
+        (
+            "water_temperature [°C]",
+            "0",
+            {"conditions": {"load": {"eta_d": 0.7}}},
+            "water_temperature: not used",
+        ),
+        (
+            "depth [m]",
+            "40",
+            {"case": SHIP.case("resistance"), "conditions": {"load": {"eta_d": 0.7}}},
+            "gives no η_D and ξ",
+        ),
         (WAVES, "1,6,0", {}, "wave_height, wave_period, wave_angle: not used"),
         ("wave_height [m]", "1", {"case": SHIP.case()}, "needs the column wave_angle"),
         (

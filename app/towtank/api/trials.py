@@ -158,7 +158,9 @@ def trials(
         load_sources=dict(analysis.day.loading.sources),
         cases=[describe_case(one.case) for one in cases],
         recipe=recipe_used and recipe_used.labels(),
-        prediction=_prediction(ship, recipe_used, kind, means["V"]),
+        prediction=_prediction(
+            ship if analysis.day.loading.calm else None, recipe_used, kind, means["V"]
+        ),
         residual_torque_Nm=read.residual_torque,
         wind_resistance_kN=None
         if analysis.day.wind is None

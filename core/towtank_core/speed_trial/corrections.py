@@ -34,7 +34,7 @@ from towtank_core.trials.runs import TrialRuns
 from towtank_core.waves.spectra import SeaState
 
 _Out = TypeVar("_Out", bound=Output)
-_WHERE = "a trial file's [ship] or a --case gives the particulars, and --eta-d or a --case η_D"
+_WHERE = "give --case, or a trial file with [ship] and [load]"
 
 
 @attrs.frozen
@@ -75,8 +75,8 @@ class Corrections:
         if stage not in self.methods.chosen:
             if runs.wind_speed is not None or runs.wind_angle is not None:
                 message = (
-                    "the wind is not corrected for: wind_speed and wind_angle need each other, the "
-                    "frontal area and --wind-coefficients"
+                    "the wind is not corrected for; that takes wind_speed, wind_angle, the frontal "
+                    "area and --wind-coefficients"
                 )
                 self.notes.append(Note("data_quality", message))
             return None
@@ -293,6 +293,9 @@ class Corrections:
                 given = step()
             except NotApplicable as error:
                 lacking.append(str(error).removeprefix("needs "))
+            except InputError:
+                if not lacking:  # or else the column is not used, and its values do not matter
+                    raise
         if lacking or given is None:
             raise NotApplicable(f"needs {', '.join(lacking)}")
         output, findings = attempt(choice, "compute", given, returns, padded(self.speed.shape))

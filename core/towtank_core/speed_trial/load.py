@@ -136,7 +136,17 @@ class Loading:
         found: dict[str, tuple[Value, str]] = {}
         calm, notes = None, []
         if case is not None and recipes is not None:
-            calm, source = Variation.of(case, recipes.own, speed), "the case's chain"
+            try:
+                calm = Variation.of(case, recipes.own, speed)
+            except TowtankError as error:
+                why = f"{case.name} gives no η_D and ξ at the trial's speeds: {error}"
+                if given.eta_d is None:
+                    raise type(error)(
+                        f"{why}. Take another case or --recipe, or give --eta-d"
+                    ) from None
+                notes.append(Note("data_quality", why))
+        if case is not None and recipes is not None and calm is not None:
+            source = "the case's chain"
             found["eta_d"] = calm.eta_d * case.efficiency(kind), source
             slopes = calm
             if recipes.load_varying is not None:
