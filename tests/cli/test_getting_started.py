@@ -103,3 +103,7 @@ def test_an_output_appears_whole_or_not_at_all(tmp_path):
     with pytest.raises(towtank.InputError, match="No space"):
         write_whole(tmp_path / "out", until_the_disk_is_full())
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_check_does_not_lay_a_regressions_misfit_to_the_data():
+    assert "C_R" not in run("check", "m2890c").stderr

@@ -3,8 +3,9 @@
 import attrs
 
 from towtank.api.arguments.cases import CaseLike, Inspection, as_list, inspect_case
-from towtank.api.arguments.selection import own_recipes
+from towtank.api.arguments.selection import DEFAULT_RECIPE, own_recipes
 from towtank_core import Case, InputError, Note, TowtankError
+from towtank_core.chain.recipe import Recipe
 from towtank_core.prediction.result import Prediction, predict
 from towtank_core.reduction.quality import disagreements
 from towtank_plugins import Registry
@@ -22,9 +23,9 @@ def check(cases: CaseLike, registry: Registry) -> list[Checked]:
     checked = []
     for case in as_list(cases, registry):
         found = inspect_case(case, registry)
-        recipes = registry.recipes()
+        own: dict[str, Recipe] = {}
         try:
-            recipes = {one.name: one for one in own_recipes(registry, [case]).values()} | recipes
+            own = {one.name: one for one in own_recipes(registry, [case]).values()}
         except InputError as error:
             found.problems.extend(error.problems)
         ready = None if found.problems else found.prepared
@@ -33,7 +34,7 @@ def check(cases: CaseLike, registry: Registry) -> list[Checked]:
         )
         obstacles: dict[str, TowtankError | None] = {}
         results: list[Prediction] = []
-        for name, recipe in recipes.items() if ready else ():
+        for name, recipe in (registry.recipes() | own).items() if ready else ():
             assert ready is not None
             try:
                 results.append(predict(ready, recipe))
@@ -41,11 +42,7 @@ def check(cases: CaseLike, registry: Registry) -> list[Checked]:
                 obstacles[name] = error
             else:
                 obstacles[name] = None
-                notes += [
-                    note
-                    for note in results[-1].warnings
-                    if note.kind in ("data_quality", "unphysical")
-                ]
+        notes += _doubts(results, (*own, DEFAULT_RECIPE))
         checked.append(
             Checked(
                 found,
@@ -55,6 +52,16 @@ def check(cases: CaseLike, registry: Registry) -> list[Checked]:
             )
         )
     return checked
+
+
+def _doubts(results: list[Prediction], preferred: tuple[str, ...]) -> list[Note]:
+    """By one recipe for each propulsion test, so that another's misfit is not laid to the data."""
+    by_table: dict[str | None, Prediction] = {}
+    order = {name: place for place, name in enumerate(preferred)}
+    for result in sorted(results, key=lambda one: order.get(one.recipe.name, len(preferred))):
+        by_table.setdefault(result.propulsion_table, result)
+    notes = (note for result in by_table.values() for note in result.warnings)
+    return [note for note in notes if note.kind in ("data_quality", "unphysical")]
 
 
 def _gives(case: Case, results: list[Prediction]) -> list[str]:
