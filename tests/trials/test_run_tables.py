@@ -89,3 +89,8 @@ def test_slips_are_named(reduce):
     assert "decimal marks" in messages_of(reduce(f"{head}a,15.3,75,15000\na,14.7,75,1500\n"))
     with pytest.raises(InputError, match="row 2: V is 153 kn"):
         reduce(f"{head}a,153,75,15000\na,14.7,75,15000\n")
+
+
+def test_a_hard_space_does_not_split_a_setting(reduce):
+    found = reduce("setting,V [kn],n [rpm],P_S [kW]\n50 %,15.3,75,9000\n50\u00a0%,14.7,75,9000\n")
+    assert [point["runs"] for point in found["points"]] == [2]

@@ -362,4 +362,6 @@ def labels_of(cells: Cells) -> list[str]:
 def _label(cell: object) -> str:
     if isinstance(cell, Percent):
         return f"{cell:g} %"
-    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell).strip()
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return " ".join(str(cell).split())  # or names that look alike would be told apart
