@@ -62,14 +62,16 @@ follow a planted recipe, with C_P 1.07 and C_N 1.01. Unless stated, ships scatte
 0.6 % in rpm at equal power, and points 0.7 % more. Each size has {FLEETS} fleets for each of the five truths
 below. All figures are in %. The interval is that of the planted recipe against `ittc57`.
 
-Below {FEWEST_CASES} ships the product rules nothing out and gives no interval; those rows show why.""",
+Below {FEWEST_CASES} ships the product rules nothing out and gives no interval. As those rows show, so few rule out
+little or wrongly, and their held-out error is not that of fresh ships.""",
         table(
             ["ships", *headers],
             ([size, *cells([tallies[truth, size] for truth in TRUTHS])] for size in SIZES),
         ),
         "With 24 ships, truth by truth:",
         table(["planted", *headers], ([truth, *cells([tallies[truth, 24]])] for truth in TRUTHS)),
-        """Several wrong form factors are fits to the same runs as the planted one, and give nearly its k. Here
+        """One truth has few fleets, so its shares are uncertain by some 2 to 5 points.
+Several wrong form factors are fits to the same runs as the planted one, and give nearly its k. Here
 one of the methods tried is always the truth; for real ships none is.""",
     ]
 
