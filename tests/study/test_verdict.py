@@ -113,7 +113,7 @@ def test_simulated_fleets_keep_the_truth_and_drop_the_rest(size):
 
 def test_large_fleets_are_held_out_in_groups_with_the_same_loss(ships, study, monkeypatch):
     best = study.verdict.best  # before the patch, since other tests share it
-    monkeypatch.setattr(evidence, "_MOST_FOLDS", 9)
+    monkeypatch.setattr(evidence, "MOST_FOLDS", 9)
     grouped = towtank.compare(ships, **NARROW)
     assert grouped.verdict.best.recipe == best.recipe
     errors = [one.ranking(1, "calibrated")[0].calibrated_error for one in (grouped, study)]

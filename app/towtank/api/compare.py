@@ -4,13 +4,11 @@ from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor, Future
 from functools import partial
-from math import prod
 from os import PathLike
 from pathlib import Path
 from typing import TypeVar
 
 import attrs
-import numpy as np
 from numpy.typing import ArrayLike
 
 from towtank.api.arguments.cases import CaseLike, as_list, name_of, prepare_case
@@ -23,14 +21,14 @@ from towtank.api.arguments.selection import (
 )
 from towtank.readers.fleet_file import Member
 from towtank_core import InputError, NotApplicable, TowtankError
-from towtank_core.chain.blocks import check_size
 from towtank_core.chain.prepared import Prepared
 from towtank_core.chain.reach import usable_grid
-from towtank_core.chain.recipe import Grid, Recipe, shape_of
+from towtank_core.chain.recipe import Grid, Recipe
 from towtank_core.study.case_grids import Plan
 from towtank_core.study.case_study import CaseStudy, study_case
 from towtank_core.study.fleet import Pool
 from towtank_core.study.result import FailedCase, RankBy, Study
+from towtank_core.study.size import check_size, precision_for
 from towtank_plugins import Registry
 from towtank_plugins.registry import Spec, check_stage
 
@@ -39,7 +37,6 @@ _SHORTFALLS = (
     "it has no trial point within its tested speeds to be ranked against",
     "its data end at the resistance; compare it on its own",
 )
-_MOST_EXACT = 30e6  # cases times combinations; beyond that, each case's errors keep 7 digits
 _In = TypeVar("_In")
 _Out = TypeVar("_Out")
 _IN_FLIGHT = 16  # cases submitted ahead; their results wait in memory until their turn
@@ -97,8 +94,8 @@ def compare(
     work = partial(
         _study, Plan(usable, dropped, chosen.recipes, speed, consistent), required, fleet
     )
+    precision = precision_for(usable, len(listed))
     # Only like can be pooled with like, so the cases that go furthest make the study.
-    precision = np.float64 if len(listed) * prod(shape_of(usable)) < _MOST_EXACT else np.float32
     pools, names = {reason: Pool(precision) for reason in _SHORTFALLS}, Counter[str]()
     failed = []
     for case, outcome in zip(listed, each(work, prepared), strict=True):

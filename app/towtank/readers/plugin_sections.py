@@ -9,6 +9,7 @@ from typing import Any, get_args
 import attrs
 from pydantic import BaseModel
 
+from towtank.readers.cells.text import beside
 from towtank.readers.conversions import Model
 from towtank.readers.section import read_section
 from towtank_core import Case, InputError, PluginSection
@@ -84,7 +85,7 @@ class _Reader:
         return None
 
     def _file(self, name: str | PurePath, is_path: bool, place: str) -> object:
-        path = self.folder / str(name).replace("\\", "/")
+        path = beside(self.folder, str(name))
         # Text that is not declared a path is taken for one if it names a file, here or there.
         named = bool(path.suffix) and (_is_file(path) or _is_file(Path(name)))
         if not (is_path or named or isinstance(name, NamedFile)):

@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 import tomli_w
 
-from towtank.readers.cells.text import read_toml
+from towtank.readers.cells.text import beside, read_toml
 from towtank_core import InputError
 from towtank_core.chain.recipe import RECIPE_FORMAT, Choice, Recipe
 from towtank_core.errors import check_format
@@ -22,7 +22,7 @@ def is_file_name(recipe: str) -> bool:
 
 def recipe_beside(recipe: str, folder: Path) -> str:
     """A case's default recipe, so that it means the same from any working directory."""
-    return str((folder / recipe.replace("\\", "/")).absolute()) if is_file_name(recipe) else recipe
+    return str(beside(folder, recipe).absolute()) if is_file_name(recipe) else recipe
 
 
 def read_recipe(path: Path, registry: Registry) -> Recipe:

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
+from towtank.readers.cells.text import beside
 from towtank.readers.conversions import Model, dimensional, water_of
 from towtank.readers.tables.block import Reading
 from towtank.readers.tables.doubts import unread_temperatures
@@ -31,7 +32,7 @@ class TableFiles(TableOptions):
 
     def paths(self, folder: Path) -> list[Path]:
         names = [self.file] if isinstance(self.file, str) else self.file
-        return [folder / name.replace("\\", "/") for name in names]
+        return [beside(folder, name) for name in names]
 
 
 class WaveFiles(TableFiles):

@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 
 from towtank.readers.case_file import EXAMPLES, example_names
-from towtank.readers.cells.text import read_toml
+from towtank.readers.cells.text import beside, read_toml
 from towtank.readers.plugin_sections import files_named_in
 from towtank.readers.recipe_file import recipe_beside
 from towtank_core import InputError
@@ -50,14 +50,14 @@ def read_trial(reference: str | PathLike[str]) -> TrialSource:
         raise error.within(path) from None
     for holder in (keys, keys.get("contract")):
         if isinstance(holder, dict) and isinstance(case := holder.get("case"), str):
-            holder["case"] = _beside(case, folder)
+            holder["case"] = _case_beside(case, folder)
     if isinstance(recipe := keys.get("recipe"), str):
         keys["recipe"] = recipe_beside(recipe, folder)
-    return TrialSource(folder / runs.pop("file").replace("\\", "/"), path, keys)
+    return TrialSource(beside(folder, runs.pop("file")), path, keys)
 
 
-def _beside(case: str, folder: Path) -> str:
-    own = folder / case.replace("\\", "/")
+def _case_beside(case: str, folder: Path) -> str:
+    own = beside(folder, case)
     return case if case in example_names() and not own.exists() else str(own)
 
 

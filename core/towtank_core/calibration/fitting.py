@@ -107,8 +107,7 @@ class Calibrator:
         except InputError:  # the method refuses these values together
             return Score(trials, np.nan * trials.V, np.nan * trials.V)
         result = evaluate(case, recipe.grid(), trials.V)
-        power = result.delivered_power.ravel() / case.efficiency(trials.power_kind)
-        return Score(trials, power, result.revolutions.ravel())
+        return Score.of(case, trials, result.delivered_power, result.revolutions)
 
     def _residuals(self, subject: Subject, values: Array) -> Array:
         score = self.score(subject, values)

@@ -51,11 +51,15 @@ class Water(Settings):
 
 
 def fluid_of(water: Water | None, *, sea: bool) -> Fluid:
-    """The stated properties, or the ITTC's, interpolated linearly between whole degrees."""
+    """The stated properties, or else those of the table."""
     if water is not None and water.density is not None and water.viscosity is not None:
         return Fluid(water.density, water.viscosity, water.temperature)
     stated = None if water is None else water.temperature
-    temperature = DEFAULT_TEMPERATURE if stated is None else stated
+    return tabled_fluid(DEFAULT_TEMPERATURE if stated is None else stated, sea=sea)
+
+
+def tabled_fluid(temperature: Value, *, sea: bool) -> Fluid:
+    """The ITTC's properties, linear between whole degrees; NaN beyond its table."""
     density, viscosity = (
         np.interp(temperature, WATER_TABLE[:, 0], WATER_TABLE[:, column], np.nan, np.nan)
         for column in ((3, 4) if sea else (1, 2))

@@ -1,4 +1,4 @@
-"""Evaluate a large grid block by block, and refuse one that could not be held."""
+"""Evaluate a large grid block by block."""
 
 from collections.abc import Iterator
 from itertools import product
@@ -10,33 +10,10 @@ from towtank_core.case.model import Case
 from towtank_core.chain.evaluation import evaluate
 from towtank_core.chain.findings import Finding
 from towtank_core.chain.recipe import Grid, shape_of
-from towtank_core.errors import InputError
 from towtank_core.numerics.arrays import Array
 from towtank_core.stages.bases import STAGES
 
 _BLOCK_POINTS = 1_600_000  # combinations × speeds; bounds the chain's temporaries
-_MEMORY = 900e6  # bytes, for one case
-_FLEET_MEMORY = 1700e6  # for what is kept of all cases
-_BYTES_A_POINT = 16  # power and revolutions
-_BYTES_A_COMBINATION = 150  # scores, masks and the sort
-_BYTES_A_CASE = 4  # each case's error, for leaving one out
-_BYTES_A_FOLD, _MOST_FOLDS = 12, 100  # the verdict's evidence
-
-
-def check_size(grid: Grid, speeds: int, cases: int = 1) -> None:
-    shape = shape_of(grid)
-    size = prod(shape)
-    one = size * (speeds * _BYTES_A_POINT + _BYTES_A_COMBINATION)
-    fleet = one + size * (cases * _BYTES_A_CASE + min(cases, _MOST_FOLDS) * _BYTES_A_FOLD)
-    needed, limit = (one, _MEMORY) if one > _MEMORY else (fleet, _FLEET_MEMORY)
-    if needed > limit:
-        widest = STAGES[int(np.argmax(shape))]
-        raise InputError(
-            f"the grid is too large to hold: {size:,} combinations ({' × '.join(map(str, shape))}) "
-            f"at {speeds} speeds on {cases} case(s) need {needed / 1e9:.1f} GB, and the limit is "
-            f"{limit / 1e9:.1f} GB; narrow it with --use {widest}=METHOD,METHOD, or with "
-            "--recipe NAME --vary STAGE"
-        )
 
 
 def _blocks(shape: tuple[int, ...], speeds: int) -> Iterator[tuple[slice, ...]]:

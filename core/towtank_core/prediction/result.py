@@ -289,8 +289,8 @@ def score_recipe(case: Case, recipe: Recipe) -> tuple[Score | None, tuple[LeftOu
 
 def score_of(trials: Trials, trace: Trace) -> Score:
     """From one recipe's trace at the trial speeds."""
-    power = trace.delivered_power.ravel() / trace.coefficients.case.efficiency(trials.power_kind)
-    return Score(trials, power, trace.revolutions.flatten(), implied=implied_by(trials, trace))
+    score = Score.of(trace.coefficients.case, trials, trace.delivered_power, trace.revolutions)
+    return attrs.evolve(score, implied=implied_by(trials, trace))
 
 
 def _unexplained(score: Score | None) -> list[Note]:

@@ -7,8 +7,7 @@ from typing import Literal, TypeVar
 import attrs
 import numpy as np
 
-from towtank_core.case.water import Flow, Fluid
-from towtank_core.case.water_table import WATER_TABLE
+from towtank_core.case.water import Flow, Fluid, tabled_fluid
 from towtank_core.chain.findings import NOT_APPLICABLE, padded
 from towtank_core.chain.guard import attempt, check_needs
 from towtank_core.chain.recipe import Choice
@@ -186,8 +185,7 @@ class Corrections:
                 (temperature >= 1) & (temperature <= 40),
                 "within the water table, 1 to 40 °C",
             )
-            rho, nu = (np.interp(temperature, WATER_TABLE[:, 0], WATER_TABLE[:, i]) for i in (3, 4))
-            water = Fluid(rho, nu, temperature)
+            water = tabled_fluid(temperature, sea=True)
         if density is not None:
             self.runs.require(
                 "water_density", (density > 990) & (density < 1050), "from 990 to 1050 kg/m³"
@@ -284,20 +282,26 @@ class Corrections:
             return False
         return True
 
+    def _given(self, choice: Choice, inputs: Callable[[], Inputs]) -> Inputs:
+        """The method's inputs; or `NotApplicable`, with all that it lacks."""
+        try:
+            check_needs(choice.method, self.base)
+        except NotApplicable as particulars:
+            try:
+                inputs()
+            except NotApplicable as columns:
+                raise NotApplicable(
+                    f"{particulars}, {str(columns).removeprefix('needs ')}"
+                ) from None
+            except InputError:  # the column is not used, so its values do not matter
+                pass
+            raise
+        return inputs()
+
     def _computed(
         self, choice: Choice, returns: type[_Out], inputs: Callable[[], Inputs], notes: list[Note]
     ) -> _Out:
-        lacking = []
-        for step in (lambda: check_needs(choice.method, self.base), inputs):
-            try:
-                given = step()
-            except NotApplicable as error:
-                lacking.append(str(error).removeprefix("needs "))
-            except InputError:
-                if not lacking:  # or else the column is not used, and its values do not matter
-                    raise
-        if lacking or given is None:
-            raise NotApplicable(f"needs {', '.join(lacking)}")
+        given = self._given(choice, inputs)
         output, findings = attempt(choice, "compute", given, returns, padded(self.speed.shape))
         for found in findings:
             runs = np.flatnonzero(np.broadcast_to(found.by_speed, self.speed.shape))

@@ -20,6 +20,7 @@ from towtank_core.speed_trial.description import Load
 from towtank_core.stages.outputs import OperatingPoint
 
 _STEP = 0.1  # in resistance and in speed, each way
+_CHAIN = "the case's chain"
 _FARTHEST = 0.25  # beyond a case's speeds, it is likely another ship's
 
 
@@ -134,34 +135,11 @@ class Loading:
     ) -> Self:
         """The user's own values first, then a load-varying test's, then the chain's."""
         found: dict[str, tuple[Value, str]] = {}
-        calm, notes = None, []
-        if case is not None and recipes is not None:
-            try:
-                calm = Variation.of(case, recipes.own, speed)
-            except TowtankError as error:
-                why = f"{case.name} gives no η_D and ξ at the trial's speeds: {error}"
-                if given.eta_d is None:
-                    raise type(error)(
-                        f"{why}. Take another case or --recipe, or give --eta-d"
-                    ) from None
-                notes.append(Note("data_quality", why))
-        if case is not None and recipes is not None and calm is not None:
-            source = "the case's chain"
-            found["eta_d"] = calm.eta_d * case.efficiency(kind), source
-            slopes = calm
-            if recipes.load_varying is not None:
-                try:
-                    slopes, source = (
-                        Variation.of(case, recipes.load_varying, speed),
-                        "the case's load-varying test",
-                    )
-                except TowtankError as error:
-                    notes.append(
-                        Note(
-                            "estimated_input",
-                            f"the slopes ξ are the chain's, as [load_varying] gives none: {error}",
-                        )
-                    )
+        notes: list[Note] = []
+        calm = _calm(given, case, recipes.own, speed, notes) if case and recipes else None
+        if case and recipes and calm:
+            slopes, source = _slopes(calm, case, recipes.load_varying, speed, notes)
+            found["eta_d"] = calm.eta_d * case.efficiency(kind), _CHAIN
             found |= {name: (getattr(slopes, name), source) for name in ("xi_p", "xi_n", "xi_v")}
             notes += [*calm.notes, *slopes.notes]
         found |= {name: (value, "the user") for name, value in given if value is not None}
@@ -172,3 +150,29 @@ class Loading:
             found["xi_v_at_equal_power"] = 1 - 3 * found["xi_n"][0], "1 − 3 ξ_n"
         values = {name: value + 0 * speed for name, (value, _) in found.items()}
         return cls(values, {name: source for name, (_, source) in found.items()}, calm, notes)
+
+
+def _calm(
+    given: Load, case: Case, recipe: Recipe, speed: Array, notes: list[Note]
+) -> Variation | None:
+    """None if the case gives only its particulars, and the user's η_D can stand in."""
+    try:
+        return Variation.of(case, recipe, speed)
+    except TowtankError as error:
+        why = f"{case.name} gives no η_D and ξ at the trial's speeds: {error}"
+        if given.eta_d is None:
+            raise type(error)(f"{why}. Take another case or --recipe, or give --eta-d") from None
+        notes.append(Note("data_quality", why))
+        return None
+
+
+def _slopes(
+    calm: Variation, case: Case, load_varying: Recipe | None, speed: Array, notes: list[Note]
+) -> tuple[Variation, str]:
+    if load_varying is not None:
+        try:
+            return Variation.of(case, load_varying, speed), "the case's load-varying test"
+        except TowtankError as error:
+            message = f"the slopes ξ are the chain's, as [load_varying] gives none: {error}"
+            notes.append(Note("estimated_input", message))
+    return calm, _CHAIN

@@ -11,7 +11,7 @@ import numpy as np
 
 from towtank_core.case.model import Case
 from towtank_core.case.tables import Trials
-from towtank_core.chain.blocks import check_size, evaluate_in_blocks
+from towtank_core.chain.blocks import evaluate_in_blocks
 from towtank_core.chain.estimation import speeds_to_show
 from towtank_core.chain.evaluation import evaluate, evaluate_towed
 from towtank_core.chain.findings import FAILED, NOT_APPLICABLE, Finding, paint, varying
@@ -27,13 +27,14 @@ from towtank_core.chain.reach import (
 )
 from towtank_core.chain.recipe import Choice, Recipe, index_of, shape_of
 from towtank_core.chain.spot_checks import mixing_methods
-from towtank_core.errors import InputError, PredictionError
+from towtank_core.errors import InputError, PredictionError, TowtankError
 from towtank_core.notes import INCONSISTENT, Note
 from towtank_core.numerics.arrays import Array, Mask, folded, in_knots
 from towtank_core.numerics.speeds import Coverage
-from towtank_core.prediction.result import beyond_margin, error_of, score_of, sound_trace
+from towtank_core.prediction.result import beyond_margin, score_of, sound_trace
 from towtank_core.stages.bases import STAGES
 from towtank_core.study.case_grids import CaseGrids, Measured, Plan, Summary, Surface
+from towtank_core.study.size import check_size
 from towtank_core.trials.scoring import LeftOut, Score, leave_out
 
 _STAGE = "propulsion_point"
@@ -107,14 +108,10 @@ class CaseStudy:
 
 def _evaluated(case: Case, trials: Trials, recipe: Recipe) -> tuple[Score | str, list[Finding]]:
     evaluation = evaluate(case, recipe.grid(), trials.V)
-    for fault in (found for found in evaluation.findings if found.is_fault):
-        return str(error_of(fault, trials.V)), []
-    return score_of(trials, sound_trace(evaluation, trials.V)), evaluation.findings
-
-
-def _score(case: Case, trials: Trials, power: Array, revolutions: Array) -> Score:
-    efficiency = case.efficiency(trials.power_kind)
-    return Score(trials, power.ravel() / efficiency, revolutions.flatten())
+    try:
+        return score_of(trials, sound_trace(evaluation, trials.V)), evaluation.findings
+    except TowtankError as error:
+        return str(error), []
 
 
 def study_case(plan: Plan, prepared: Prepared) -> CaseStudy:
@@ -177,7 +174,7 @@ def study_case(plan: Plan, prepared: Prepared) -> CaseStudy:
         assert trials is not None
         assert revolutions is not None
         if (index := index_of(grid, recipe)) is not None and sound[index]:
-            named[name] = _score(case, trials, power[index][part], revolutions[index][part])
+            named[name] = Score.of(case, trials, power[index][part], revolutions[index][part])
             own = [found for found in flaws if found.holds_at(list(np.c_[list(index)]))[0]]
         else:
             named[name], own = _evaluated(case, trials, recipe)

@@ -8,7 +8,7 @@ import numpy as np
 from towtank_core.numerics.arrays import Array, Indices
 from towtank_core.study.log_errors import RPM_WEIGHT, Compact, GridErrors, Shift
 
-_MOST_FOLDS = 100  # a larger fleet is held out several cases at a time, which bounds the memory
+MOST_FOLDS = 100  # a larger fleet is held out several cases at a time, which bounds the memory
 _CHUNK = 2048  # combinations
 
 
@@ -38,7 +38,7 @@ class Evidence:
     cases: int = 0
 
     def add(self, errors: GridErrors) -> None:
-        if len(self._folds) < _MOST_FOLDS:
+        if len(self._folds) < MOST_FOLDS:
             zeros = np.zeros_like(errors.power)
             self._folds.append(_Fold([zeros, zeros], [0, 0], zeros))
         self._folds[self.fold_of(self.cases)].add(errors)
@@ -46,7 +46,7 @@ class Evidence:
 
     @staticmethod
     def fold_of(case: int) -> int:
-        return case % _MOST_FOLDS
+        return case % MOST_FOLDS
 
     @property
     def folds(self) -> int:

@@ -69,12 +69,12 @@ def wake_rows(study: CaseStudy, recipe: Recipe, methods: Sequence[Choice]) -> li
         "reynolds_model": at.model_flow.reynolds_number,
         "reynolds_ship": at.ship_flow.reynolds_number,
     }
-    count = len(trials.V)
+    count, particulars = len(trials.V), particulars_of(case)
     lists = {key: _first(values, count) for key, values in columns.items()}
     return [
         {"case": case.name, "ship": trials.ship[i] if trials.ship else None}
         | {key: None if math.isnan(values[i]) else values[i] for key, values in lists.items()}
-        | particulars_of(case)
+        | particulars
         for i in range(count)
     ]
 

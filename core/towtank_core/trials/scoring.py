@@ -6,6 +6,7 @@ from typing import Any, Self
 import attrs
 import numpy as np
 
+from towtank_core.case.model import Case
 from towtank_core.case.tables import PowerKind, Trials
 from towtank_core.notebook import notebook_table
 from towtank_core.numerics.arrays import KNOT, Array, folded
@@ -92,6 +93,12 @@ class Score:
     revolutions: Array | None
     left_out: tuple[LeftOut, ...] = ()
     implied: Implied | None = None
+
+    @classmethod
+    def of(cls, case: Case, trials: Trials, delivered_power: Array, revolutions: Array) -> Self:
+        """From one recipe's results at the trial speeds, as the chain gives them."""
+        power = delivered_power.ravel() / case.efficiency(trials.power_kind)
+        return cls(trials, power, revolutions.flatten())
 
     def __repr__(self) -> str:
         return f"<Score on {len(self.power)} trial points: {self.power_rms:.2%} rms in power>"

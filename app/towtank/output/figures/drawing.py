@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from towtank.output.files import write_whole
-from towtank.output.view import inert
-from towtank_core import InputError
+from towtank.output.view import Records, inert
+from towtank_core import Array, InputError
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -176,3 +176,8 @@ def _draw_series(axes: "Axes", series: Series) -> Any:
             x, y, marker, color=colour, markersize=5 if x.size < 40 else 2.5, zorder=3
         )[0]
     return axes.plot(x, y, color=colour, linestyle=_DASHES[index], linewidth=1.6)[0]
+
+
+def column(rows: Records, key: str) -> Array:
+    """One key of some records, with NaN where they have None."""
+    return np.array([row[key] for row in rows], dtype=np.float64)

@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from towtank.output.figures.drawing import Panel, Series, bar_panel
+from towtank.output.figures.drawing import Panel, Series, bar_panel, column
 from towtank.output.view import Records
-from towtank_core import Array
 from towtank_core.chain.reach import PROPULSION_STAGES
 from towtank_core.study.result import Study, ranked_errors
 
@@ -18,10 +17,6 @@ _AGAINST = {
     "froude_number": ("Froude number", "Fr [–]"),
 }
 _MOST_RECIPES = 3  # on one scatter plot
-
-
-def _column(rows: Records, key: str) -> Array:
-    return np.array([row[key] for row in rows], dtype=np.float64)
 
 
 def _by_recipe(document: _Document) -> dict[str, Records]:
@@ -75,7 +70,7 @@ def strip_panel(document: _Document, quantity: str) -> Panel:
     key, recipes = _error_key(document, quantity), _by_recipe(document)
     series = []
     for place, rows in enumerate(recipes.values()):
-        errors = 100 * _column(rows, key)
+        errors = 100 * column(rows, key)
         if not (errors := errors[np.isfinite(errors)]).size:
             continue
         low, middle, high = np.quantile(errors, [0.25, 0.5, 0.75])
@@ -114,7 +109,7 @@ def error_panels(document: _Document) -> list[Panel]:
         for quantity in quantities:
             error = _error_key(document, quantity)
             points = [
-                (n, _column(rows, key), 100 * _column(rows, error)) for n, rows in recipes.items()
+                (n, column(rows, key), 100 * column(rows, error)) for n, rows in recipes.items()
             ]
             if (known := np.concatenate([x[np.isfinite(x)] for _, x, _ in points])).size:
                 series = [Series("points", *one, style) for style, one in enumerate(points)]
@@ -137,11 +132,9 @@ def _parity(document: _Document, recipes: Mapping[str, Records], quantity: str) 
     key, unit = ("trial_power_kW", "kW") if quantity == "power" else ("trial_rpm", "rpm")
     error, series = _error_key(document, quantity), []
     for style, (name, rows) in enumerate(recipes.items()):
-        measured = _column(rows, key)
-        series.append(
-            Series("points", name, measured, measured * (1 + _column(rows, error)), style)
-        )
-    every = _column(document["errors"], key)
+        measured = column(rows, key)
+        series.append(Series("points", name, measured, measured * (1 + column(rows, error)), style))
+    every = column(document["errors"], key)
     ends = [np.nanmin(every), np.nanmax(every)]
     series.append(Series("guide", "", ends, ends))
     y_label = f"{_error_name(error)} prediction [{unit}]"

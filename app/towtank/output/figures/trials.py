@@ -6,15 +6,11 @@ from typing import Any
 import numpy as np
 
 from towtank.api.trials import POWER_KEYS
-from towtank.output.figures.drawing import Panel, Series
+from towtank.output.figures.drawing import Panel, Series, column
 from towtank.output.figures.power import SHIP_SPEED
 from towtank.output.view import Records
 from towtank_core import Array
 from towtank_core.speed_trial.current import fitted_tide
-
-
-def _column(rows: Records, key: str) -> Array:
-    return np.array([row[key] for row in rows], dtype=np.float64)
 
 
 def trial_panels(document: Mapping[str, Any]) -> list[Panel]:
@@ -28,8 +24,8 @@ def trial_panels(document: Mapping[str, Any]) -> list[Panel]:
             Series(
                 "points",
                 "runs, over the ground",
-                _column(runs, "ground_speed_knots"),
-                _column(runs, measured),
+                column(runs, "ground_speed_knots"),
+                column(runs, measured),
                 4,
                 marker=2,
             )
@@ -45,19 +41,19 @@ def trial_panels(document: Mapping[str, Any]) -> list[Panel]:
             ),
         ]
         series += [
-            Series(shape, name, _column(rows, "speed_knots"), _column(rows, key), style)
+            Series(shape, name, column(rows, "speed_knots"), column(rows, key), style)
             for shape, name, rows, style in curves
             if rows
         ]
         panels.append(Panel(title, SHIP_SPEED, label, series, shares_legend=True))
     timed = runs[0]["time_h"] is not None
-    when = _column(runs, "time_h") if timed else np.arange(1.0, len(runs) + 1)
+    when = column(runs, "time_h") if timed else np.arange(1.0, len(runs) + 1)
     x_label = "Time [h]" if timed else "Run"
     panels.append(
         Panel("The current", x_label, "Along the first heading [kn]", _current(document, when))
     )
     forces = [
-        Series("points", name, when, _column(runs, key), style)
+        Series("points", name, when, column(runs, key), style)
         for style, name in enumerate(("wind", "wave", "water"))
         if runs[0][key := f"{name}_resistance_kN"] is not None
     ]
@@ -66,7 +62,7 @@ def trial_panels(document: Mapping[str, Any]) -> list[Panel]:
 
 def _current(document: Mapping[str, Any], when: Array) -> list[Series]:
     ships = np.array([run["ship"] or "" for run in document["runs"]])
-    current, series = _column(document["runs"], "current_knots"), []
+    current, series = column(document["runs"], "current_knots"), []
     for style, ship in enumerate(dict.fromkeys(ships.tolist())):
         time, own = when[ships == ship], current[ships == ship]
         series.append(Series("points", ship, time, own, style))

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from towtank.output.figures.drawing import Panel, Series
+from towtank.output.figures.drawing import Panel, Series, column
 
 _PREFIX = "wake_scaling="
 _MOST_METHODS = 8  # as many as there are colours
@@ -16,17 +16,14 @@ def wake_panels(table: Mapping[str, Any] | None) -> list[Panel]:
     if not rows:
         return []
 
-    def column(key: str) -> Any:
-        return np.array([row.get(key) for row in rows], dtype=np.float64)
-
     methods = [key for key in rows[0] if key.startswith(_PREFIX)]
     spread = np.unique(np.linspace(0, len(methods) - 1, _MOST_METHODS).round().astype(int))
-    trial, model = column("wake_from_trial"), column("wake_model")
+    trial, model = column(rows, "wake_from_trial"), column(rows, "wake_model")
     parity, misses = [], []
     for style, key in enumerate(methods[i] for i in spread if methods):
-        parity.append(Series("points", key.removeprefix(_PREFIX), trial, column(key), style))
+        parity.append(Series("points", key.removeprefix(_PREFIX), trial, column(rows, key), style))
         misses.append(
-            Series("points", key.removeprefix(_PREFIX), model, column(key) - trial, style)
+            Series("points", key.removeprefix(_PREFIX), model, column(rows, key) - trial, style)
         )
     ends = [trial.min(), trial.max()]
     parity.append(Series("guide", "", ends, ends))

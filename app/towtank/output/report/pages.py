@@ -124,23 +124,18 @@ def _calibration_page(document: dict[str, Any]) -> Page:
 
 
 def _study_panels(study: Study) -> list[Panel]:
+    document, fleet = study.to_dict(1), len(study.cases) > 1
+    wakes = wake_panels(document["wakes"]) if fleet and len(study.grid["wake_scaling"]) > 1 else []
     if study.verdict is not None and study.verdict.best is not None:
-        document = study.to_dict(1)
-        return [*verdict_panels(document), *error_panels(document)[:2], *_wakes(study, document)]
+        return [*verdict_panels(document), *error_panels(document)[:2], *wakes]
     if study.has_trials and len(study.cases) > _DRAWN_CASES:
-        document = study.to_dict(1)
-        return [*error_panels(document)[:2], *influence_panels(study), *_wakes(study, document)]
+        return [*error_panels(document)[:2], *influence_panels(study), *wakes]
     panels = [
-        attrs.evolve(panel, title=one.case.name) if len(study.cases) > 1 else panel
+        attrs.evolve(panel, title=one.case.name) if fleet else panel
         for one in study.cases[:_DRAWN_CASES]
         for panel in case_panels(study, one)
     ]
-    fleet = len(study.cases) > 1
-    return [*panels, *influence_panels(study), *(_wakes(study, study.to_dict(1)) if fleet else ())]
-
-
-def _wakes(study: Study, document: dict[str, Any]) -> list[Panel]:
-    return wake_panels(document["wakes"]) if len(study.grid["wake_scaling"]) > 1 else []
+    return [*panels, *influence_panels(study), *wakes]
 
 
 def _trial_page(document: TrialResult) -> Page:

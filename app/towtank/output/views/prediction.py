@@ -195,9 +195,8 @@ def prediction_view(prediction: Prediction, explain: bool = False) -> View:
         sheets = {"at power": list(prediction.at_power), **sheets}
     if prediction.trials is not None:
         blocks.append(score_listing("Against the sea trials", document["trials"]))
-        sheets["trials"] = [
-            row | particulars_of(prediction.case) for row in document["trials"]["points"]
-        ]
+        particulars = particulars_of(prediction.case)
+        sheets["trials"] = [row | particulars for row in document["trials"]["points"]]
     sheets["about"] = flattened(
         {key: document[key] for key in ("case", "recipe", "warnings", "provenance")}
     )

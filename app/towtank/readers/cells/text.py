@@ -23,6 +23,11 @@ _MARKS = (
 _LEGACY = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "cp949", "gb18030"]
 
 
+def beside(folder: Path, name: str) -> Path:
+    """The path that a file in `folder` names, as typed on any system."""
+    return folder / name.replace("\\", "/")
+
+
 def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
     try:
         if not path.is_file():
