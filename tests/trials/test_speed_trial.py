@@ -244,3 +244,13 @@ def test_the_bundled_trial_feeds_its_case_and_is_drawn(tmp_path):
     assert (found["methods"]["shallow_water"], found["runs"][0]["xi_n"]) == ("raven", 0.2)
     edit(folder / "trial.toml", "format = 1", "format = 2")
     assert "newer" in run("trials", folder, status=2).stderr
+
+
+def test_the_winds_coefficients_are_given_once_and_an_argument_overrides_them(reduce):
+    text = one_run("wind_speed [m/s],wind_angle [deg]", "12,0")
+    method = {"methods": {"wind_coefficient": "ittc:ship=car_carrier"}}
+    wind = {"coefficients": "tanker_laden", "frontal_area": 900, "eta_d": 0.7}
+    found = reduce(text, conditions=method, wind=wind)
+    assert found["methods"]["wind_coefficient"] == "ittc:ship=tanker_laden"
+    with pytest.raises(InputError, match="not both"):
+        reduce(text, conditions=method | {"wind": wind})

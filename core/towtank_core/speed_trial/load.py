@@ -93,7 +93,7 @@ class Variation:
         power, n = changes("thrust")
         message = (
             "the case's tests do not reach "
-            f"{in_knots(np.unique((ship_speed[~allowed]).round(2)))}, so η_D and the slopes ξ are "
+            f"{in_knots(np.unique(ship_speed[~allowed]))}, so η_D and the slopes ξ are "
             "those of the nearest speed"
         )
         return cls(

@@ -21,6 +21,7 @@ _DEFAULTS = {
     "shallow_water": "lackenby",
 }
 _WIND = "wind_coefficient"
+_WIND_PLACES = (("wind", "coefficients"), ("methods", _WIND))  # two ways to say one thing
 _OWN_KEYS = ("case", "recipe", "residual_torque", "runs", "methods")
 
 
@@ -40,13 +41,20 @@ class Request:
 def merged(*layers: Mapping[str, Any] | None) -> dict[str, Any]:
     """Later keys replace earlier ones, section by section. What is None or empty is not given."""
     keys: dict[str, Any] = {}
-    for layer in layers:
-        for key, value in (layer or {}).items():
+    for layer in filter(None, layers):
+        if any(_stated(layer, *place) for place in _WIND_PLACES):
+            for section, key in (place for place in _WIND_PLACES if _stated(keys, *place)):
+                del keys[section][key]
+        for key, value in layer.items():
             if isinstance(value, Mapping) and isinstance(known := keys.get(key, {}), Mapping):
                 keys[key] = {**known, **{k: v for k, v in value.items() if v not in (None, {})}}
             elif value is not None:
                 keys[key] = value
     return keys
+
+
+def _stated(keys: Mapping[str, Any], section: str, key: str) -> bool:
+    return isinstance(own := keys.get(section), Mapping) and own.get(key) is not None
 
 
 def request_of(keys: dict[str, Any], registry: Registry) -> Request:
@@ -88,7 +96,9 @@ def request_of(keys: dict[str, Any], registry: Registry) -> Request:
 def _methods(trial: Trial, uses: dict[str, Spec], registry: Registry) -> Methods:
     for stage in uses:
         check_stage(stage, TRIAL_STAGES)
-    coefficients = None if _WIND in uses else trial.wind.coefficients
+    coefficients = trial.wind.coefficients
+    if coefficients is not None and _WIND in uses:
+        raise InputError(f"give wind.coefficients or methods.{_WIND}, not both")
     if isinstance(coefficients, dict):
         uses[_WIND] = {"method": "given", "table": coefficients}
     elif coefficients is not None:
