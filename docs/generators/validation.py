@@ -34,8 +34,10 @@ MARINTEK's prediction. Their model wakes are reconstructed too, and their load-v
 simulated. `lauzier` has both a measured propeller and trials, but no model test of its hull."""
 
 
-def against(name: str, recipe: str, speeds: Iterable[float] | None = None) -> str:
-    theirs = published(f"{name}_{recipe}")
+def against(
+    name: str, recipe: str, speeds: Iterable[float] | None = None, figures: str = ""
+) -> str:
+    theirs = published(f"{name}_{figures or recipe}")
     points = towtank.predict(name, recipe, speeds=speeds).points
     return beside(
         {"ship": [name] * len(points), "V [kn]": theirs["speed [kn]"]},
@@ -62,8 +64,12 @@ these very figures, so they check the trend with speed and the chain, but not th
 
 The `load_varying` recipe against his tables 8.5 and 9.7, run by run at his nominal speeds. They do
 not match, and no match is to be expected: his raw runs are unpublished, and ours share only F₀ with
-them. His equation 7.9 also differs from the force balance that towtank uses.""",
+them. Ours are simulated with the conventional test's t as their slope. As F₀ lies above the towed
+resistance, they then need more thrust than the conventional test does.""",
         *(against(name, "load_varying") for name in SHIPS),
+        """Table 9.7 joins his three ranges of thrust, which he advises against. He prefers the medium range
+alone, in his table 9.5:""",
+        against("m2890c", "load_varying", figures="medium_thrust"),
         """## Øyan's repeated runs
 
 The mean and standard deviation of his table 8.6, against his table 8.7. This checks arithmetic.""",

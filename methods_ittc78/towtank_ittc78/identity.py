@@ -127,8 +127,8 @@ class TorqueIdentity(_Identity):
     """The wake from K_Q(J) = K_QM; η_R = K_TM/K_T(J), which then acts on the ship's thrust."""
 
     name = "torque_identity"
-    source = "Hopkins 2003, section 2.2.3"
-    standing = "primary"
+    source = "Common practice: the thrust identity, with thrust and torque exchanged"
+    standing = "unverified"
     identity = "torque"
     tables = ("self_propulsion", "load_varying")
     table: Literal["self_propulsion", "load_varying"] | None = None

@@ -33,8 +33,8 @@ class ZeroThrust(PowerLawFit):
     """Prohaska's fit to the zero-thrust force F₀ of low-speed load-varying runs."""
 
     name = "zero_thrust"
-    source = "Øyan 2012, section 7.5.2"
-    standing = "primary"
+    source = "After Holtrop 2001, which Øyan 2012, section 7.5.2, names but does not give"
+    standing = "unverified"
     needs = ("load_varying",)
     calibrated_with = {"propulsion_point": ("load_varying",)}  # F₀ exceeds the towed resistance
 
