@@ -24,6 +24,13 @@ from towtank_plugins import hooks
 REQUIRES = " requires "
 # Only these classes are made by users; the constructors of results and stage inputs are private.
 MADE_BY_USERS = ("Note", "Gap", "Coverage", "Curves", "BladeFlow")
+STAGES_OUTSIDE_RECIPES = (
+    "wave_power",
+    "wind_coefficient",
+    "wave_resistance",
+    "water_resistance",
+    "shallow_water",
+)
 COMMANDS = (
     "predict m2890c --explain --power 18000",
     "predict invented_waves --uncertainty --samples 100",
@@ -47,6 +54,13 @@ COMMANDS = (
     "seakeeping response regular.csv --scale 25 --hs 3 --tz 7 --speed 12",
     "correlate figures.csv figures.csv",
     "plugin check friction_ratio",
+    "compare invented_fleet --recipe ittc78_revised,marintek --vary wake_scaling",
+    "calibrate invented_fleet --recipe ittc78_revised --fit c_p,c_n",
+    "check invented_fleet",
+    "trials invented_trial",
+    "predict lauzier --recipe holtrop84",
+    "open-water kcs",
+    "methods estimator",
 )
 TABLES = {
     "runs.csv": "setting,V [kn],n [rpm],Q [kNm],wind_speed [kn],wind_angle [deg]\n"
@@ -101,7 +115,11 @@ def results():
     """What the public functions hand out, under the names by which the manual reaches it."""
     prediction = towtank.predict("m2890c")
     study = towtank.compare(["m2890c", "m2375j", "kcs"], "marintek", vary="form_factor")
+    fleet = towtank.compare("invented_fleet", "ittc78_revised", vary="wake_scaling")
     reached = {
+        "study.verdict": fleet.verdict,
+        "study.verdict.best": fleet.verdict.best,
+        "study.verdict.stages": fleet.verdict.stages["wake_scaling"],
         "prediction.trials": prediction.trials,
         "prediction.explain()": prediction.explain()[0],
         "recipe.choices": prediction.recipe.choices["form_factor"],
@@ -119,9 +137,11 @@ def results():
         yield from (line for line in members(name, type(result)) if REQUIRES not in line)
     for name, result in (("study", study), ("registry", towtank.discover())):
         yield from (f"{name}.{key}" for key in vars(result) if key[0] != "_")
-    for one in (study, towtank.compare("m2890c", "marintek")):
-        yield from (f"study.to_xarray() has {key}" for key in one.to_xarray().variables)
-        yield from (f"study.to_dataframe() has {key}" for key in one.to_dataframe())
+    for compared in (study, fleet, towtank.compare("m2890c", "marintek")):
+        yield from (f"study.to_xarray() has {key}" for key in compared.to_xarray().variables)
+        yield from (f"study.to_dataframe() has {key}" for key in compared.to_dataframe())
+    yield from (f"study.errors() has {key}" for key in fleet.errors())
+    yield from (f"study.wakes() has {key}" for key in fleet.wakes())
 
 
 def plugins():
@@ -130,13 +150,19 @@ def plugins():
             yield from (f"hook {key}", *arguments(f"hook {key}", getattr(hooks, key)))
     registry = towtank.discover()
     yield from (f"recipe {name}" for name in registry.recipes())
-    for stage in (*towtank_core.STAGES, "wave_power"):
+    for stage in (*towtank_core.STAGES, *STAGES_OUTSIDE_RECIPES):
         for name, method in registry.methods(stage).items():
-            yield f"method {stage}={name}"
-            for key, field in method.model_fields.items():
-                yield f"method {stage}={name} takes {key}"
-                if field.is_required():
-                    yield f"method {stage}={name}{REQUIRES}{key}"
+            yield from options(f"method {stage}={name}", method)
+    for name, _, estimator in registry.estimators():
+        yield from options(f"estimator {estimator.section}={name}", estimator)
+
+
+def options(name, method):
+    yield name
+    for key, field in method.model_fields.items():
+        yield f"{name} takes {key}"
+        if field.is_required():
+            yield f"{name}{REQUIRES}{key}"
 
 
 def printed(*words):
