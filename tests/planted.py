@@ -15,7 +15,7 @@ import towtank
 from invented import AT_15, OPEN_WATER, G, Invented
 from towtank_core import STAGES, Wake, WakeScaling
 from towtank_core.chain.blocks import evaluate_in_blocks
-from towtank_core.chain.findings import paint
+from towtank_core.chain.findings import mask_of
 from towtank_core.chain.recipe import index_of, shape_of
 from towtank_core.study.evidence import Evidence
 from towtank_core.study.log_errors import GridErrors, PointErrors
@@ -157,7 +157,7 @@ class Population:
                     np.log(result.reshape(-1, len(speed)).T / result.flat[0]).astype(np.float32)
                 )
             flaws = (one for one in findings if one.kind == "unphysical" or one.is_fault)
-            self.unphysical.append(paint(flaws, shape_of(self.grid)).ravel())
+            self.unphysical.append(mask_of(flaws, shape_of(self.grid)).ravel())
 
     def place(self, recipe):
         return np.ravel_multi_index(index_of(self.grid, recipe), shape_of(self.grid))

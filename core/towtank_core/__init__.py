@@ -29,7 +29,7 @@ from towtank_core.numerics.arrays import (
     map_curves,
     map_scalars,
 )
-from towtank_core.numerics.speeds import Coverage, carry
+from towtank_core.numerics.speeds import Coverage, interpolate_runs
 from towtank_core.propeller.curves import Curves, open_water_curves
 from towtank_core.propeller.loads import LoadFits
 from towtank_core.stages.analysis import AnalysisInput
@@ -85,6 +85,8 @@ from towtank_core.stages.trials import (
     WindInput,
 )
 from towtank_core.stages.waves import CalmWater, WaveIncrease, WaveInput, WavePower
+
+carry = interpolate_runs  # the name under which it was first released
 
 __all__ = [
     "AIR_DENSITY",
@@ -176,6 +178,7 @@ __all__ = [
     "WindDrag",
     "WindInput",
     "carry",
+    "interpolate_runs",
     "map_curves",
     "map_scalars",
     "open_water_curves",

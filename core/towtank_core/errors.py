@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 from traceback import walk_tb
+from typing import Self
 
 # The packages from which a plugin's code is called.
 _CALLERS = (
@@ -36,7 +37,20 @@ class InputError(TowtankError, ValueError):
 
 
 class NotApplicable(TowtankError):
-    """A method lacks its data. Raise it with what is missing: "needs ship.breadth"."""
+    """A method lacks its data. Raise `NotApplicable.needs("ship.breadth")`, or give a sentence.
+
+    Attributes:
+        missing: What the case lacks, if the error was made by `needs`.
+    """
+
+    missing: tuple[str, ...] = ()
+
+    @classmethod
+    def needs(cls, *missing: str) -> Self:
+        """The error "needs this, that"."""
+        error = cls(f"needs {', '.join(missing)}")
+        error.missing = missing
+        return error
 
 
 class PredictionError(TowtankError):

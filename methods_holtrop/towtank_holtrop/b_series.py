@@ -46,7 +46,7 @@ class WageningenB(Estimator):
             root.real for root in np.asarray(kt.roots()) if root.imag == 0 and 0 < root.real < 2
         ]
         if not ends or kt(0) <= 0:
-            raise NotApplicable("needs a propeller nearer the series: its K_T never falls to zero")
+            raise NotApplicable.needs("a propeller nearer the series: its K_T never falls to zero")
         j = np.linspace(0, min(ends), 21)
         low, high = _TESTED_AREAS.get(int(blades), (0, np.inf))
         untested = Note(

@@ -17,7 +17,7 @@ from towtank_core import (
     PropulsionPoint,
     SelfPropulsion,
     Value,
-    carry,
+    interpolate_runs,
     open_water_curves,
 )
 from towtank_ittc78.runs import british, continental, gap_at_runs
@@ -37,7 +37,7 @@ class _Identity(PropulsionPoint):
         tests: list[_Test] = [test for name in names if (test := getattr(case, name)) is not None]
         if tests:
             return min(tests, key=lambda test: test.estimator is not None)  # a measurement first
-        raise NotApplicable(f"needs {' or '.join(f'[{name}]' for name in names)}")
+        raise NotApplicable.needs(f"{' or '.join(f'[{name}]' for name in names)}")
 
     def coverage(self, case: Case) -> Coverage:
         towed = (test.V for test in (case.resistance, case.appended_resistance) if test)
@@ -50,9 +50,9 @@ class _Identity(PropulsionPoint):
         return ModelAnalysis(
             test=test,
             residuary=x.residuary(x.model_speed),
-            thrust_deduction=carry(test.V, test.t, x.model_speed),
-            model_wake=carry(test.V, test.w, x.model_speed),
-            relative_rotative_efficiency=carry(test.V, test.eta_R, x.model_speed),
+            thrust_deduction=interpolate_runs(test.V, test.t, x.model_speed),
+            model_wake=interpolate_runs(test.V, test.w, x.model_speed),
+            relative_rotative_efficiency=interpolate_runs(test.V, test.eta_R, x.model_speed),
             curves=curves,
             blade_flow=BladeFlow.in_open_water(x.case, curves),
         )
@@ -100,15 +100,17 @@ class _Identity(PropulsionPoint):
         return ModelAnalysis(
             test=test,
             residuary=x.residuary(x.model_speed),
-            thrust_deduction=carry(runs.V, t, x.model_speed),
-            model_wake=carry(runs.V, wake, x.model_speed),
-            relative_rotative_efficiency=carry(runs.V, efficiency, x.model_speed),
+            thrust_deduction=interpolate_runs(runs.V, t, x.model_speed),
+            model_wake=interpolate_runs(runs.V, wake, x.model_speed),
+            relative_rotative_efficiency=interpolate_runs(runs.V, efficiency, x.model_speed),
             curves=curves,
             blade_flow=BladeFlow.in_open_water(x.case, curves),
             identity=self.identity,
             notes=runs.notes,
             gaps=(*runs.gaps, gap_at_runs(x, no_point, runs.V, j)),
-            details={k: carry(runs.V, v, x.model_speed) for k, v in steps.items() if x.explain},
+            details={
+                k: interpolate_runs(runs.V, v, x.model_speed) for k, v in steps.items() if x.explain
+            },
         )
 
 

@@ -21,7 +21,7 @@ from towtank_core import (
     Wake,
     WakeInput,
     WakeScaling,
-    carry,
+    interpolate_runs,
     open_water_curves,
 )
 
@@ -47,21 +47,23 @@ class WithoutDevice(PluginSection):
 def _towed(x: WakeInput, bare: WithoutDevice) -> Resistance:
     test = bare.resistance or x.case.appended_resistance or x.case.resistance
     if test is None:
-        raise NotApplicable("needs the column R, or a resistance test, without the device")
+        raise NotApplicable.needs("the column R, or a resistance test, without the device")
     return test
 
 
 def _thrust_deduction(x: WakeInput, bare: WithoutDevice, test: SelfPropulsion) -> Array:
     speed = x.model_flow.speed
     if test.R is not None:
-        return carry(test.V, 1 + (test.F - test.R) / test.T, speed)
+        return interpolate_runs(test.V, 1 + (test.F - test.R) / test.T, speed)
     towed, surface = _towed(x, bare), x.case.model_wetted_surface
     total = towed.R / x.case.model_flow(towed.V, towed).dynamic_force(surface)
     per_thrust = x.case.model_flow(test.V, test).dynamic_force(surface) / test.T
-    as_towed = 1 + test.F / test.T - carry(towed.V, total, test.V) * per_thrust
+    as_towed = 1 + test.F / test.T - interpolate_runs(towed.V, total, test.V) * per_thrust
     propelled, when_towed = (x.friction_line(x.case.model_flow(speed, t)) for t in (test, towed))
     warmer = (1 + x.k_model) * (propelled - when_towed)
-    return carry(test.V, as_towed, speed) - warmer * carry(test.V, per_thrust, speed)
+    return interpolate_runs(test.V, as_towed, speed) - warmer * interpolate_runs(
+        test.V, per_thrust, speed
+    )
 
 
 def _wake(x: WakeInput, test: SelfPropulsion) -> Array:
@@ -70,7 +72,7 @@ def _wake(x: WakeInput, test: SelfPropulsion) -> Array:
     j = open_water_curves(x.case).advance_at_thrust(
         test.T / (test.fluid.density * test.n**2 * diameter**4)
     )
-    return carry(test.V, 1 - j * test.n * diameter / test.V, x.model_flow.speed)
+    return interpolate_runs(test.V, 1 - j * test.n * diameter / test.V, x.model_flow.speed)
 
 
 class _PreSwirl(WakeScaling):
@@ -83,9 +85,12 @@ class _PreSwirl(WakeScaling):
     def compute(self, x: WakeInput) -> Wake:
         bare, speed = x.section(WithoutDevice), x.model_flow.speed
         if x.propeller.count > 1:
-            raise NotApplicable("needs a single screw")
+            raise NotApplicable.needs("a single screw")
         if (factors := bare.propulsion_factors) is not None:
-            t_0, w_0 = carry(factors.V, factors.t, speed), carry(factors.V, factors.w, speed)
+            t_0, w_0 = (
+                interpolate_runs(factors.V, factors.t, speed),
+                interpolate_runs(factors.V, factors.w, speed),
+            )
             tested = Coverage.of(factors.V)
         else:
             test = bare.self_propulsion

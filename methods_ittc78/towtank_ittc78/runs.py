@@ -14,7 +14,7 @@ from towtank_core import (
     LoadVarying,
     Note,
     SelfPropulsion,
-    carry,
+    interpolate_runs,
 )
 
 _ROUNDING = 2e-4  # of a speed; it moves t by less than 0.001
@@ -81,7 +81,9 @@ def british(x: AnalysisInput, test: LoadVarying) -> Runs:
     j = curves.advance_for_thrust(thrust / x.propeller.count, speed, diameter, density)
     n = speed / (j * diameter)
     torque = x.propeller.count * density * n**2 * diameter**5 * curves.torque_coefficient(j)
-    place = carry(speed, (j - curves.j_low) / (curves.j_high - curves.j_low), x.model_speed)
+    place = interpolate_runs(
+        speed, (j - curves.j_low) / (curves.j_high - curves.j_low), x.model_speed
+    )
     outside = "the tow force F_D lies outside the loads that were run"
     notes += (Note("extrapolated", outside, (place < 0) | (place > 1)),)
     gap = gap_at_runs(x, "the tow force F_D has no point on the behind-hull curves", speed, j)

@@ -18,14 +18,14 @@ from towtank_core import (
     PowerLawFit,
     PropulsionPoint,
     Value,
-    carry,
+    interpolate_runs,
     open_water_curves,
 )
 
 
 def _test(case: Case) -> LoadVarying:
     if case.load_varying is None:
-        raise NotApplicable("needs [load_varying]")
+        raise NotApplicable.needs("[load_varying]")
     return case.load_varying
 
 
@@ -61,9 +61,9 @@ class LoadVaryingPoint(PropulsionPoint):
         fits = LoadFits.of(x.case, test)
         tested, asked = x.coefficients(fits.speed, test), x.coefficients(speed, test)
         measured = fits.zero_thrust_force / tested.model_dynamic_force - tested.model_part
-        residuary = carry(fits.speed, measured, speed)
+        residuary = interpolate_runs(fits.speed, measured, speed)
         force = asked.model_dynamic_force * (residuary + asked.model_part)
-        t = carry(fits.speed, fits.thrust_deduction, speed)
+        t = interpolate_runs(fits.speed, fits.thrust_deduction, speed)
         curves = fits.curves_at(speed)
 
         thrust = (force - x.tow_force(speed, test)) / (1 - t)

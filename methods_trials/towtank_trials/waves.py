@@ -221,7 +221,7 @@ class Snnm(WaveResistance):
     def compute(self, x: SeaInput) -> AddedResistance:
         ship = x.ship
         if 125 * abs(ship.draught_aft - ship.draught_fore) >= 4 * ship.length_perpendiculars:
-            raise NotApplicable("needs a trim below 3.2 % of the length")
+            raise NotApplicable.needs("a trim below 3.2 % of the length")
 
         def force(one: Seaway) -> Array:
             return one.mean(

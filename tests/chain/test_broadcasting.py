@@ -9,7 +9,7 @@ from scipy.interpolate import PchipInterpolator
 
 import towtank
 from invented import SHIP
-from towtank_core import STAGES, Wake, WakeScaling, carry, map_curves, map_scalars
+from towtank_core import STAGES, Wake, WakeScaling, interpolate_runs, map_curves, map_scalars
 from towtank_core.chain import blocks
 from towtank_core.notes import FLAGGED
 from towtank_core.numerics.roots import falling_root
@@ -152,7 +152,7 @@ def test_carry_is_scipys_pchip_and_goes_on_along_its_tangent(values, seed):
         np.linspace(tested[0] - 0.1, tested[-1] + 0.1, 30),
     )
     inside = np.clip(speed, tested[0], tested[-1])
-    assert carry(tested, np.array(values), speed) == approx(
+    assert interpolate_runs(tested, np.array(values), speed) == approx(
         curve(inside) + curve(inside, 1) * (speed - inside), abs=1e-10
     )
 

@@ -37,7 +37,7 @@ class FromFile(WakeScaling):
     def compute(self, x):
         own = x.section(Mine)
         if own.cfd:
-            return Wake(x.model_wake, carry(own.cfd.VS, own.cfd.w, x.ship_flow.speed))
+            return Wake(x.model_wake, interpolate_runs(own.cfd.VS, own.cfd.w, x.ship_flow.speed))
         return Wake(x.model_wake, float(Path(own.path or own.text).read_text()))
 
 @hookimpl

@@ -10,19 +10,19 @@ from surface import REQUIRES, surface
 RELEASES = sorted(STORED.glob("surface_*.txt"))
 
 
-def rounded(lines):
-    """A calibrated method's label is a key, and the last digits of its values are not promised."""
-    return {re.sub(r"(=\d\.\d{7})\d+", r"\1", line) for line in lines}
+def without_fitted_values(lines):
+    """A calibrated method's label is a key. Its values are results, which other tests check."""
+    return {re.sub(r"=\d\.\d{7,}", "=FITTED", line) for line in lines}
 
 
 @pytest.fixture(scope="module")
 def current():
-    return rounded(surface())
+    return without_fitted_values(surface())
 
 
 @pytest.fixture(params=RELEASES, ids=lambda path: path.stem)
 def released(request):
-    return rounded(request.param.read_text("utf-8").splitlines())
+    return without_fitted_values(request.param.read_text("utf-8").splitlines())
 
 
 def test_nothing_released_is_gone(released, current):

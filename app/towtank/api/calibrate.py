@@ -19,13 +19,13 @@ from towtank_core.calibration.fitting import Calibrator, Subject
 from towtank_core.calibration.parameters import fitted_names, parameters_of, with_values
 from towtank_core.chain.recipe import Recipe, conflicts
 from towtank_core.notebook import notebook_table
+from towtank_core.notes import warnings_as_dicts
 from towtank_core.prediction.provenance import describe_case, provenance, references
 from towtank_core.prediction.result import (
     Prediction,
     predict,
     prepared_of,
     trace_of,
-    warnings_as_dicts,
 )
 from towtank_core.trials.scoring import Score, pooled_measures
 from towtank_plugins import Registry

@@ -15,7 +15,7 @@ from towtank.readers.tables.block import Reading
 from towtank.readers.tables.table import read_table
 from towtank_core import InputError, Note
 from towtank_core.errors import check_format
-from towtank_core.prediction.result import warnings_as_dicts
+from towtank_core.notes import warnings_as_dicts
 from towtank_motions import correlation
 
 RESULT_FORMAT = 1

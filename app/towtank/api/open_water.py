@@ -16,8 +16,8 @@ from towtank.readers.cells.text import file_provenance
 from towtank.readers.conversions import Model
 from towtank.readers.section import read_section
 from towtank_core import Case, InputError, Note, OpenWater, Propeller, open_water_curves
+from towtank_core.notes import warnings_as_dicts
 from towtank_core.prediction.open_water import Diagram, ship_curves
-from towtank_core.prediction.result import warnings_as_dicts
 from towtank_core.reduction.correction import corrected_open_water
 from towtank_core.settings import Positive, Settings
 from towtank_plugins import Registry

@@ -5,9 +5,9 @@ from typing import Any
 from towtank.api.arguments.cases import CaseLike, prepare_case
 from towtank.api.arguments.selection import RecipeLike, registry_or_installed, select_recipe
 from towtank_core import InputError, Note
+from towtank_core.notes import warnings_as_dicts
 from towtank_core.prediction.provenance import describe_case, provenance_of
 from towtank_core.prediction.repeats import fit_quality, repeated_runs
-from towtank_core.prediction.result import warnings_as_dicts
 from towtank_core.settings import Positive, Settings
 from towtank_plugins import Registry
 from towtank_plugins.registry import Spec

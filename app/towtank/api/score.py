@@ -16,7 +16,7 @@ from towtank.readers.section import origin_of
 from towtank.readers.tables.layout import TEXT, Layout, Quantity
 from towtank.readers.tables.table import read_table
 from towtank.readers.tables.vocabulary import LAYOUTS
-from towtank_core import Case, Coverage, InputError, Trials, carry
+from towtank_core import Case, Coverage, InputError, Trials, interpolate_runs
 from towtank_core.numerics.speeds import MARGIN
 from towtank_core.trials.scoring import Score, leave_out
 from towtank_plugins import Registry
@@ -78,9 +78,11 @@ def on_curve(curve: Trials, trials: Trials, case: Case | None) -> Score:
     )
     if reached is None:
         raise InputError(f"{curve.place()}: reaches no trial speed; check the units of V")
-    power = factor * carry(curve.V, curve.power / curve.V**3, reached.V) * reached.V**3
+    power = factor * interpolate_runs(curve.V, curve.power / curve.V**3, reached.V) * reached.V**3
     revolutions = (
-        None if curve.n is None else carry(curve.V, curve.n / curve.V, reached.V) * reached.V
+        None
+        if curve.n is None
+        else interpolate_runs(curve.V, curve.n / curve.V, reached.V) * reached.V
     )
     if not 0.1 < np.median(power / reached.power) < 10:
         raise InputError(

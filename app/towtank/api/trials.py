@@ -24,15 +24,15 @@ from towtank_core import KNOT, Array, Case, InputError, Note
 from towtank_core.case.tables import PowerKind
 from towtank_core.chain.recipe import Choice, Recipe, conflicts
 from towtank_core.notebook import notebook_table
+from towtank_core.notes import warnings_as_dicts
 from towtank_core.numerics.arrays import in_knots
 from towtank_core.numerics.speeds import Coverage, distinct_speeds
 from towtank_core.prediction.provenance import describe_case, provenance, references
-from towtank_core.prediction.result import warnings_as_dicts
 from towtank_core.speed_trial.analysis import Analysis, analyse
 from towtank_core.speed_trial.contract import at_other_draught, predicted, speed_at_power
 from towtank_core.speed_trial.description import Current
 from towtank_core.speed_trial.load import Recipes
-from towtank_core.trials.plausibility import curve_doubts, run_doubts
+from towtank_core.trials.plausibility import curve_warnings, run_warnings
 from towtank_core.trials.runs import Fairing, check_reciprocal, fair
 from towtank_plugins import Registry
 
@@ -96,7 +96,7 @@ def trials(
         read = read_trial_runs(source.runs, request.runs, request.residual_torque)
     runs, kind, trial = read.runs, read.power_kind, request.trial
     notes = [
-        *(Note("data_quality", remark) for remark in (*read.reading.remarks, *run_doubts(runs))),
+        *(Note("data_quality", remark) for remark in (*read.reading.remarks, *run_warnings(runs))),
         *check_reciprocal(runs),
     ]
     cases = [
@@ -112,7 +112,7 @@ def trials(
     )
     groups, means = runs.settings(), analysis.means()
     ships, firsts = [name for name, _ in groups], [own[0] for own in groups.values()]
-    doubts = curve_doubts(
+    doubts = curve_warnings(
         means["V"], means["P"], means["n"], ships, lambda i: runs.place(firsts[i])
     )
     notes += [*analysis.notes, *(Note("data_quality", doubt) for doubt in doubts)]

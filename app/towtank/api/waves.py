@@ -19,9 +19,9 @@ from towtank.api.score import labelled_by, on_curve, read_power_curve, remarks_o
 from towtank.readers.cells.foreign import reading_with
 from towtank.readers.cells.text import file_provenance
 from towtank_core import InputError, NotApplicable, WavePower
+from towtank_core.notes import warnings_as_dicts
 from towtank_core.prediction.in_waves import power_in_waves
 from towtank_core.prediction.provenance import describe_case, provenance_of
-from towtank_core.prediction.result import warnings_as_dicts
 from towtank_core.waves.response import Tails, responses
 from towtank_plugins import Registry
 from towtank_plugins.loading import EVERY_METHOD

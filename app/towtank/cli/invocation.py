@@ -14,7 +14,7 @@ from towtank.output.figures.drawing import figure_kind
 from towtank.output.files import Content, check_ending, check_outputs, write_whole
 from towtank.output.formats import as_csv, as_xlsx, json_parts
 from towtank.output.terminal import render, tell
-from towtank.output.view import View, inert
+from towtank.output.view import View, escape_controls
 from towtank.readers.cells.foreign import reading_with
 from towtank.readers.fleet_file import inputs_of
 from towtank.readers.trial_file import trial_inputs
@@ -75,7 +75,7 @@ class Invocation:
 
     def announce(self, written: list[Path], next_step: str) -> None:
         lines = [*(f"wrote {path}" for path in written), next_step]
-        self._print(inert("\n".join(lines)) + "\n")
+        self._print(escape_controls("\n".join(lines)) + "\n")
 
     def show(self, view: View, netcdf: Callable[[], bytes] | None = None) -> None:
         content: Content

@@ -10,7 +10,7 @@ from typing import Any, cast
 
 import attrs
 
-from towtank.output.view import Records, inert
+from towtank.output.view import Records, escape_controls
 from towtank_core import InputError
 from towtank_core.study.ranking import Coded
 
@@ -100,7 +100,7 @@ def _keys(records: Records) -> list[str]:
 def _csv_cell(value: object) -> object:
     if not isinstance(value, str):
         return value
-    text = inert(value)
+    text = escape_controls(value)
     return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text
 
 
@@ -140,7 +140,7 @@ def as_xlsx(sheets: Mapping[str, Records]) -> bytes:
             for row, record in enumerate(records, 1):
                 for column, value in enumerate(map(record.get, keys)):
                     if isinstance(value, str):
-                        sheet.write_string(row, column, inert(value))
+                        sheet.write_string(row, column, escape_controls(value))
                     elif value is not None:
                         sheet.write(row, column, value)
     return content.getvalue()

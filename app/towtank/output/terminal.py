@@ -9,7 +9,7 @@ from itertools import zip_longest
 
 from rich.cells import cell_len, chop_cells
 
-from towtank.output.view import Listing, inert
+from towtank.output.view import Listing, escape_controls
 
 WIDTH = 100
 _NARROWEST = 60
@@ -27,7 +27,7 @@ def render(blocks: Iterable[Listing | str], on_screen: bool = False) -> str:
 
 def _folded(text: str, width: int) -> list[str]:
     lines = []
-    for line in inert(text).expandtabs().split("\n"):
+    for line in escape_controls(text).expandtabs().split("\n"):
         if cell_len(line) <= width:
             lines.append(line)
             continue
@@ -44,7 +44,7 @@ def _listing(listing: Listing, width: int, styled: bool) -> Iterator[str]:
     sides = listing.align.ljust(len(listing.headers), "r")
     full = (row for row in listing.rows if len(row) == len(listing.headers))
     columns = [
-        {line for cell in set(cells) for line in inert(cell).expandtabs().split("\n")}
+        {line for cell in set(cells) for line in escape_controls(cell).expandtabs().split("\n")}
         for cells in zip(listing.headers, *full, strict=True)
     ]
     most = [max(map(cell_len, lines)) for lines in columns]
@@ -104,7 +104,7 @@ def _table(listing: Listing, widths: dict[int, int], sides: str, width: int) -> 
 def tell(messages: Iterable[str]) -> None:
     """Write to standard error. Lines are kept whole unless a person is reading them."""
     for message in messages:
-        for line in inert(message).splitlines():
+        for line in escape_controls(message).splitlines():
             wrapped = textwrap.fill(
                 line, WIDTH, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False
             )

@@ -29,7 +29,7 @@ class Geometry:
         if value is not None:
             return value
         if derive is None:
-            raise NotApplicable(f"needs {self.section}.{name}")
+            raise NotApplicable.needs(f"{self.section}.{name}")
         return derive(self)
 
     def __getattr__(self, name: str) -> float:

@@ -89,7 +89,7 @@ class Flow:
     @property
     def temperature(self) -> Array:
         if self.fluid.temperature is None:
-            raise NotApplicable("needs the water's temperature; add it beside the density")
+            raise NotApplicable.needs("the water's temperature; add it beside the density")
         return self.fluid.temperature
 
     def dynamic_force(self, area: float) -> Array:

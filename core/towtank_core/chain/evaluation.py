@@ -53,7 +53,7 @@ _STAGE = "propulsion_point"
 class Evaluation:
     """Results on the axes (sample, *stages, speed), NaN exactly where a finding is a fault.
 
-    They are read-only, and may be `folded`. What methods declare of one another is not among the
+    They are read-only, and may be broadcast. What methods declare of one another is not among the
     findings, since it does not depend on the case: see `declared`.
     """
 

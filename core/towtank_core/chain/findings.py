@@ -53,17 +53,21 @@ class Finding:
 
     def text_at(self, ship_speed: Array) -> str:
         """The text, with the speeds at which it holds if it depends on speed."""
+        return attrs.evolve(self, message=self._message_at(ship_speed)).text
+
+    def _message_at(self, ship_speed: Array) -> str:
         by_speed = self.by_speed
         if len(by_speed) != len(ship_speed) or self.kind == NOT_APPLICABLE:
-            return self.text
+            return self.message
         if self.is_fault or not by_speed.all():
-            return f"{self.text} (at {in_knots(ship_speed[by_speed])})"
-        return self.text
+            return f"{self.message} (at {in_knots(ship_speed[by_speed])})"
+        return self.message
 
     def note(self, ship_speed: Array | None = None) -> Note:
         """A warning as a result carries it."""
-        text = self.text if ship_speed is None else self.text_at(ship_speed)
-        return Note(cast(Kind, self.kind), text)
+        reason = self.message if ship_speed is None else self._message_at(ship_speed)
+        note = Note(cast(Kind, self.kind), reason)
+        return note.about_method(self.stage, self.method) if self.stage else note
 
     def pinned(self, place: Mapping[str, int]) -> Self:
         """The same, for only one method of each stage in `place`."""
@@ -149,7 +153,7 @@ def varying(shape: tuple[int, ...], *parts: tuple[int, ...]) -> tuple[int, ...]:
     )
 
 
-def paint(findings: Iterable[Finding], shape: tuple[int, ...]) -> Mask:
+def mask_of(findings: Iterable[Finding], shape: tuple[int, ...]) -> Mask:
     """The combinations for which any of the findings holds."""
     # Each is painted on only the axes that it depends on, and the small ones are joined first.
     layers: dict[tuple[int, ...], Mask] = {}

@@ -41,7 +41,7 @@ def check_needs(method: Method, inputs: Inputs, sections: bool = True) -> None:
         except NotApplicable as error:
             missing[str(error).removeprefix("needs ")] = None
     if missing:
-        raise NotApplicable(f"needs {', '.join(missing)}")
+        raise NotApplicable.needs(*missing)
 
 
 def needed(inputs: Inputs, path: str) -> object:

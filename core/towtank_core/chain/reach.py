@@ -29,7 +29,7 @@ def coverage_of(choice: Choice, case: Case) -> Coverage | Finding:
         if not isinstance(coverage, Coverage):
             raise BrokenContract(f"returned {type(coverage).__name__}, not Coverage")
         if coverage.speeds.size == 0:
-            raise NotApplicable("needs propulsion and resistance tests that share a speed")
+            raise NotApplicable.needs("propulsion and resistance tests that share a speed")
     except Exception as error:
         return fault_of(choice, error)
     return coverage

@@ -38,7 +38,7 @@ def frozen_or_none(value: ArrayLike | None) -> Array | None:
     return None if value is None else frozen(value)
 
 
-def folded(values: _Any) -> _Any:
+def unbroadcast(values: _Any) -> _Any:
     """Of a broadcast array, one slice on each axis along which it only repeats itself.
 
     Where all of a stage's methods give the same, a grid's results are such arrays. They read as
@@ -50,13 +50,13 @@ def folded(values: _Any) -> _Any:
 
 def count_marked(*masks: Mask) -> int:
     """How many cells all these masks, of one shape, mark."""
-    marked = reduce(np.logical_and, map(folded, masks))
+    marked = reduce(np.logical_and, map(unbroadcast, masks))
     return int(np.count_nonzero(marked)) * (masks[0].size // marked.size)
 
 
 def multiplicity(mask: Mask, shape: tuple[int, ...]) -> Indices:
     """For each cell of a folded `shape`, how many of those that `mask` marks it stands for."""
-    counts = folded(mask).astype(np.intp)
+    counts = unbroadcast(mask).astype(np.intp)
     for axis, (size, whole) in enumerate(zip(shape, mask.shape, strict=True)):
         if size < whole:
             counts = counts.sum(axis, keepdims=True) * (whole // counts.shape[axis])

@@ -12,7 +12,7 @@ from towtank_core.numerics.arrays import Array, Value
 Polynomial: TypeAlias = tuple[Array, ...]
 
 
-def evaluate(polynomial: Sequence[Value], x: Value) -> Array:
+def polynomial_at(polynomial: Sequence[Value], x: Value) -> Array:
     result: Value = polynomial[-1] if len(polynomial) else 0.0
     for coefficient in polynomial[-2::-1]:
         result = result * x + coefficient

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from towtank_core.numerics.arrays import Array, Value, blockwise
-from towtank_core.numerics.fitting import evaluate
+from towtank_core.numerics.fitting import polynomial_at
 
 _NEWTON_STEPS = 8
 _LAST_STEP = 1e-7  # convergence is quadratic, so the error left is near 1e-14
@@ -52,9 +52,9 @@ def _pick(value: Value, at: NDArray[np.intp]) -> Array:
 
 
 def _bisect(polynomial: list[Array], low: Array, high: Array) -> Array:
-    bracketed = (evaluate(polynomial, low) >= 0) & (evaluate(polynomial, high) <= 0)
+    bracketed = (polynomial_at(polynomial, low) >= 0) & (polynomial_at(polynomial, high) <= 0)
     for _ in range(_BISECTIONS if bracketed.any() else 0):
         middle = (low + high) / 2
-        above = evaluate(polynomial, middle) > 0
+        above = polynomial_at(polynomial, middle) > 0
         low, high = np.where(above, middle, low), np.where(above, high, middle)
     return np.where(bracketed, (low + high) / 2, np.nan)

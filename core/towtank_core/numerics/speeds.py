@@ -35,7 +35,7 @@ def distinct_speeds(speed: Array) -> Array:
     return group_means(group_repeats(speed), speed)
 
 
-def carry(tested: Array, values: Value, speed: Array) -> Array:
+def interpolate_runs(tested: Array, values: Value, speed: Array) -> Array:
     """Average repeats of `values` at the `tested` speeds, and interpolate to `speed` by PCHIP.
 
     Beyond the ends the curve goes on along its tangent. Next to a NaN it is NaN.

@@ -15,7 +15,7 @@ from towtank_core.chain.recipe import Choice, Recipe
 from towtank_core.errors import TowtankError
 from towtank_core.notes import Note
 from towtank_core.numerics.arrays import KNOT, Array, in_knots
-from towtank_core.prediction.result import sound_trace, with_added_resistance
+from towtank_core.prediction.result import checked_trace, with_added_resistance
 from towtank_core.stages.inputs import extend
 from towtank_core.stages.waves import CalmWater, WaveIncrease, WaveInput
 from towtank_core.waves.response import Response, Tails
@@ -97,7 +97,7 @@ def _calm_water(case: Case, recipe: Recipe, speed: float, notes: list[Note]) -> 
 
     speeds = np.array([speed])
     try:
-        trace = sound_trace(evaluation := evaluate(case, recipe.grid(), speeds), speeds)
+        trace = checked_trace(evaluation := evaluate(case, recipe.grid(), speeds), speeds)
     except TowtankError as error:
         notes.append(Note("data_quality", f"no calm-water point, so no totals: {error}"))
         return str(error)

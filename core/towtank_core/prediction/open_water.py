@@ -70,7 +70,7 @@ class _BladeInput(Inputs):
         return blade_reynolds_number(self.flow, chord / self.case.scale)
 
     def __getattr__(self, name: str) -> Any:
-        raise NotApplicable(f"needs {name}, which only a prediction has")
+        raise NotApplicable.needs(f"{name}, which only a prediction has")
 
 
 def ship_curves(case: Case, curves: Curves, scaling: Choice) -> tuple[Curves | None, list[Note]]:

@@ -24,9 +24,9 @@ from towtank_core.chain.recipe import Recipe
 from towtank_core.chain.trace import TowedTrace, Trace
 from towtank_core.errors import NotApplicable, PredictionError, TowtankError
 from towtank_core.notebook import notebook_table
-from towtank_core.notes import Note
+from towtank_core.notes import Note, warnings_as_dicts
 from towtank_core.numerics.arrays import KNOT, Array, Value, frozen, in_knots
-from towtank_core.numerics.speeds import MARGIN, Coverage, carry
+from towtank_core.numerics.speeds import MARGIN, Coverage, interpolate_runs
 from towtank_core.prediction.explain import Step, explain
 from towtank_core.prediction.implied import implied_by
 from towtank_core.prediction.provenance import describe_case, provenance_of
@@ -65,7 +65,7 @@ def raise_any_fault(findings: Iterable[Finding], ship_speed: Array) -> None:
             raise error_of(finding, ship_speed)
 
 
-def sound_trace(evaluation: Evaluation, ship_speed: Array) -> Trace:
+def checked_trace(evaluation: Evaluation, ship_speed: Array) -> Trace:
     """The intermediates, or the first fault as an error."""
     raise_any_fault(evaluation.findings, ship_speed)
     assert evaluation.trace is not None
@@ -79,10 +79,6 @@ def recipe_coverage(case: Case, recipe: Recipe) -> Coverage:
     if isinstance(coverage, Finding):
         raise error_of(coverage, frozen([]))
     return coverage
-
-
-def warnings_as_dicts(notes: Iterable[Note]) -> list[dict[str, str]]:
-    return [{"kind": note.kind, "message": note.message} for note in notes]
 
 
 @attrs.frozen(eq=False, repr=False)
@@ -186,7 +182,9 @@ class Prediction:
             if test is None or column is None:
                 return None
             return np.where(
-                Coverage.of(test.V).allows(speed), factor * carry(test.V, column, speed), np.nan
+                Coverage.of(test.V).allows(speed),
+                factor * interpolate_runs(test.V, column, speed),
+                np.nan,
             )
 
         return {
@@ -283,7 +281,7 @@ def score_recipe(case: Case, recipe: Recipe) -> tuple[Score | None, tuple[LeftOu
             return None, left_out
         evaluation = evaluate(case, recipe.grid(), trials.V)
     return attrs.evolve(
-        score_of(trials, sound_trace(evaluation, trials.V)), left_out=left_out
+        score_of(trials, checked_trace(evaluation, trials.V)), left_out=left_out
     ), left_out
 
 
@@ -307,6 +305,6 @@ def _unexplained(score: Score | None) -> list[Note]:
 
 def with_added_resistance(case: Case, recipe: Recipe, ship_speed: Array, added: Value) -> Trace:
     """The chain with a force [N] added to the ship's resistance."""
-    return sound_trace(
+    return checked_trace(
         evaluate(case, recipe.grid(), ship_speed, added_resistance=added), ship_speed
     )

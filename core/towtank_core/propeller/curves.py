@@ -9,7 +9,7 @@ import numpy as np
 from towtank_core.case.model import Case
 from towtank_core.errors import NotApplicable
 from towtank_core.numerics.arrays import Array, Mask, Value, blockwise
-from towtank_core.numerics.fitting import Polynomial, derivative, evaluate, fit_polynomial
+from towtank_core.numerics.fitting import Polynomial, derivative, fit_polynomial, polynomial_at
 from towtank_core.numerics.roots import falling_root, newton
 
 
@@ -39,10 +39,10 @@ class Curves:
         )
 
     def thrust_coefficient(self, j: Value) -> Array:
-        return evaluate(self.kt, j)
+        return polynomial_at(self.kt, j)
 
     def torque_coefficient(self, j: Value) -> Array:
-        return evaluate(self.kq, j)
+        return polynomial_at(self.kq, j)
 
     def untested(self, j: Array) -> Mask:
         return (j < self.j_low) | (j > self.j_high)
@@ -77,8 +77,8 @@ class Curves:
         This is most of a study's work, so all of it is done in one pass over the grid.
         """
         middle, first = self._middle, derivative(self.kt)
-        bend = np.minimum(evaluate(derivative(first), middle) / 2, 0)
-        slope = evaluate(first, middle) - 2 * bend * middle
+        bend = np.minimum(polynomial_at(derivative(first), middle) / 2, 0)
+        slope = polynomial_at(first, middle) - 2 * bend * middle
         bollard = self.thrust_coefficient(middle) - (slope + bend * middle) * middle
         square, terms = slope * slope / 4 - bollard * bend, len(self.kt)
 
@@ -103,7 +103,7 @@ class Curves:
             guess -= slope
             np.divide(bollard, guess, out=guess)
             j = newton(_less(curves[:terms], load, 2), guess, low, high)
-            n, power = inflow / (diameter * j), evaluate(curves[terms:], j)
+            n, power = inflow / (diameter * j), polynomial_at(curves[terms:], j)
             for factor in (absorption, n, n, n):
                 power *= factor
             return [j, n, power]
@@ -149,7 +149,7 @@ def open_water_curves(case: Case) -> Curves:
     """The least-squares curves of the open-water test of a prepared case."""
     test = case.open_water
     if test is None or test.J is None or test.KT is None or test.KQ is None:
-        raise NotApplicable("needs [open_water]")
+        raise NotApplicable.needs("[open_water]")
     return Curves.fitted(test.J, test.KT, test.KQ, test.degree)
 
 

@@ -9,8 +9,8 @@ import numpy as np
 from towtank_core.case.model import Case
 from towtank_core.case.tables import LoadVarying
 from towtank_core.numerics.arrays import Array
-from towtank_core.numerics.fitting import Polynomial, evaluate, fit_line, fit_polynomial
-from towtank_core.numerics.speeds import carry
+from towtank_core.numerics.fitting import Polynomial, fit_line, fit_polynomial, polynomial_at
+from towtank_core.numerics.speeds import interpolate_runs
 from towtank_core.propeller.curves import Curves, coefficients_of
 
 
@@ -59,15 +59,17 @@ class LoadFits:
         nodes = (low, (low + high) / 2, high)
 
         def carried(curve: Polynomial) -> Polynomial:
-            ordinates = [carry(self.speed, evaluate(curve, node), speed) for node in nodes]
+            ordinates = [
+                interpolate_runs(self.speed, polynomial_at(curve, node), speed) for node in nodes
+            ]
             quadratic = fit_polynomial(np.stack(nodes, -1), np.stack(ordinates, -1), 2)
             return tuple(coefficient[..., 0] for coefficient in quadratic)
 
         return Curves(
             carried(self.curves.kt),
             carried(self.curves.kq),
-            carry(self.speed, self.curves.j_low, speed),
-            carry(self.speed, self.curves.j_high, speed),
+            interpolate_runs(self.speed, self.curves.j_low, speed),
+            interpolate_runs(self.speed, self.curves.j_high, speed),
             behind_hull=True,
         )
 

@@ -20,7 +20,7 @@ from towtank_core.case.water import DEFAULT_TEMPERATURE
 from towtank_core.errors import InputError, NotApplicable
 from towtank_core.notes import Note
 from towtank_core.numerics.arrays import frozen
-from towtank_core.numerics.fitting import evaluate
+from towtank_core.numerics.fitting import polynomial_at
 from towtank_core.numerics.speeds import distinct_speeds
 from towtank_core.propeller.curves import coefficients_of
 from towtank_core.reduction import particulars, plausibility, quality, ramps
@@ -115,14 +115,14 @@ def _open_water_coefficients(case: Case, test: OpenWater) -> OpenWater:
     update: dict[str, Any] = {"V": None, "n": None, "T": None, "Q": None, "torque_tare": ()}
     if test.V is not None and test.n is not None and test.T is not None and test.Q is not None:
         diameter = case.model_diameter
-        torque = test.Q - evaluate(test.torque_tare, test.n)
+        torque = test.Q - polynomial_at(test.torque_tare, test.n)
         kt, kq = coefficients_of(test.n, test.T, torque, diameter, density)
         update |= {"J": frozen(test.V / (test.n * diameter)), "KT": frozen(kt), "KQ": frozen(kq)}
         if test.reynolds_number is None and test.rate_of_revolutions is None:
             update["rate_of_revolutions"] = float(test.n.mean())
     elif test.KQ is not None and test.torque_tare and (n := test.rate_of_revolutions) is not None:
         friction = coefficients_of(
-            n, 0, evaluate(test.torque_tare, n), case.model_diameter, density
+            n, 0, polynomial_at(test.torque_tare, n), case.model_diameter, density
         )[1]
         update["KQ"] = frozen(test.KQ - friction)
     test = test.model_copy(update=update)
@@ -139,7 +139,7 @@ def _without_tares(case: Case, test: PropelledTest) -> PropelledTest:
                 f"{key}: give one polynomial for each of the {case.screw.count:g} shafts, "
                 f"not {len(tares)}"
             )
-        tare = sum(evaluate(polynomial, argument) for polynomial in tares)
+        tare = sum(polynomial_at(polynomial, argument) for polynomial in tares)
         update |= {column: frozen(getattr(test, column) - tare), key: ()}
     return test.model_copy(update=update)
 

@@ -21,7 +21,7 @@ from towtank_core.case.tables import (
     Waves,
 )
 from towtank_core.numerics.arrays import GRAVITY, Array
-from towtank_core.numerics.speeds import Coverage, carry
+from towtank_core.numerics.speeds import Coverage, interpolate_runs
 from towtank_core.propeller.curves import coefficients_of
 from towtank_core.propeller.loads import LoadFits
 from towtank_core.reduction.blockage import plate_friction
@@ -242,7 +242,7 @@ def towed_resistance(case: Case, speed: Array) -> Array:
     test = case.appended_resistance or case.resistance
     if test is None or test.estimator:
         return np.full_like(speed, np.nan)
-    force = carry(test.V, test.R / test.V**2, speed) * speed**2
+    force = interpolate_runs(test.V, test.R / test.V**2, speed) * speed**2
     return np.where(Coverage.of(test.V).allows(speed), force, np.nan)
 
 

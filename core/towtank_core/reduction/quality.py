@@ -8,12 +8,12 @@ import numpy as np
 from towtank_core.case.model import Case
 from towtank_core.case.tables import LoadVarying, OpenWater, Resistance, Trials
 from towtank_core.notes import Note
-from towtank_core.numerics.speeds import Coverage, carry, group_means, group_repeats
+from towtank_core.numerics.speeds import Coverage, group_means, group_repeats, interpolate_runs
 from towtank_core.propeller.curves import open_water_curves
 from towtank_core.propeller.loads import LoadFits
 from towtank_core.reduction.blockage import plate_friction
 from towtank_core.reduction.plausibility import towed_resistance
-from towtank_core.trials.plausibility import curve_doubts
+from towtank_core.trials.plausibility import curve_warnings
 
 _REPEATS_DIFFER = 0.02  # of their mean
 _SPIKE = 0.05  # of the nearer neighbour's C_T
@@ -36,7 +36,7 @@ def notes(case: Case) -> Iterator[Note]:
         elif isinstance(table, LoadVarying):
             found = _load_varying(case, table)
         elif isinstance(table, Trials):
-            found = curve_doubts(table.V, table.power, table.n, table.ship, table.place)
+            found = curve_warnings(table.V, table.power, table.n, table.ship, table.place)
         yield from (Note("data_quality", f"[{name}]: {message}") for message in found)
 
 
@@ -86,7 +86,7 @@ def disagreements(case: Case) -> Iterator[Note]:
             found["load_varying"] = fits.speed[known], (1 - towed / 2 / thrust)[known]
     for (one, (speed, t)), (other, (tested, own)) in combinations(found.items(), 2):
         if (shared := Coverage.of(tested).allows(speed)).any():
-            first, second = t[shared].mean(), carry(tested, own, speed[shared]).mean()
+            first, second = t[shared].mean(), interpolate_runs(tested, own, speed[shared]).mean()
             if abs(first - second) > _TESTS_DIFFER:
                 message = (
                     f"[{one}] and [{other}] disagree: t is {first:.2f} and {second:.2f}. A "

@@ -10,8 +10,8 @@ from towtank_core.chain.evaluation import evaluate
 from towtank_core.chain.recipe import Recipe
 from towtank_core.errors import InputError
 from towtank_core.numerics.arrays import Array, Value, in_knots
-from towtank_core.numerics.speeds import MARGIN, Coverage, carry
-from towtank_core.prediction.result import recipe_coverage, sound_trace
+from towtank_core.numerics.speeds import MARGIN, Coverage, interpolate_runs
+from towtank_core.prediction.result import checked_trace, recipe_coverage
 
 
 def predicted(case: Case, recipe: Recipe, kind: PowerKind, ship_speed: Array) -> dict[str, Array]:
@@ -19,7 +19,9 @@ def predicted(case: Case, recipe: Recipe, kind: PowerKind, ship_speed: Array) ->
     reached = recipe_coverage(case, recipe).allows(ship_speed / case.speed_scale)
     power, n = np.full((2, len(ship_speed)), np.nan)
     if reached.any():
-        trace = sound_trace(evaluate(case, recipe.grid(), ship_speed[reached]), ship_speed[reached])
+        trace = checked_trace(
+            evaluate(case, recipe.grid(), ship_speed[reached]), ship_speed[reached]
+        )
         power[reached], n[reached] = (
             trace.delivered_power.ravel() / case.efficiency(kind),
             trace.revolutions.ravel(),
@@ -37,7 +39,7 @@ def speed_at_power(points: Mapping[str, Array], power: float) -> tuple[float, fl
     speed = points["V"]
     tested = Coverage.of(speed)
     fine = np.linspace(tested.low * (1 - MARGIN), tested.high * (1 + MARGIN), 2001)
-    curve = carry(speed, points["P"] / speed**3, fine) * fine**3
+    curve = interpolate_runs(speed, points["P"] / speed**3, fine) * fine**3
     if not curve[0] <= power <= curve[-1]:
         raise InputError(
             f"the contract power, {power / 1e3:.0f} kW in calm water, is beyond the trial's curve, "
@@ -50,4 +52,4 @@ def speed_at_power(points: Mapping[str, Array], power: float) -> tuple[float, fl
         )
     after = max(int((curve >= power).argmax()), 1)
     found = np.interp([power], curve[after - 1 : after + 1], fine[after - 1 : after + 1])
-    return float(found[0]), float((carry(speed, points["n"] / speed, found) * found)[0])
+    return float(found[0]), float((interpolate_runs(speed, points["n"] / speed, found) * found)[0])

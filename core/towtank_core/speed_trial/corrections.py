@@ -149,7 +149,7 @@ class Corrections:
     def deep_water(self, power: Array) -> DeepWater | None:
         def inputs() -> DepthInput:
             if (depth := self.runs.depth) is None:
-                raise NotApplicable("needs the column depth")
+                raise NotApplicable.needs("the column depth")
             ship = self.base.ship
             self.runs.require(
                 "depth",
@@ -207,7 +207,7 @@ class Corrections:
             if angle is None and direction is not None and runs.heading is not None:
                 angle = direction - runs.heading
             if height is None:
-                raise NotApplicable(f"needs the column {name}_height")
+                raise NotApplicable.needs(f"the column {name}_height")
             if angle is None:
                 raise NotApplicable(
                     f"needs the column {name}_angle, or {name}_direction and heading"
@@ -238,9 +238,9 @@ class Corrections:
     ) -> Array | None:
         def with_efficiency() -> Inputs:
             if not self._columns(starts):
-                raise NotApplicable(f"needs the columns {starts[0]}…")
+                raise NotApplicable.needs(f"the columns {starts[0]}…")
             if "eta_d" not in self.loading.values:
-                raise NotApplicable("needs η_D")
+                raise NotApplicable.needs("η_D")
             return inputs()
 
         found = self._run(stage, self._columns(starts), AddedResistance, with_efficiency)

@@ -15,7 +15,7 @@ from towtank_core.chain.recipe import Recipe
 from towtank_core.errors import TowtankError
 from towtank_core.notes import Note
 from towtank_core.numerics.arrays import Array, Value, in_knots
-from towtank_core.prediction.result import raise_any_fault, recipe_coverage, sound_trace
+from towtank_core.prediction.result import checked_trace, raise_any_fault, recipe_coverage
 from towtank_core.speed_trial.description import Load
 from towtank_core.stages.outputs import OperatingPoint
 
@@ -67,7 +67,7 @@ class Variation:
         )
         allowed = coverage.allows(ship_speed / case.speed_scale)
         speed = np.where(allowed | (np.abs(ends / ship_speed - 1) > _FARTHEST), ship_speed, ends)
-        trace = sound_trace(evaluate(case, recipe.grid(), speed), speed)
+        trace = checked_trace(evaluate(case, recipe.grid(), speed), speed)
         demand, calm = trace.demand, trace.point
 
         def changes(quantity: str) -> tuple[Array, Array]:

@@ -8,8 +8,8 @@ import numpy as np
 from towtank_core.case.tables import HullTest, Resistance
 from towtank_core.errors import NotApplicable
 from towtank_core.numerics.arrays import Array, frozen
-from towtank_core.numerics.fitting import evaluate, fit_polynomial
-from towtank_core.numerics.speeds import carry
+from towtank_core.numerics.fitting import fit_polynomial, polynomial_at
+from towtank_core.numerics.speeds import interpolate_runs
 from towtank_core.stages.inputs import Coefficients, Inputs
 
 
@@ -30,7 +30,7 @@ class AnalysisInput(Inputs):
     def residuary(self, speed: Array) -> Array:
         """The bare hull's C_R, from the resistance test."""
         if self.case.resistance is None:
-            raise NotApplicable("needs [resistance]")
+            raise NotApplicable.needs("[resistance]")
         return self._residuary(self.case.resistance, speed)
 
     def appendages(self, speed: Array) -> tuple[Array, Array]:
@@ -61,7 +61,7 @@ class AnalysisInput(Inputs):
 def faired(test: Resistance, residuary: Array, speed: Array) -> Array:
     """A towed test's C_R, run by run, at other speeds."""
     if test.smoothing_degree is None:
-        return carry(test.V, residuary, speed)
+        return interpolate_runs(test.V, residuary, speed)
     middle = np.mean(test.V)
     curve = fit_polynomial(test.V / middle - 1, residuary, test.smoothing_degree)
-    return evaluate(curve, speed / middle - 1)
+    return polynomial_at(curve, speed / middle - 1)

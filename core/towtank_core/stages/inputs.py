@@ -48,7 +48,7 @@ class Inputs:
         except InputError as error:
             if model.name not in self.case.plugin:
                 raise MissingSection(model) from None
-            raise NotApplicable(f"needs [plugin.{model.name}]: {error}") from None
+            raise NotApplicable.needs(f"[plugin.{model.name}]: {error}") from None
 
 
 def extend(inputs: Inputs, into: type[_Extended], **added: Any) -> _Extended:
@@ -231,5 +231,5 @@ def blade_reynolds_number(flow: BladeFlow, model_chord: float) -> Array:
     if flow.reynolds_number is not None:
         return frozen(flow.reynolds_number)
     if flow.reynolds_per_metre is None:
-        raise NotApplicable("needs open_water.reynolds_number or rate_of_revolutions")
+        raise NotApplicable.needs("open_water.reynolds_number or rate_of_revolutions")
     return flow.reynolds_per_metre * model_chord

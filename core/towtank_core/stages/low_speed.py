@@ -61,7 +61,7 @@ class LowSpeedFit(FormFactor):
         """The test, its model speeds [m/s] and its towed forces [N]."""
         test = x.case.resistance
         if test is None:
-            raise NotApplicable("needs [resistance]")
+            raise NotApplicable.needs("[resistance]")
         return test, test.V, test.R
 
     def plot(self, x: FormFactorInput) -> LowSpeedPlot:

@@ -53,7 +53,7 @@ class Seaway:
     def mean(self, response: Callable[[int, Array], Value]) -> Array:
         """2 ∫ r S dω in each run, from r(run, ω) per amplitude squared."""
         if self._spectra is None:
-            raise NotApplicable(f"needs the column {self.name}_period")
+            raise NotApplicable.needs(f"the column {self.name}_period")
         return np.array(
             [
                 0 if own is None else 2 * own.integral(response(run, own.omega))
@@ -77,12 +77,12 @@ class SeaInput(Inputs):
         It is linear between those speeds. Beyond them, and beyond its frequencies, the ends hold.
         """
         if self.case.waves is None:
-            raise NotApplicable("needs a case with [waves]")
+            raise NotApplicable.needs("a case with [waves]")
         found = responses(self.case, self.case.waves)
         key, share = "R", frozen(1)
         if key not in found[0].values:
             if "T" not in found[0].values or self._thrust_deduction is None:
-                raise NotApplicable("needs the column R in [waves]; or T, and a propulsion test")
+                raise NotApplicable.needs("the column R in [waves]; or T, and a propulsion test")
             key, share = "T", 1 - self._thrust_deduction
         speeds = np.array([one.speed for one in found])
 
@@ -143,7 +143,7 @@ class DepthInput(Inputs):
     def efficiency(self) -> Array:
         """The effective power over `power`."""
         if self._efficiency is None:
-            raise NotApplicable("needs η_D")
+            raise NotApplicable.needs("η_D")
         return self._efficiency
 
 

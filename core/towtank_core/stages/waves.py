@@ -45,7 +45,7 @@ class WaveInput(Inputs):
         """The mean increase 2 ∫ (δX/ζ²) S dω at ship scale, in SI."""
         if quantity not in self._increases:
             columns = "the columns n and Q" if quantity == "P" else f"the column {quantity}"
-            raise NotApplicable(f"needs {columns} in [waves]")
+            raise NotApplicable.needs(f"{columns} in [waves]")
         return self._increases[quantity]
 
     @property
@@ -55,7 +55,7 @@ class WaveInput(Inputs):
     @property
     def calm(self) -> CalmWater:
         if isinstance(self._calm, str):
-            raise NotApplicable(f"needs the calm-water point, and {self._calm}")
+            raise NotApplicable.needs(f"the calm-water point, and {self._calm}")
         return self._calm
 
 

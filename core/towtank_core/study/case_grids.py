@@ -9,11 +9,11 @@ import numpy as np
 
 from towtank_core.case.model import Case
 from towtank_core.case.tables import Trials
-from towtank_core.chain.findings import Finding, paint
+from towtank_core.chain.findings import Finding, mask_of
 from towtank_core.chain.reach import declared, towed_grid
 from towtank_core.chain.recipe import Choice, Grid, Recipe, shape_of
 from towtank_core.notes import FLAGGED, INCONSISTENT
-from towtank_core.numerics.arrays import Array, Mask, folded
+from towtank_core.numerics.arrays import Array, Mask, unbroadcast
 from towtank_core.stages.bases import STAGES
 from towtank_core.study.influence import Influence, alive_methods
 from towtank_core.study.log_errors import GridErrors
@@ -43,7 +43,7 @@ class Plan:
         if towed not in self._mismatched:
             grid = towed_grid(self.grid) if towed else self.grid
             flags = (found for found in declared(grid, towed) if found.kind in INCONSISTENT)
-            self._mismatched[towed] = folded(paint(flags, shape_of(grid)))
+            self._mismatched[towed] = unbroadcast(mask_of(flags, shape_of(grid)))
         return self._mismatched[towed]
 
 
@@ -140,10 +140,12 @@ class CaseGrids:
         shown = self.shown
         assert shown is not None
         assert self.plan is not None
-        flags = paint((found for found in self.findings if found.kind in FLAGGED), self.sound.shape)
+        flags = mask_of(
+            (found for found in self.findings if found.kind in FLAGGED), self.sound.shape
+        )
         mismatched = self.plan.mismatched(towed=shown.revolutions is None)
         unflagged = np.broadcast_to(
-            folded(self.included) & ~(folded(flags) | mismatched), self.sound.shape
+            unbroadcast(self.included) & ~(unbroadcast(flags) | mismatched), self.sound.shape
         )
         results = (shown.speed, shown.power, shown.revolutions)
         several = self.measured is not None and len(self.measured.delivered_power) > 2
@@ -163,9 +165,9 @@ class CaseGrids:
         """Keep only what a fleet pools, which is far less to hand over from a worker."""
         _ = self.moments, self.log_errors
         self.shown = self.scored = self.plan = None
-        self.sound, self.included = folded(self.sound), folded(self.included)
+        self.sound, self.included = unbroadcast(self.sound), unbroadcast(self.included)
 
 
 def _ratios(predicted: Array, measured: Array) -> list[Array]:
     by_point = np.moveaxis(predicted, -1, 0)
-    return [folded(own) / trial for own, trial in zip(by_point, measured, strict=True)]
+    return [unbroadcast(own) / trial for own, trial in zip(by_point, measured, strict=True)]

@@ -14,7 +14,7 @@ from towtank_core.case.tables import Trials
 from towtank_core.chain.blocks import evaluate_in_blocks
 from towtank_core.chain.estimation import speeds_to_show
 from towtank_core.chain.evaluation import evaluate, evaluate_towed
-from towtank_core.chain.findings import FAILED, NOT_APPLICABLE, Finding, paint, varying
+from towtank_core.chain.findings import FAILED, NOT_APPLICABLE, Finding, mask_of, varying
 from towtank_core.chain.prepared import Prepared
 from towtank_core.chain.reach import (
     PROPULSION_STAGES,
@@ -29,9 +29,9 @@ from towtank_core.chain.recipe import Choice, Recipe, index_of, shape_of
 from towtank_core.chain.spot_checks import mixing_methods
 from towtank_core.errors import InputError, PredictionError, TowtankError
 from towtank_core.notes import INCONSISTENT, Note
-from towtank_core.numerics.arrays import Array, Mask, folded, in_knots
+from towtank_core.numerics.arrays import Array, Mask, in_knots, unbroadcast
 from towtank_core.numerics.speeds import Coverage
-from towtank_core.prediction.result import beyond_margin, score_of, sound_trace
+from towtank_core.prediction.result import beyond_margin, checked_trace, score_of
 from towtank_core.stages.bases import STAGES
 from towtank_core.study.case_grids import CaseGrids, Measured, Plan, Summary, Surface
 from towtank_core.study.size import check_size
@@ -109,7 +109,7 @@ class CaseStudy:
 def _evaluated(case: Case, trials: Trials, recipe: Recipe) -> tuple[Score | str, list[Finding]]:
     evaluation = evaluate(case, recipe.grid(), trials.V)
     try:
-        return score_of(trials, sound_trace(evaluation, trials.V)), evaluation.findings
+        return score_of(trials, checked_trace(evaluation, trials.V)), evaluation.findings
     except TowtankError as error:
         return str(error), []
 
@@ -135,10 +135,10 @@ def study_case(plan: Plan, prepared: Prepared) -> CaseStudy:
     shape, faults = shape_of(grid), [found for found in findings if found.is_fault]
     checked = slice(len(scored) or None)
     results = [values[..., checked] for values in (power, revolutions) if values is not None]
-    sound = np.broadcast_to(~folded(paint(faults, shape)), shape)
+    sound = np.broadcast_to(~unbroadcast(mask_of(faults, shape)), shape)
     if mixing := list(mixing_methods(case, grid, speed[checked], results, sound)):
         faults += mixing
-        sound, lost = ~paint(faults, shape), paint(mixing, shape)[..., np.newaxis]
+        sound, lost = ~mask_of(faults, shape), mask_of(mixing, shape)[..., np.newaxis]
         power = np.where(lost, np.nan, power)
         revolutions = None if revolutions is None else np.where(lost, np.nan, revolutions)
     gone = [one for one in plan.dropped if not (short and one.method.stage in PROPULSION_STAGES)]
@@ -152,7 +152,7 @@ def study_case(plan: Plan, prepared: Prepared) -> CaseStudy:
     included = sound
     if plan.consistent:
         flags = (w for w in warnings if w.kind in INCONSISTENT)
-        included = sound & ~(paint(flags, shape) | plan.mismatched(bool(short)))
+        included = sound & ~(mask_of(flags, shape) | plan.mismatched(bool(short)))
         if not included.any():
             raise InputError("no combination is consistent; drop --consistent, or widen --use")
     shown = slice(None) if ship_speed is None else slice(len(scored), None)

@@ -10,7 +10,7 @@ import numpy as np
 from towtank_core.chain.findings import Finding, merge_into
 from towtank_core.chain.recipe import Grid, Recipe, recipe_at, shape_of
 from towtank_core.notes import Note
-from towtank_core.numerics.arrays import Array, Mask, folded
+from towtank_core.numerics.arrays import Array, Mask, unbroadcast
 from towtank_core.study.case_study import CaseStudy
 from towtank_core.study.evidence import Evidence
 from towtank_core.trials.scoring import Moments
@@ -50,8 +50,8 @@ class Pool:
         if self.originals[-1] != number:
             study.repeats = self.cases[self.originals[-1]].case.name
         self.sound, self.included = (
-            self.sound & folded(grids.sound),
-            self.included & folded(grids.included),
+            self.sound & unbroadcast(grids.sound),
+            self.included & unbroadcast(grids.included),
         )
         for found in grids.findings:
             merge_into(self.findings.setdefault(found.note(), []), found)

@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from towtank_core.chain.recipe import Grid
-from towtank_core.numerics.arrays import Array, Indices, Mask, folded
+from towtank_core.numerics.arrays import Array, Indices, Mask, unbroadcast
 from towtank_core.stages.bases import STAGES
 
 _AXES = range(len(STAGES))
@@ -40,7 +40,7 @@ class Influence:
         speeds = power.shape[-1]
         tables: dict[tuple[int, int], list[Array]] = {}
         for speed in range(speeds):
-            y = _take(folded(power[..., speed]), kept)
+            y = _take(unbroadcast(power[..., speed]), kept)
             mean = y.mean()
             y = y - mean
             flat = y.ravel("K")
@@ -127,7 +127,7 @@ def _take(values: Any, kept: list[Indices]) -> Any:
 
 def alive_methods(sound: Mask) -> list[Indices]:
     """For each stage, the methods that give any result at all."""
-    own = folded(sound)
+    own = unbroadcast(sound)
     if own.all():
         return [np.arange(size) for size in sound.shape]
     alive = (
@@ -139,7 +139,7 @@ def alive_methods(sound: Mask) -> list[Indices]:
 def complete_subgrid(sound: Mask) -> list[Indices]:
     """Drop the method that fails most often, until every combination left has a result."""
     kept = alive_methods(sound)
-    while not _take(folded(sound), kept).all():
+    while not _take(unbroadcast(sound), kept).all():
         part = _take(sound, kept)
         rates = [part.mean(axis=_others(axis)) for axis in _AXES]
         axis = min((a for a in _AXES if len(kept[a]) > 1), key=lambda a: rates[a].min())

@@ -9,9 +9,8 @@ import numpy as np
 
 from towtank_core.chain.findings import Finding
 from towtank_core.chain.recipe import Grid, Recipe, recipe_at
-from towtank_core.notes import FLAGGED, Note
-from towtank_core.numerics.arrays import Array, Indices, Mask, folded, multiplicity
-from towtank_core.prediction.result import warnings_as_dicts
+from towtank_core.notes import FLAGGED, Note, warnings_as_dicts
+from towtank_core.numerics.arrays import Array, Indices, Mask, multiplicity, unbroadcast
 from towtank_core.stages.bases import STAGES
 from towtank_core.study.log_errors import Compact
 
@@ -120,7 +119,7 @@ class Ranking:
 
     @classmethod
     def of(cls, grid: Grid, scores: Mapping[str, Array], included: Mask) -> Self:
-        scores = {name: folded(values) for name, values in scores.items()}
+        scores = {name: unbroadcast(values) for name, values in scores.items()}
         order = np.flatnonzero(multiplicity(included, scores["power_rms"].shape))
         first, *rest = (values.ravel() for values in scores.values())
         order = order[np.argsort(first[order])]
@@ -178,7 +177,7 @@ class Ranking:
             + np.ravel_multi_index(tuple(along), whole)
         ).ravel()
         rows = np.repeat(np.arange(len(bounds) - 1), np.diff(bounds) * along.shape[1])
-        if folded(self.included).all():
+        if unbroadcast(self.included).all():
             return members, rows
         kept = self.included.ravel()[members]
         return members[kept], rows[kept]

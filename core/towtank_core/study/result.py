@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal, get_args
 import attrs
 import numpy as np
 
-from towtank_core.chain.findings import Finding, paint
+from towtank_core.chain.findings import Finding, mask_of
 from towtank_core.chain.reach import PROPULSION_STAGES, declared, towed_grid
 from towtank_core.chain.recipe import Grid, Recipe, index_of, option_columns
 from towtank_core.errors import InputError, NotApplicable, PredictionError
@@ -152,7 +152,7 @@ class Study:
 
     def _warned(self, *kinds: str) -> Mask:
         groups = (group for note, group in self._findings.items() if note.kind in kinds)
-        return paint((found for group in groups for found in group), self._sound.shape)
+        return mask_of((found for group in groups for found in group), self._sound.shape)
 
     def ranking(self, top: int = 10, by: RankBy = "raw") -> list[Row]:
         """The best distinct results; all for `top` 0, and none without trials.
@@ -319,7 +319,7 @@ class Study:
     def method_warnings(self) -> dict[Note, int]:
         """Those of `warnings` that come from the methods, not from a case's data."""
         counts = {
-            note: count_marked(paint(findings, self._sound.shape), self._included)
+            note: count_marked(mask_of(findings, self._sound.shape), self._included)
             for note, findings in self._findings.items()
         }
         return {note: count for note, count in counts.items() if count}

@@ -5,7 +5,7 @@ from typing import Any, Self
 import attrs
 import numpy as np
 
-from towtank_core.numerics.arrays import KNOT, Array, Mask, folded, multiplicity
+from towtank_core.numerics.arrays import KNOT, Array, Mask, multiplicity, unbroadcast
 from towtank_core.numerics.selection import ranked
 
 QUANTILES = {"min": 0.0, "p05": 0.05, "median": 0.5, "p95": 0.95, "max": 1.0}
@@ -26,7 +26,7 @@ class Band:
     def of(cls, speed: Array, power: Array, revolutions: Array | None, included: Mask) -> Self:
         speed, columns = np.unique(speed, return_index=True)
 
-        first = folded(power[..., 0])
+        first = unbroadcast(power[..., 0])
         order = np.argsort(first.strides, kind="stable")[::-1]  # as in memory, which is quickest
         counts = multiplicity(included, first.shape).transpose(order).ravel()
         kept = np.flatnonzero(counts)
@@ -41,7 +41,7 @@ class Band:
         def quantiles(values: Array) -> Array:
             found = []
             for column in columns:
-                own = folded(values[..., column]).transpose(order).ravel()
+                own = unbroadcast(values[..., column]).transpose(order).ravel()
                 below, above = ranked(own if whole else own[kept], ranks).T
                 found.append(below + places % 1 * (above - below))
             return np.transpose(found)

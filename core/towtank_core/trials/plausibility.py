@@ -15,7 +15,7 @@ _LOADING = (0.01, 300)  # P n²/(ρ V⁵) = 2π N_P K_Q/J₀⁵; a merchant ship
 _WITHIN_A_SETTING = {"V": ("speed", 1.6), "P": ("power", 1.4), "n": ("rpm", 1.2)}
 
 
-def run_doubts(runs: TrialRuns) -> Iterator[str]:
+def run_warnings(runs: TrialRuns) -> Iterator[str]:
     if runs.n.max() > _FASTEST_SHAFT:
         raise InputError(
             f"{runs.place()}: n reaches {runs.n.max():g} 1/s; it looks like rpm given as rps"
@@ -43,7 +43,7 @@ def run_doubts(runs: TrialRuns) -> Iterator[str]:
                 )
 
 
-def curve_doubts(
+def curve_warnings(
     speed: Array,
     power: Array,
     n: Array | None,

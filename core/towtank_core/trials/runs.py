@@ -9,7 +9,7 @@ from towtank_core.case.tables import Column, Labels, Table
 from towtank_core.errors import InputError
 from towtank_core.notes import Note
 from towtank_core.numerics.arrays import Array, Indices, Mask, in_knots
-from towtank_core.numerics.fitting import evaluate, fit_line, fit_polynomial
+from towtank_core.numerics.fitting import fit_line, fit_polynomial, polynomial_at
 from towtank_core.numerics.speeds import distinct_speeds
 from towtank_core.settings import Count, Settings
 
@@ -147,7 +147,7 @@ def fair(fairing: Fairing, run: Mapping[str, Array], speed: Array) -> Faired:
     beyond = np.maximum(1 - speed / tested.min(), speed / tested.max() - 1)
     power = fit_polynomial(tested, run["P"], fairing.power_degree)
     revolutions = fit_polynomial(tested, run["n"], fairing.rpm_degree)
-    if (lost := (beyond > _FAIRING_REACH) | (evaluate(power, speed) <= 0)).any():
+    if (lost := (beyond > _FAIRING_REACH) | (polynomial_at(power, speed) <= 0)).any():
         raise InputError(
             f"the faired curves do not reach {in_knots(speed[lost])}; ask for speeds within "
             f"{_FAIRING_REACH:.0%} of those run"
@@ -157,6 +157,6 @@ def fair(fairing: Fairing, run: Mapping[str, Array], speed: Array) -> Faired:
         notes.append(
             Note("extrapolated", f"faired beyond the speeds run at {in_knots(speed[beyond > 0])}")
         )
-    if (off := np.abs(evaluate(power, tested) / run["P"] - 1).max()) > _POOR_FAIRING:
+    if (off := np.abs(polynomial_at(power, tested) / run["P"] - 1).max()) > _POOR_FAIRING:
         notes.append(Note("data_quality", f"the faired power misses a setting by {off:.1%}"))
-    return Faired(evaluate(power, speed), evaluate(revolutions, speed), notes)
+    return Faired(polynomial_at(power, speed), polynomial_at(revolutions, speed), notes)

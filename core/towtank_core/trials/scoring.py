@@ -9,7 +9,7 @@ import numpy as np
 from towtank_core.case.model import Case
 from towtank_core.case.tables import PowerKind, Trials
 from towtank_core.notebook import notebook_table
-from towtank_core.numerics.arrays import KNOT, Array, folded
+from towtank_core.numerics.arrays import KNOT, Array, unbroadcast
 
 MEASURES = ("power_rms", "power_bias", "rpm_rms", "rpm_bias")
 
@@ -23,11 +23,11 @@ class Moments:
 
     @classmethod
     def of(cls, predicted: Array, measured: Array) -> Self:
-        """With the points on the last axis. The moments stay as `folded` as `predicted` is."""
+        """With the points on the last axis. The moments stay as `unbroadcast` as `predicted` is."""
         mean: Any = 0
         square: Any = 0
         for own, trial in zip(np.moveaxis(predicted, -1, 0), measured, strict=True):
-            errors = folded(own) / trial
+            errors = unbroadcast(own) / trial
             errors -= 1
             mean += errors
             square += np.square(errors, out=errors)

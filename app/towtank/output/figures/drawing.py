@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from towtank.output.files import write_whole
-from towtank.output.view import Records, inert
+from towtank.output.view import Records, escape_controls
 from towtank_core import Array, InputError
 
 if TYPE_CHECKING:
@@ -130,7 +130,7 @@ def draw(panels: Sequence[Panel], kind: str, title: str = "", footnote: str = ""
 
 
 def _short(text: str, most: int) -> str:
-    text = inert(" ".join(text.split()))
+    text = escape_controls(" ".join(text.split()))
     return text if len(text) <= most else f"{text[: most - 1]}…"
 
 
@@ -138,7 +138,9 @@ def _draw_panel(axes: "Axes", panel: Panel) -> dict[str, Any]:
     """Draw it, and return what its legend should name."""
     drawn = {_short(series.label, 45): _draw_series(axes, series) for series in panel.series}
     axes.set(
-        title=_short(panel.title, 62), xlabel=inert(panel.x_label), ylabel=inert(panel.y_label)
+        title=_short(panel.title, 62),
+        xlabel=escape_controls(panel.x_label),
+        ylabel=escape_controls(panel.y_label),
     )
     if panel.equal:
         axes.set_aspect("equal", adjustable="datalim")

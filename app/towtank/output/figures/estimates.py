@@ -7,7 +7,7 @@ import numpy as np
 from towtank.output.figures.drawing import Panel, Series
 from towtank.output.figures.open_water import curve_series, diagram
 from towtank.output.figures.power import SHIP_SPEED, curve
-from towtank_core import KNOT, carry, open_water_curves
+from towtank_core import KNOT, interpolate_runs, open_water_curves
 from towtank_core.prediction.result import Prediction, prepared_of
 from towtank_core.prediction.rivals import Rival, rivals
 
@@ -59,7 +59,7 @@ def _factors(prediction: Prediction) -> Iterator[Panel]:
         table = rival.case.propulsion_factors
         assert table is not None
         for symbol, column in (("t", table.t), ("w_S", table.w)):
-            values = carry(table.V, column, speed / prediction.case.speed_scale)
+            values = interpolate_runs(table.V, column, speed / prediction.case.speed_scale)
             series.append(
                 Series("line", f"{symbol}, {_label(rival)}", speed / KNOT, values, len(series))
             )

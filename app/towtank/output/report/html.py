@@ -7,7 +7,7 @@ import attrs
 
 from towtank.output.figures.drawing import Panel
 from towtank.output.report.house import House
-from towtank.output.view import Listing, Records, inert, listing_of
+from towtank.output.view import Listing, Records, escape_controls, listing_of
 from towtank.output.views.ranking import FLAG_KEY
 
 _MOST_NOTICES = 200
@@ -75,4 +75,4 @@ def as_html(page: Page, house: House) -> str:
         sources=listing_of("", page.references, sources),
         provenance=page.provenance,
     )
-    return inert(text)
+    return escape_controls(text)

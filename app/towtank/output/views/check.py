@@ -4,8 +4,8 @@ from typing import Any
 
 from towtank.api.check import Checked
 from towtank.output.view import Listing, View, by_cases, introduce, listing_of, notices_of
+from towtank_core.notes import warnings_as_dicts
 from towtank_core.prediction.provenance import describe_case
-from towtank_core.prediction.result import warnings_as_dicts
 
 
 def check_view(checked: list[Checked]) -> View:

@@ -12,7 +12,7 @@ from towtank.output.terminal import WIDTH
 from towtank.output.view import Listing, percent
 from towtank_core import STAGES, Note
 from towtank_core.chain.recipe import option_columns
-from towtank_core.prediction.result import warnings_as_dicts
+from towtank_core.notes import WarningDict, warnings_as_dicts
 from towtank_core.study.ranking import Coded, Rows
 from towtank_core.trials.scoring import MEASURES
 
@@ -50,9 +50,9 @@ def _methods(rows: Rows) -> dict[str, Coded[str]]:
 
 def ranking_records(rows: Rows) -> Columns:
     """As `Row.to_dict` gives them."""
-    notes: dict[int, dict[str, str]] = {}
+    notes: dict[int, WarningDict] = {}
 
-    def listed(own: tuple[Note, ...]) -> list[dict[str, str]]:
+    def listed(own: tuple[Note, ...]) -> list[WarningDict]:
         return [notes.get(id(n)) or notes.setdefault(id(n), *warnings_as_dicts([n])) for n in own]
 
     count = len(rows.places[0])
