@@ -14,7 +14,7 @@ from towtank.output.figures.drawing import figure_kind
 from towtank.output.files import Content, check_ending, check_outputs, write_whole
 from towtank.output.formats import as_csv, as_xlsx, json_parts
 from towtank.output.terminal import render, tell
-from towtank.output.view import View, escape_controls
+from towtank.output.view import View, escape_controls, notice_text
 from towtank.readers.cells.foreign import reading_with
 from towtank.readers.fleet_file import inputs_of
 from towtank.readers.trial_file import trial_inputs
@@ -101,7 +101,7 @@ class Invocation:
             with redirect_stdout(self.stdout):
                 content = render(view.blocks, on_screen=self.output is None)
         self.write(content)
-        tell(view.notices)
+        tell(map(notice_text, view.notices))
 
     def write(self, content: Content) -> None:
         if self.output is not None:

@@ -1,36 +1,71 @@
 """A result ready to be shown, in whatever format."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, TypeAlias
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from operator import itemgetter
+from typing import Any, Generic, TypeAlias, TypeVar
 
 import attrs
 
-Records: TypeAlias = Sequence[Mapping[str, Any]]
+from towtank_core import Note
 
+Document: TypeAlias = Mapping[str, Any]
+"""A result as JSON has it. Only the writers of files look inside."""
+Records: TypeAlias = Sequence[Document]
+"""The rows of a CSV file or a worksheet."""
+Notice: TypeAlias = Note | str
+"""A warning, or another whole line for standard error, such as "case left out: ..."."""
+
+_Row = TypeVar("_Row")
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 def escape_controls(text: str) -> str:
-    """Text whose control characters are spelt out, so that no terminal or page obeys them."""
-    return _CONTROL.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
+    """Write control characters as escapes, so that no terminal or page obeys them."""
+    return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
 
 
 @attrs.frozen
 class Listing:
-    """A table of formatted cells. `align` has an l or an r for each column; r goes on."""
+    """A table of formatted cells, for a terminal or a report.
+
+    Attributes:
+        rows: A row with fewer cells than there are headers is a heading across the table.
+        align: An "l" or an "r" for each column. Columns without a letter align to the right.
+        gap: The number of spaces between columns in a terminal.
+    """
 
     title: str
     headers: Sequence[str]
     rows: Sequence[Sequence[str]]
     caption: str = ""
     align: str = ""
-    gap: int = 2  # spaces between columns in a terminal
+    gap: int = 2
+
+
+@attrs.frozen
+class ListingColumn(Generic[_Row]):
+    """How to make one column of a listing from typed rows.
+
+    Attributes:
+        value_of: Takes the column's value from a row. None is shown as a dash.
+        style: A format such as ".2f". "s" is text, and "%" or "+%" shows a fraction in per cent.
+    """
+
+    header: str
+    value_of: Callable[[_Row], float | str | None]
+    style: str = "s"
+
+    def cell(self, row: _Row) -> str:
+        value: Any = self.value_of(row)
+        if self.style.endswith("%"):
+            return percent(value, signed=self.style == "+%")
+        return number(value, self.style)
 
 
 @attrs.frozen
 class View:
-    """The same result for people (`blocks`), for programs (`document`) and as rows.
+    """The same result for programs (`document`), as tables (`sheets`) and for people (`blocks`).
 
     Attributes:
         sheets: Tables by name. CSV has the first; a workbook has them all.
@@ -38,10 +73,10 @@ class View:
         context: What a CSV file cannot hold but its reader should know.
     """
 
-    document: Mapping[str, Any]
+    document: Document
     sheets: Mapping[str, Records]
     blocks: Sequence[Listing | str]
-    notices: Sequence[str] = ()
+    notices: Sequence[Notice] = ()
     context: Sequence[str] = ()
 
 
@@ -49,33 +84,43 @@ def number(value: float | None, style: str) -> str:
     return "–" if value is None else format(value, style)
 
 
-def percent(value: float | None, signed: bool = False) -> str:
-    return number(None if value is None else 100 * value, "+.2f" if signed else ".2f")
+def percent(fraction: float | None, signed: bool = False) -> str:
+    style = "+.2f" if signed else ".2f"
+    return number(None if fraction is None else 100 * fraction, style)
+
+
+def tabulate(
+    title: str, rows: Iterable[_Row], columns: Sequence[ListingColumn[_Row]], caption: str = ""
+) -> Listing:
+    """Make a listing of typed rows. Text aligns to the left, and numbers to the right."""
+    headers = [column.header for column in columns]
+    cells = [[column.cell(row) for column in columns] for row in rows]
+    align = "".join("l" if column.style == "s" else "r" for column in columns)
+    return Listing(title, headers, cells, caption, align)
 
 
 def listing_of(
     title: str, records: Records, columns: Mapping[str, tuple[str, str]], caption: str = ""
 ) -> Listing:
-    """`columns` gives each key's header and its format; "s" is text, and "%" is percent."""
-
-    def cell(value: Any, style: str) -> str:
-        return percent(value, style == "+%") if style.endswith("%") else number(value, style)
-
-    return Listing(
-        title,
-        [header for header, _ in columns.values()],
-        [[cell(record[key], style) for key, (_, style) in columns.items()] for record in records],
-        caption,
-        "".join("l" if style == "s" else "r" for _, style in columns.values()),
-    )
+    """Make a listing of a sheet's records. `columns` gives each key's header and style."""
+    by_key: list[ListingColumn[Document]] = [
+        ListingColumn(header, itemgetter(key), style) for key, (header, style) in columns.items()
+    ]
+    return tabulate(title, records, by_key, caption)
 
 
-def introduce(case: Mapping[str, str]) -> str:
+def introduce(case: Document) -> str:
     """A described case's name and source, with its notes on what is measured and what is not."""
     return "\n".join(filter(None, (case["name"], case["source"], case["notes"])))
 
 
-def notices_of(document: Mapping[str, Any]) -> list[str]:
+def notice_text(notice: Notice) -> str:
+    if isinstance(notice, str):
+        return notice
+    return f"warning ({notice.kind}): {notice.message}"
+
+
+def notices_of(document: Document) -> list[str]:  # SHIM: use the result's Notes as View.notices
     return [f"warning ({note['kind']}): {note['message']}" for note in document["warnings"]]
 
 
@@ -86,9 +131,9 @@ def some_of(names: Sequence[str], most: int = 3) -> str:
     return f"{', '.join(names[:most])} and {len(names) - most} more"
 
 
-def by_cases(notices: Iterable[tuple[str, str]]) -> list[str]:
-    """From pairs of case and text, each text once, with the cases that it is about."""
-    cases: dict[str, list[str]] = {}
-    for case, text in notices:
-        cases.setdefault(text, []).append(case)
-    return [f"{text} ({some_of(names)})" for text, names in cases.items()]
+def by_cases(notices: Iterable[tuple[str, Notice]]) -> list[str]:
+    """From pairs of a case and a notice, give each notice once, with the cases that it is about."""
+    cases_by_text: dict[str, list[str]] = {}
+    for case, notice in notices:
+        cases_by_text.setdefault(notice_text(notice), []).append(case)
+    return [f"{text} ({some_of(cases)})" for text, cases in cases_by_text.items()]

@@ -7,7 +7,7 @@ import attrs
 
 from towtank.output.figures.drawing import Panel
 from towtank.output.report.house import House
-from towtank.output.view import Listing, Records, escape_controls, listing_of
+from towtank.output.view import Listing, Notice, Records, escape_controls, listing_of, notice_text
 from towtank.output.views.ranking import FLAG_KEY
 
 _MOST_NOTICES = 200
@@ -46,7 +46,7 @@ class Page:
 
     lead: str
     sections: Sequence[Section]
-    notices: Sequence[str]
+    notices: Sequence[Notice]
     cases: Sequence[Mapping[str, str]]
     references: Records
     provenance: Mapping[str, Any]
@@ -62,7 +62,8 @@ def as_html(page: Page, house: House) -> str:
     alike: dict[tuple[str, str], list[tuple[str, str]]] = {}
     for case, digest in zip(page.cases, page.provenance["input_sha256"], strict=True):
         alike.setdefault((case["source"], case["notes"]), []).append((case["name"], digest))
-    notices, beyond = list(page.notices[:_MOST_NOTICES]), len(page.notices) - _MOST_NOTICES
+    notices = [notice_text(notice) for notice in page.notices[:_MOST_NOTICES]]
+    beyond = len(page.notices) - _MOST_NOTICES
     sources = {key: (key, "s") for key in ("stage", "method", "source", "standing")}
     text = house.render(
         title=page.title or title_of(page.cases),
