@@ -95,3 +95,8 @@ class Flow:
     def dynamic_force(self, area: float) -> Array:
         """½ ρ S V² [N], which turns a coefficient into a force."""
         return 0.5 * self.density * area * self.speed**2
+
+
+def plate_friction(reynolds_number: Value) -> Array:
+    """A flat plate's C_F by the ITTC 1957 line, 0.075/(log Re − 2)² (in Øyan 2012, 5.3)."""
+    return np.asarray(0.075 / (np.log10(reynolds_number) - 2) ** 2)

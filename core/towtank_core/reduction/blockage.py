@@ -7,6 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from towtank_core.case import water
 from towtank_core.case.model import Case
 from towtank_core.case.tables import RawHullTest, Resistance, Tank
 from towtank_core.case.water import Flow
@@ -16,6 +17,7 @@ from towtank_core.numerics.arrays import GRAVITY, Array, Value
 
 _HIGHEST_DEPTH_FROUDE = 0.7  # both formulas diverge towards the critical speed
 _HIGHEST_BLOCKAGE = 0.1
+_LOWEST_REYNOLDS_NUMBER = 1e4  # the line has a pole at 100, which a wrong unit could reach
 _Test = TypeVar("_Test", bound=RawHullTest)
 
 
@@ -38,9 +40,12 @@ def speed_increase(
     )
 
 
-def plate_friction(flow: Flow) -> Array:
+def estimated_friction(flow: Flow) -> Array:
     """A flat plate's C_F, for estimates that are made before any recipe is chosen."""
-    return np.asarray(0.075 / (np.log10(np.maximum(flow.reynolds_number, 1e4)) - 2) ** 2)
+    return water.plate_friction(np.maximum(flow.reynolds_number, _LOWEST_REYNOLDS_NUMBER))
+
+
+plate_friction = estimated_friction  # SHIM: use towtank_core.case.water.plate_friction
 
 
 def subcritical_runs(test: _Test, tank: Tank, notes: list[Note]) -> _Test:
@@ -75,6 +80,6 @@ def _viscous_share(case: Case, test: RawHullTest, tank: Tank) -> Value:
     if towed is None:
         raise InputError("without [resistance], give viscous_share, or blockage = 'tamura'")
     flow = case.model_flow(towed.V, towed)
-    share = plate_friction(flow) * flow.dynamic_force(case.model_wetted_surface) / towed.R
+    share = estimated_friction(flow) * flow.dynamic_force(case.model_wetted_surface) / towed.R
     order = np.argsort(towed.V)
     return np.interp(test.V, towed.V[order], share[order])

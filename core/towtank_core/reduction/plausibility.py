@@ -24,7 +24,7 @@ from towtank_core.numerics.arrays import GRAVITY, Array
 from towtank_core.numerics.speeds import Coverage, interpolate_runs
 from towtank_core.propeller.curves import coefficients_of
 from towtank_core.propeller.loads import LoadFits
-from towtank_core.reduction.blockage import plate_friction
+from towtank_core.reduction.blockage import estimated_friction
 
 _USUAL_TORQUE_TO_THRUST = 0.14  # K_Q/K_T; within a factor of 3 for every propeller
 
@@ -98,7 +98,7 @@ def table(case: Case, test: Table) -> Iterator[str]:
 def _resistance(case: Case, test: HullTest, force: Array) -> Iterator[str]:
     flow = case.model_flow(test.V, test)
     total = force / flow.dynamic_force(case.model_wetted_surface)
-    ratio = total / plate_friction(flow)
+    ratio = total / estimated_friction(flow)
     usual, worst = float(np.median(ratio)), int(np.abs(np.log(ratio)).argmax())
     if not 0.6 < usual < 8:
         if usual > 200 or usual < 0.005:

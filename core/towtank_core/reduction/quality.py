@@ -11,7 +11,7 @@ from towtank_core.notes import Note
 from towtank_core.numerics.speeds import Coverage, group_means, group_repeats, interpolate_runs
 from towtank_core.propeller.curves import open_water_curves
 from towtank_core.propeller.loads import LoadFits
-from towtank_core.reduction.blockage import plate_friction
+from towtank_core.reduction.blockage import estimated_friction
 from towtank_core.reduction.plausibility import towed_resistance
 from towtank_core.trials.plausibility import curve_warnings
 
@@ -57,7 +57,7 @@ def _resistance(test: Resistance) -> Iterator[str]:
 
 def _viscous_level(case: Case, test: Resistance) -> Iterator[str]:
     flow = case.model_flow(test.V, test)
-    ratio = test.R / flow.dynamic_force(case.model_wetted_surface) / plate_friction(flow)
+    ratio = test.R / flow.dynamic_force(case.model_wetted_surface) / estimated_friction(flow)
     low, high = _VISCOUS_LEVEL
     slow = test is case.resistance and flow.froude_number.min() < 0.2
     if ratio.min() < low or (slow and ratio.min() > high):
