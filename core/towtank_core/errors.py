@@ -1,9 +1,11 @@
 """Errors that a user can act on. Anything else that escapes is a bug."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from difflib import get_close_matches
 from traceback import walk_tb
-from typing import Self
+from typing import NamedTuple, Self
 
 # The packages from which a plugin's code is called.
 _CALLERS = (
@@ -15,6 +17,14 @@ _CALLERS = (
     "importlib",
     "importlib_metadata",
 )
+_TABLE_FLAGS = {
+    "columns": "--column",
+    "units": "--unit",
+    "sheet": "--sheet",
+    "range": "--range",
+    "decimal": "--decimal",
+}
+_ADVISES_FLAGS = ContextVar("advises_flags", default=False)
 
 
 class TowtankError(Exception):
@@ -66,15 +76,40 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
     return f"choose from {', '.join(names.values())}" if names else "there are none to choose from"
 
 
-def check_format(found: object, newest: int) -> None:
+@contextmanager
+def advising(*, flags: bool) -> Iterator[None]:
+    """Inside this, `table_option` names the command line's flags, or else the keys of a file."""
+    token = _ADVISES_FLAGS.set(flags)
+    try:
+        yield
+    finally:
+        _ADVISES_FLAGS.reset(token)
+
+
+def table_option(name: str, value: str | None = None, *, key: str | None = None) -> str:
+    """An option of the table reader, as the user must write it. It is for an error's advice.
+
+    For example, `table_option("units", "kn", key="V")` is `units = { V = "kn" }` for a case file
+    or for Python, and `--unit V="kn"` for a table that is named on the command line.
+    """
+    if _ADVISES_FLAGS.get():
+        name, setting, keyed_setting = _TABLE_FLAGS[name], f'"{value}"', f'{key}="{value}"'
+    else:
+        setting, keyed_setting = f'= "{value}"', f'= {{ {key} = "{value}" }}'
+    if value is None:
+        return f"`{name}`"
+    return f"`{name} {setting if key is None else keyed_setting}`"
+
+
+def check_format(version: object, newest: int) -> None:
     """Refuse a stored file whose format version is missing, or newer than this release reads."""
-    if isinstance(found, bool) or not isinstance(found, int) or found < 1:
+    if isinstance(version, bool) or not isinstance(version, int) or version < 1:
         raise InputError(
             f"format: missing, or not a whole number; put `format = {newest}` at the top"
         )
-    if found > newest:
+    if version > newest:
         raise InputError(
-            f"format {found} is newer than this towtank reads ({newest}); upgrade towtank"
+            f"format {version} is newer than this towtank reads ({newest}); upgrade towtank"
         )
 
 
@@ -86,16 +121,36 @@ def check_count(what: str, count: int, most: int) -> None:
         )
 
 
+class _Call(NamedTuple):
+    """One line of a traceback."""
+
+    package: str
+    path: str
+    line: int
+
+
 def describe_exception(error: BaseException) -> str:
-    """Its type and text, with the last line that it passed in the plugin that raised it."""
-    passed = [
-        (str(frame.f_globals.get("__name__")).partition(".")[0], frame.f_code.co_filename, line)
-        for frame, line in walk_tb(error.__traceback__)
-    ]
-    foreign = [step for step in passed if step[0] not in _CALLERS]
+    """An error's type and text, with the last line that it passed in the plugin that raised it."""
     text = f"{type(error).__name__}: {error}"
-    if not foreign or isinstance(error, SyntaxError):  # that one says where it is
+    if isinstance(error, SyntaxError):  # its text says where it is
         return text
-    _, path, line = [step for step in foreign if step[0] == foreign[0][0]][-1]
-    parts = path.replace("\\", "/").split("/")
-    return f"{text} ({'/'.join(parts[-2 if parts[-1] == '__init__.py' else -1 :])}, line {line})"
+    call = _last_call_in_plugin(error)
+    if call is None:
+        return text
+    *folders, file_name = call.path.replace("\\", "/").split("/")
+    if file_name == "__init__.py" and folders:
+        file_name = f"{folders[-1]}/{file_name}"
+    return f"{text} ({file_name}, line {call.line})"
+
+
+def _last_call_in_plugin(error: BaseException) -> _Call | None:
+    """The plugin is the first package in the traceback that is not one of the `_CALLERS`."""
+    foreign_calls = []
+    for frame, line in walk_tb(error.__traceback__):
+        package = str(frame.f_globals.get("__name__")).partition(".")[0]
+        if package not in _CALLERS:
+            foreign_calls.append(_Call(package, frame.f_code.co_filename, line))
+    if not foreign_calls:
+        return None
+    plugin = foreign_calls[0].package
+    return [call for call in foreign_calls if call.package == plugin][-1]

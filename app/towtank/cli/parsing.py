@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from towtank_core import InputError
+from towtank_core.errors import advising
 from towtank_plugins.registry import check_commas, check_stage
 
 
@@ -63,13 +64,14 @@ def table_options(
     for key, header in pairs("--column", columns, 'V="Speed [kn]"'):
         mapped.setdefault(key, []).append(int(header) if header.isdecimal() else header)
     try:
-        yield {
-            "columns": mapped,
-            "units": dict(pairs("--unit", units, "Q=kNm")),
-            "sheet": sheet,
-            "range": cells,
-            "decimal": decimal,
-        }
+        with advising(flags=True):
+            yield {
+                "columns": mapped,
+                "units": dict(pairs("--unit", units, "Q=kNm")),
+                "sheet": sheet,
+                "range": cells,
+                "decimal": decimal,
+            }
     except InputError as error:
         raise InputError(*map(_as_flags, error.problems)) from None
 
