@@ -17,7 +17,7 @@ from towtank_core.case.tables import (
     Trials,
     Waves,
 )
-from towtank_core.case.water import Flow, Water
+from towtank_core.case.water import Flow, Water, plate_friction
 from towtank_core.errors import InputError, NotApplicable, PredictionError, TowtankError
 from towtank_core.notes import Gap, Note
 from towtank_core.numerics.arrays import (
@@ -182,4 +182,5 @@ __all__ = [
     "map_curves",
     "map_scalars",
     "open_water_curves",
+    "plate_friction",
 ]
