@@ -6,6 +6,7 @@ hold to closed forms, with a tank's bias and random errors on top.
 
 from collections import defaultdict
 from dataclasses import dataclass
+from types import SimpleNamespace
 from typing import Annotated
 
 import numpy as np
@@ -18,8 +19,9 @@ from towtank_core.chain.blocks import evaluate_in_blocks
 from towtank_core.chain.findings import mask_of
 from towtank_core.chain.recipe import index_of, shape_of
 from towtank_core.study.evidence import Evidence
-from towtank_core.study.log_errors import GridErrors, PointErrors
-from towtank_core.study.verdict import Entry, Verdict
+from towtank_core.study.log_errors import GridErrors
+from towtank_core.study.verdict.judging import judge_fleet
+from towtank_core.trials.scoring import Score
 
 C_P, C_N = 1.07, 1.01
 GRID = {
@@ -61,8 +63,8 @@ class Noise:
         power = np.log(C_P) + self.ship * ship + self.point * rng.standard_normal(points)
         if self.rpm is None:
             return power, None
-        own = self.rpm * rpm + self.point / 3 * rng.standard_normal(points)
-        return power, np.log(C_N) + (power - np.log(C_P)) / 3 + own
+        at_equal_power = self.rpm * rpm + self.point / 3 * rng.standard_normal(points)
+        return power, np.log(C_N) + (power - np.log(C_P)) / 3 + at_equal_power
 
 
 def hull(rng, name):
@@ -137,67 +139,99 @@ def planted_fleet(size, recipe, noise=None, seed=0, registry=None):
     return cases
 
 
+@dataclass
+class SimulatedCase:
+    """A ship of a `Population` with noisy trials, in the form in which the verdict takes a case.
+
+    `truth` is the place in the grid of the planted recipe, and `noise` is what `Noise.draw` gave.
+    """
+
+    population: "Population"
+    ship: int
+    truth: int
+    noise: tuple
+    recipes: dict
+
+    def __post_init__(self):
+        self.case = SimpleNamespace(name=f"ship {self.ship}")
+        self.named = {name: self.score(recipe) for name, recipe in self.recipes.items()}
+        self.unphysical = {}
+
+    def ratios(self, places):
+        """Prediction/trial in power and in rpm, on the axes (point, combination)."""
+        results = (self.population.power[self.ship], self.population.rpm[self.ship])
+        ratios = []
+        for logs, noise in zip(results, self.noise, strict=True):
+            if noise is None:
+                ratios.append(None)
+                continue
+            trial = (logs[:, self.truth] + noise).astype(np.float32)
+            ratios.append(np.exp(logs[:, places] - trial[:, np.newaxis]))
+        return ratios
+
+    def grid_errors(self):
+        return GridErrors.of(*self.ratios(slice(None)))
+
+    def score(self, recipe):
+        power, rpm = self.ratios([self.population.place(recipe)])
+        unit_trials = SimpleNamespace(power=1.0, n=1.0)
+        rpm = None if rpm is None else rpm[:, 0].astype(float)
+        return Score(unit_trials, power[:, 0].astype(float), rpm)
+
+
 class Population:
-    """Hulls that are extrapolated once by every combination, so that many fleets cost little."""
+    """Hulls that are extrapolated once by every combination, so that many fleets cost little.
+
+    `power` and `rpm` hold logarithms for each hull, on the axes (point, combination).
+    """
 
     def __init__(self, size, seed=0, **methods):
         rng = np.random.default_rng(seed)
         hulls = [hull(rng, "") for _ in range(size)]
-        registry = towtank.discover()
-        grid = towtank.compare(hulls[0][0], registry=registry, **methods)
-        self.grid = {
-            stage: tuple(c for c in grid.grid[stage] if c.label in grid.influence.effects[stage])
-            for stage in STAGES
-        }
+        study = towtank.compare(hulls[0][0], registry=towtank.discover(), **methods)
+        self.grid = {}
+        for stage in STAGES:
+            working = study.influence.effects[stage]
+            self.grid[stage] = tuple(c for c in study.grid[stage] if c.label in working)
         self.power, self.rpm, self.unphysical = [], [], []
         for case, speed in hulls:
-            *results, findings = evaluate_in_blocks(case, self.grid, speed)
-            for logs, result in zip((self.power, self.rpm), results, strict=True):
-                logs.append(
-                    np.log(result.reshape(-1, len(speed)).T / result.flat[0]).astype(np.float32)
-                )
-            flaws = (one for one in findings if one.kind == "unphysical" or one.is_fault)
+            power, revolutions, findings = evaluate_in_blocks(case, self.grid, speed)
+            self.power.append(relative_logs(power))
+            self.rpm.append(relative_logs(revolutions))
+            flaws = (f for f in findings if f.kind == "unphysical" or f.is_fault)
             self.unphysical.append(mask_of(flaws, shape_of(self.grid)).ravel())
 
     def place(self, recipe):
         return np.ravel_multi_index(index_of(self.grid, recipe), shape_of(self.grid))
 
-    def errors(self, ship, truth, draws, place):
-        power = self.power[ship][:, place] - self.power[ship][:, truth] - draws[0]
-        if draws[1] is None:
-            return PointErrors(power, None)
-        rpm = self.rpm[ship][:, place] - self.rpm[ship][:, truth] - draws[1]
-        return PointErrors(power, rpm - power / 3)
-
     def verdict(self, rng, size, recipes, noise):
         """The verdict on a fleet in which `recipes["planted"]` is true; and the other ships."""
         truth = self.place(recipes["planted"])
         ships, others = np.split(rng.permutation(len(self.power)), [size])
-        draws, evidence = [noise.draw(rng, 4) for _ in ships], Evidence()
-        for ship, draw in zip(ships, draws, strict=True):
-            ratios = [
-                None
-                if own is None
-                else np.exp(logs[ship] - (logs[ship][:, truth] + own)[:, None].astype(np.float32))
-                for logs, own in zip((self.power, self.rpm), draw, strict=True)
-            ]
-            evidence.add(GridErrors.of(*ratios))
-
-        def errors_of(recipe, case):
-            return self.errors(ships[case], truth, draws[case], self.place(recipe))
-
-        entries = {
-            name: Entry(r, [errors_of(r, i) for i in range(size)]) for name, r in recipes.items()
-        }
+        cases = [SimulatedCase(self, ship, truth, noise.draw(rng, 4), recipes) for ship in ships]
+        evidence = Evidence()
+        for case in cases:
+            evidence.add(case.grid_errors())
         physical = ~np.any([self.unphysical[ship] for ship in ships], axis=0)
-        every = np.arange(len(physical))
-        return Verdict(self.grid, evidence, every, every[physical], errors_of, entries), others
+        included = np.arange(len(physical))
+        verdict = judge_fleet(self.grid, evidence, included, included[physical], cases, recipes)
+        return verdict, others
 
     def fresh_square(self, rng, ships, planted, recipe, noise, c_p=None):
-        """A recipe's mean square power error on other ships, with this C_P or with their own."""
+        """A recipe's mean square power error on other ships, with this C_P or with theirs."""
         truth, place = self.place(planted), self.place(recipe)
-        errors = np.array([self.errors(s, truth, noise.draw(rng, 4), place).power for s in ships])
-        return np.mean(np.expm1(errors + (-errors.mean() if c_p is None else np.log(c_p))) ** 2)
+        errors = []
+        for ship in ships:
+            power_noise, _ = noise.draw(rng, 4)
+            errors.append(self.power[ship][:, place] - self.power[ship][:, truth] - power_noise)
+        log_c_p = -np.mean(errors) if c_p is None else np.log(c_p)
+        return np.mean(np.expm1(np.array(errors) + log_c_p) ** 2)
+
+
+def relative_logs(results):
+    """ln(result/first result) on the axes (point, combination), in single precision."""
+    by_point = results.reshape(-1, results.shape[-1]).T
+    return np.log(by_point / results.flat[0]).astype(np.float32)
 
 
 @dataclass
@@ -208,33 +242,29 @@ class Tally:
 
     @classmethod
     def of(cls, population, planted, noise, size, fleets, seed=0):
-        rng, figures = np.random.default_rng([seed, size]), defaultdict(list)
-        recipes, labels = (
-            {"planted": planted, "rival": towtank.load_recipe("ittc57")},
-            planted.labels(),
+        rng = np.random.default_rng([seed, size])
+        recipes = {"planted": planted, "other": towtank.load_recipe("ittc57")}
+        labels = planted.labels()
+        many_ships = np.tile(np.arange(len(population.power)), 25)
+        planted_rms, other_rms = (
+            population.fresh_square(rng, many_ships, planted, recipe, noise) ** 0.5
+            for recipe in recipes.values()
         )
-        every = np.tile(np.arange(len(population.power)), 25)
-        own, rival = (
-            population.fresh_square(rng, every, planted, r, noise) ** 0.5 for r in recipes.values()
-        )
+        figures = defaultdict(list)
         for _ in range(fleets):
             verdict, others = population.verdict(rng, size, recipes, noise)
-            stages, best = verdict.stages, verdict.best
-            gap = verdict.versus("planted", "rival").power
-            found = {
-                "method_lost": any(labels[stage] in stages[stage].ruled_out for stage in STAGES),
-                "recipe_lost": next(
-                    one.ruled_out for one in verdict.recipes if one.name == "planted"
-                ),
-                "covered": gap.low <= own - rival <= gap.high,
-                "held_out": best.held_out_power_rms**2,
-                "fresh": population.fresh_square(
-                    rng, others[:100], planted, best.recipe, noise, best.c_p
-                ),
-            }
+            best = verdict.best
+            ruled_out = {stage: support.ruled_out for stage, support in verdict.stages.items()}
+            named = {recipe.name: recipe for recipe in verdict.recipes}
+            gap = verdict.versus("planted", "other").power
+            figures["method_lost"].append(any(labels[s] in ruled_out[s] for s in STAGES))
+            figures["recipe_lost"].append(named["planted"].ruled_out)
+            figures["covered"].append(gap.low <= planted_rms - other_rms <= gap.high)
+            figures["held_out"].append(best.held_out_power_rms**2)
+            figures["fresh"].append(
+                population.fresh_square(rng, others[:100], planted, best.recipe, noise, best.c_p)
+            )
             for stage in ("wake_scaling", "form_factor"):
                 wrong = [c.label for c in population.grid[stage] if c.label != labels[stage]]
-                found[stage] = np.mean([label in stages[stage].ruled_out for label in wrong])
-            for key, value in found.items():
-                figures[key].append(value)
+                figures[stage].append(np.mean([label in ruled_out[stage] for label in wrong]))
         return cls(figures)

@@ -4,8 +4,8 @@ import numpy as np
 
 import towtank
 from pages import table, use_test_helpers
-from towtank_core.study import contest, verdict
-from towtank_core.study.support import FEWEST_CASES
+from towtank_core.study.verdict import choice, contest
+from towtank_core.study.verdict.support import FEWEST_CASES
 
 use_test_helpers()
 
@@ -44,7 +44,7 @@ def cells(tallies):
 
 def sections() -> list[str]:
     population = Population(400, **GRID)
-    verdict.FEWEST_CASES = contest.FEWEST_CASES = 2  # to show what happens below the limit
+    choice.FEWEST_CASES = contest.FEWEST_CASES = 2  # to show what happens below the limit
     tallies = {
         (truth, size): Tally.of(
             population, towtank.load_recipe(**recipe), noise, size, FLEETS, seed=number
@@ -52,7 +52,7 @@ def sections() -> list[str]:
         for number, (truth, (recipe, noise)) in enumerate(TRUTHS.items())
         for size in SIZES
     }
-    verdict.FEWEST_CASES = contest.FEWEST_CASES = FEWEST_CASES
+    choice.FEWEST_CASES = contest.FEWEST_CASES = FEWEST_CASES
     headers = [*COLUMNS.values(), "held-out power error", "error on fresh ships"]
     return [
         f"""## The verdict, on invented fleets

@@ -1,50 +1,78 @@
 """A tidy table of errors: one row for each recipe, case and trial point."""
 
 from collections.abc import Sequence
-from itertools import zip_longest
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
 from towtank_core.case.model import Case
+from towtank_core.case.tables import PowerKind
 from towtank_core.chain.blocks import evaluate_in_blocks
 from towtank_core.chain.recipe import Grid
 from towtank_core.numerics.arrays import Array, Indices
 from towtank_core.stages.bases import STAGES
-from towtank_core.study.case_grids import Measured
 from towtank_core.study.case_study import CaseStudy
-from towtank_core.study.verdict import Calibrated
-from towtank_core.trials.scoring import Score
+from towtank_core.study.verdict.calibrated import JudgedCase
+from towtank_core.study.verdict.result import Verdict
+from towtank_core.trials.log_errors import PointErrors
+from towtank_core.trials.scoring import ResidualDict, Score, value_at
 
 
-def hull_columns(case: Case) -> dict[str, float | None]:
-    """The particulars against which errors are plotted, None where the case lacks them."""
-    hull = case.hull
-    return {
-        "length_m": hull.length_waterline,
-        "block_coefficient": hull.block_coefficient if hull.has("block_coefficient") else None,
-    }
+class _RowKey(TypedDict):
+    recipe: str
+    case: str
 
 
-def error_rows(
-    recipe: Calibrated, cases: Sequence[CaseStudy], scores: Sequence[Score | str]
-) -> list[dict[str, Any]]:
+class ErrorRow(_RowKey, ResidualDict):
+    """A trial point's errors, with the particulars against which they are plotted."""
+
+    held_out_power_error: float | None
+    held_out_rpm_error: float | None
+    power_kind: PowerKind
+    length_m: float
+    block_coefficient: float | None
+    froude_number: float
+
+
+def error_rows(verdict: Verdict, cases: Sequence[JudgedCase], *shim) -> list[ErrorRow]:
+    """The rows of the best recipe, and then those of each named recipe on the cases it works on."""
+    if shim:  # SHIM: use error_rows(verdict, cases)
+        return [r for c, s, e in __import__("itertools").zip_longest(cases, shim[0], verdict.errors) if not isinstance(s, str) for r in _case_rows(verdict.name, c.case, s, e)]  # fmt: skip  # noqa
     rows = []
-    for study, score, held_out in zip_longest(cases, scores, recipe.errors):
-        if isinstance(score, str):
-            continue
-        hull, froude = hull_columns(study.case), study.case.ship_flow(score.trials.V).froude_number
-        left = {} if held_out is None else held_out.fractions()
-        for i, point in enumerate(score.residuals()):
-            rows.append(
-                {"recipe": recipe.name, "case": study.case.name, **point}
-                | {
-                    f"held_out_{name}_error": None if (e := left.get(name)) is None else float(e[i])
-                    for name in ("power", "rpm")
-                }
-                | {"power_kind": score.power_kind, **hull, "froude_number": float(froude[i])}
-            )
+    if verdict.best is not None:
+        best = verdict.best
+        for judged, best_score, errors in zip(cases, best.scores, best.errors, strict=True):
+            rows += _case_rows(best.name, judged.case, best_score, errors)
+    for named in verdict.recipes:
+        for number, judged in enumerate(cases):
+            score = judged.named[named.name]
+            if isinstance(score, Score):
+                held_out = named.errors[number] if named.errors else None
+                rows += _case_rows(named.name, judged.case, score, held_out)
     return rows
+
+
+def _case_rows(
+    recipe_name: str, case: Case, score: Score, held_out: PointErrors | None
+) -> list[ErrorRow]:
+    hull = case.hull
+    block_coefficient = hull.block_coefficient if hull.has("block_coefficient") else None
+    froude_numbers = case.ship_flow(score.trials.V).froude_number
+    held_out_errors = {} if held_out is None else held_out.fractions()
+    return [
+        {
+            "recipe": recipe_name,
+            "case": case.name,
+            **residual,
+            "held_out_power_error": value_at(held_out_errors.get("power"), point),
+            "held_out_rpm_error": value_at(held_out_errors.get("rpm"), point),
+            "power_kind": score.power_kind,
+            "length_m": hull.length_waterline,
+            "block_coefficient": block_coefficient,
+            "froude_number": float(froude_numbers[point]),
+        }
+        for point, residual in enumerate(score.residuals())
+    ]
 
 
 def ratios_at(study: CaseStudy, grid: Grid, places: Indices) -> tuple[Array, Array]:
@@ -52,12 +80,15 @@ def ratios_at(study: CaseStudy, grid: Grid, places: Indices) -> tuple[Array, Arr
 
     Each row of `places` gives a method's number for every stage.
     """
-    assert study.trials is not None
-    used, within = zip(*(np.unique(own, return_inverse=True) for own in places.T), strict=True)
-    part = {
-        stage: tuple(grid[stage][i] for i in own) for stage, own in zip(STAGES, used, strict=True)
-    }
-    power, revolutions, _ = evaluate_in_blocks(study.case, part, study.trials.V)
-    return power[within] / Measured.of(study.case, study.trials).delivered_power, revolutions[
-        within
-    ]
+    case, trials = study.case, study.trials
+    assert trials is not None
+    narrowed_grid = {}
+    narrowed_places = []
+    for stage, method_numbers in zip(STAGES, places.T, strict=True):
+        used_numbers, new_numbers = np.unique(method_numbers, return_inverse=True)
+        narrowed_grid[stage] = tuple(grid[stage][number] for number in used_numbers)
+        narrowed_places.append(new_numbers)
+    power, revolutions, _ = evaluate_in_blocks(case, narrowed_grid, trials.V)
+    measured_power = trials.power * case.efficiency(trials.power_kind)
+    index = tuple(narrowed_places)
+    return power[index] / measured_power, revolutions[index]

@@ -1,85 +1,163 @@
 """The wake that each trial implies, beside each method's: the table in which to look for a law."""
 
 import math
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import TypeAlias, TypedDict
 
 import attrs
 import numpy as np
 
 from towtank_core.case.geometry import Geometry
 from towtank_core.case.model import Case
+from towtank_core.case.tables import Trials
 from towtank_core.chain.evaluation import evaluate
 from towtank_core.chain.findings import axis_of
 from towtank_core.chain.recipe import Choice, Recipe
 from towtank_core.numerics.arrays import KNOT, Value
 from towtank_core.prediction.implied import implied_by
-from towtank_core.study.case_study import CaseStudy
 
 _STAGE = "wake_scaling"
-_HULL = (
-    "length_waterline length_perpendiculars breadth draught draught_aft volume wetted_surface "
-    "block_coefficient prismatic_coefficient midship_coefficient lcb length_breadth_ratio "
-    "breadth_draught_ratio"
+_HULL_PARTICULARS = (
+    "length_waterline",
+    "length_perpendiculars",
+    "breadth",
+    "draught",
+    "draught_aft",
+    "volume",
+    "wetted_surface",
+    "block_coefficient",
+    "prismatic_coefficient",
+    "midship_coefficient",
+    "lcb",
+    "length_breadth_ratio",
+    "breadth_draught_ratio",
 )
-_SCREW = "count diameter pitch_ratio blades area_ratio"
+_PROPELLER_PARTICULARS = ("count", "diameter", "pitch_ratio", "blades", "area_ratio")
+
+Numbers: TypeAlias = dict[str, float | None]
+"""Numbers by the name of their column. None marks a number that is not known."""
+WakeRow: TypeAlias = dict[str, float | str | None]
 
 
-def particulars_of(case: Case) -> dict[str, float | None]:
-    """In SI, under the names by which a method reads them; None where the case lacks them."""
+class WakeTableDict(TypedDict):
+    recipe: dict[str, str]
+    points: list[WakeRow]
 
-    def of(geometry: Geometry, keys: str) -> dict[str, float | None]:
+
+@attrs.frozen
+class WakePoint:
+    """One trial point.
+
+    Attributes:
+        implied: The wake and the corrections that the trial implies; see `Implied`.
+        wake_by_method: The ship's wake by each wake scaling, under that method's label.
+        factors: The model's wake, and the other factors on which a wake law might depend.
+    """
+
+    case: str
+    ship: str | None
+    speed: float
+    implied: Numbers
+    wake_by_method: Numbers
+    factors: Numbers
+    particulars: Numbers
+
+    def to_dict(self) -> WakeRow:
         return {
-            f"{geometry.section}.{key}": getattr(geometry, key) if geometry.has(key) else None
-            for key in keys.split()
+            "case": self.case,
+            "ship": self.ship,
+            "speed_knots": self.speed / KNOT,
+            **self.implied,
+            **{f"{_STAGE}={label}": wake for label, wake in self.wake_by_method.items()},
+            **self.factors,
+            **self.particulars,
         }
 
-    return {"scale": case.scale, **of(case.hull, _HULL), **of(case.screw, _SCREW)}
+
+@attrs.frozen
+class WakeTable:
+    """The trial points of a fleet. `recipe` gives the methods of all other stages."""
+
+    recipe: Recipe
+    points: Sequence[WakePoint]
+
+    def to_dict(self) -> WakeTableDict:
+        rows = [point.to_dict() for point in self.points]
+        return {"recipe": self.recipe.labels(), "points": rows}
 
 
-def wake_rows(study: CaseStudy, recipe: Recipe, methods: Sequence[Choice]) -> list[dict[str, Any]]:
-    """One row for each trial point. The recipe must work on the case; it gives the other stages."""
-    case, trials = study.case, study.trials
+def particulars_of(case: Case) -> Numbers:
+    """In SI, under the names by which a method reads them; None where the case lacks them."""
+    return {
+        "scale": case.scale,
+        **_particulars(case.hull, _HULL_PARTICULARS),
+        **_particulars(case.screw, _PROPELLER_PARTICULARS),
+    }
+
+
+def _particulars(geometry: Geometry, keys: Sequence[str]) -> Numbers:
+    return {
+        f"{geometry.section}.{key}": getattr(geometry, key) if geometry.has(key) else None
+        for key in keys
+    }
+
+
+def wake_points(
+    case: Case, trials: Trials | None, recipe: Recipe, methods: Sequence[Choice]
+) -> list[WakePoint]:
+    """The points of a case whose trials give the rpm. The recipe must work on this case."""
     if trials is None or trials.n is None:
         return []
-    # The recipe's own wake scaling comes first, and gives all but the other methods' columns.
-    tried = (recipe.choices[_STAGE], *methods)
-    evaluation = evaluate(case, {**recipe.grid(), _STAGE: tried}, trials.V)
+    # The recipe's wake scaling comes first. It gives every column but those of the other methods.
+    grid = {**recipe.grid(), _STAGE: (recipe.choices[_STAGE], *methods)}
+    evaluation = evaluate(case, grid, trials.V)
     trace = evaluation.trace
     assert trace is not None
     implied = implied_by(trials, trace)
-    predicted = np.where(np.isfinite(evaluation.delivered_power), implied.wake_ship, np.nan)
-    at, analysis = trace.coefficients, trace.analysis
-    columns: dict[str, Value] = {
-        "speed_knots": trials.V / KNOT,
-        **attrs.asdict(implied),
-        **{
-            f"{_STAGE}={one.label}": predicted.take(i, axis_of(_STAGE))
-            for i, one in enumerate(methods, 1)
-        },
-        "wake_model": np.where(trace.wake.known, trace.wake.model, np.nan),
-        "thrust_deduction": analysis.thrust_deduction,
-        "relative_rotative_efficiency": analysis.relative_rotative_efficiency,
-        "cf_model": at.cf_model,
-        "cf_ship": at.cf_ship,
-        "k_model": at.k_model,
-        "k_ship": at.k_ship,
-        "delta_cf": at.delta_cf,
-        "froude_number": at.ship_flow.froude_number,
-        "reynolds_model": at.model_flow.reynolds_number,
-        "reynolds_ship": at.ship_flow.reynolds_number,
+    ship_wakes = np.where(np.isfinite(evaluation.delivered_power), implied.wake_ship, np.nan)
+    wake_by_method = {
+        method.label: ship_wakes.take(number, axis_of(_STAGE))
+        for number, method in enumerate(methods, start=1)
     }
-    count, particulars = len(trials.V), particulars_of(case)
-    lists = {key: _first(values, count) for key, values in columns.items()}
+    coefficients = trace.coefficients
+    factors = {
+        "wake_model": np.where(trace.wake.known, trace.wake.model, np.nan),
+        "thrust_deduction": trace.analysis.thrust_deduction,
+        "relative_rotative_efficiency": trace.analysis.relative_rotative_efficiency,
+        "cf_model": coefficients.cf_model,
+        "cf_ship": coefficients.cf_ship,
+        "k_model": coefficients.k_model,
+        "k_ship": coefficients.k_ship,
+        "delta_cf": coefficients.delta_cf,
+        "froude_number": coefficients.ship_flow.froude_number,
+        "reynolds_model": coefficients.model_flow.reynolds_number,
+        "reynolds_ship": coefficients.ship_flow.reynolds_number,
+    }
+    particulars = particulars_of(case)
     return [
-        {"case": case.name, "ship": trials.ship[i] if trials.ship else None}
-        | {key: None if math.isnan(values[i]) else values[i] for key, values in lists.items()}
-        | particulars
-        for i in range(count)
+        WakePoint(
+            case=case.name,
+            ship=trials.ship[point] if trials.ship else None,
+            speed=float(speed),
+            implied=_numbers_at(attrs.asdict(implied), point),
+            wake_by_method=_numbers_at(wake_by_method, point),
+            factors=_numbers_at(factors, point),
+            particulars=particulars,
+        )
+        for point, speed in enumerate(trials.V)
     ]
 
 
-def _first(values: Value, count: int) -> list[float]:
-    """By the first method of every stage, at each point."""
-    own = np.atleast_1d(values)
-    return list(np.broadcast_to(own.reshape(-1, own.shape[-1])[0], count).tolist())
+def _numbers_at(columns: Mapping[str, Value], point: int) -> Numbers:
+    """Each column's value at one trial point, by the first method of every stage."""
+    numbers: Numbers = {}
+    for name, values in columns.items():
+        array = np.atleast_1d(values)
+        varies_with_speed = array.shape[-1] > 1
+        value = float(array.flat[point if varies_with_speed else 0])
+        numbers[name] = None if math.isnan(value) else value
+    return numbers
+
+
+def wake_rows(study, recipe, methods):  # SHIM: use wake_points and WakeTable
+    return [point.to_dict() for point in wake_points(study.case, study.trials, recipe, methods)]

@@ -1,7 +1,7 @@
 """Predictions against sea trials. An error is a fraction: prediction/trial − 1."""
 
 from collections.abc import Sequence
-from typing import Any, Self
+from typing import Self, TypedDict
 
 import attrs
 import numpy as np
@@ -14,6 +14,57 @@ from towtank_core.numerics.arrays import KNOT, Array, unbroadcast
 MEASURES = ("power_rms", "power_bias", "rpm_rms", "rpm_bias")
 
 
+class Measures(TypedDict):
+    """The rms and the mean of the errors. Those of the rpm are None if the trials give no rpm."""
+
+    power_rms: float
+    power_bias: float
+    rpm_rms: float | None
+    rpm_bias: float | None
+
+
+class ResidualDict(TypedDict):
+    """One trial point beside its prediction."""
+
+    ship: str | None
+    speed_knots: float
+    trial_power_kW: float
+    predicted_power_kW: float
+    power_error: float
+    trial_rpm: float | None
+    predicted_rpm: float | None
+    rpm_error: float | None
+
+
+class ImpliedDict(TypedDict, total=False):
+    wake_from_trial: float | None
+    wake_ship: float | None
+    delta_cfc: float | None
+    delta_wc: float | None
+
+
+class PointDict(ResidualDict, ImpliedDict):
+    """One trial point beside its prediction, with what it implies where that is known."""
+
+
+class LeftOutDict(TypedDict):
+    speed_knots: float
+    ship: str | None
+    reason: str
+
+
+class ScoreDict(Measures):
+    power_kind: PowerKind
+    points: list[PointDict]
+    ships: dict[str, Measures]
+    left_out: list[LeftOutDict]
+
+
+def value_at(values: Array | None, point: int, factor: float = 1.0) -> float | None:
+    """One point's value times a factor, of a quantity that the trials may lack."""
+    return None if values is None else float(values[point] * factor)
+
+
 @attrs.frozen(eq=False)
 class Moments:
     """The mean and the mean square of errors, over the trial points."""
@@ -23,15 +74,17 @@ class Moments:
 
     @classmethod
     def of(cls, predicted: Array, measured: Array) -> Self:
-        """With the points on the last axis. The moments stay as `unbroadcast` as `predicted` is."""
-        mean: Any = 0
-        square: Any = 0
-        for own, trial in zip(np.moveaxis(predicted, -1, 0), measured, strict=True):
-            errors = unbroadcast(own) / trial
+        """The points are on the last axis. The moments stay as `unbroadcast` as `predicted` is."""
+        predicted_by_point = np.moveaxis(predicted, -1, 0)
+        total = np.zeros(unbroadcast(predicted_by_point[0]).shape)
+        total_square = np.zeros_like(total)
+        for prediction, measurement in zip(predicted_by_point, measured, strict=True):
+            # In place, because one array holds every combination of a grid.
+            errors = unbroadcast(prediction) / measurement
             errors -= 1
-            mean += errors
-            square += np.square(errors, out=errors)
-        return cls(*(np.divide(own, len(measured), order="C") for own in (mean, square)))
+            total += errors
+            total_square += np.square(errors, out=errors)
+        return cls(total / len(measured), total_square / len(measured))
 
 
 @attrs.frozen
@@ -45,23 +98,26 @@ class LeftOut:
     @property
     def text(self) -> str:
         point = f"the trial point at {self.speed / KNOT:.2f} kn"
-        return f"{point}{f' of {self.ship}' if self.ship else ''} is left out: {self.reason}"
+        if self.ship:
+            point += f" of {self.ship}"
+        return f"{point} is left out: {self.reason}"
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> LeftOutDict:
         return {"speed_knots": self.speed / KNOT, "ship": self.ship, "reason": self.reason}
 
 
 def leave_out(
     trials: Trials, reasons: list[str | None]
 ) -> tuple[Trials | None, tuple[LeftOut, ...]]:
-    """The points that have no reason against them, and the rest."""
+    """Split the trials into the points that have no reason against them, and those that have."""
     left_out = tuple(
-        LeftOut(float(trials.V[i]), trials.ship[i] if trials.ship else None, reason)
-        for i, reason in enumerate(reasons)
+        LeftOut(float(trials.V[point]), trials.ship[point] if trials.ship else None, reason)
+        for point, reason in enumerate(reasons)
         if reason
     )
-    keep = np.array([not reason for reason in reasons])
-    return (trials.select(keep) if keep.any() else None), left_out
+    is_kept = np.array([not reason for reason in reasons])
+    kept = trials.select(is_kept) if is_kept.any() else None
+    return kept, left_out
 
 
 @attrs.frozen(eq=False)
@@ -76,12 +132,17 @@ class Implied:
     delta_cfc: Array
     delta_wc: Array
 
-    def at(self, point: int) -> dict[str, float | None]:
-        values = (
-            (name, float(own.flat[point if own.size > 1 else 0]))
-            for name, own in attrs.asdict(self).items()
-        )
-        return {name: None if np.isnan(value) else value for name, value in values}
+    def at(self, point: int) -> ImpliedDict:
+        def known(values: Array) -> float | None:
+            value = float(values.flat[point if values.size > 1 else 0])
+            return None if np.isnan(value) else value
+
+        return {
+            "wake_from_trial": known(self.wake_from_trial),
+            "wake_ship": known(self.wake_ship),
+            "delta_cfc": known(self.delta_cfc),
+            "delta_wc": known(self.delta_wc),
+        }
 
 
 @attrs.frozen(eq=False, repr=False)
@@ -104,9 +165,8 @@ class Score:
         return f"<Score on {len(self.power)} trial points: {self.power_rms:.2%} rms in power>"
 
     def _repr_html_(self) -> str:
-        return notebook_table(
-            "Against the sea trials", self.points, (p.text for p in self.left_out)
-        )
+        remarks = [point.text for point in self.left_out]
+        return notebook_table("Against the sea trials", self.points, remarks)
 
     @property
     def power_kind(self) -> PowerKind:
@@ -132,52 +192,58 @@ class Score:
 
     @property
     def rpm_rms(self) -> float | None:
-        return None if (errors := self.rpm_errors) is None else float(np.sqrt(np.mean(errors**2)))
+        errors = self.rpm_errors
+        return None if errors is None else float(np.sqrt(np.mean(errors**2)))
 
     @property
     def rpm_bias(self) -> float | None:
-        return None if (errors := self.rpm_errors) is None else float(np.mean(errors))
+        errors = self.rpm_errors
+        return None if errors is None else float(np.mean(errors))
 
-    def measures(self) -> dict[str, float | None]:
-        return {name: getattr(self, name) for name in MEASURES}
+    def measures(self) -> Measures:
+        return {
+            "power_rms": self.power_rms,
+            "power_bias": self.power_bias,
+            "rpm_rms": self.rpm_rms,
+            "rpm_bias": self.rpm_bias,
+        }
 
     def by_ship(self) -> dict[str, "Score"]:
         """The same score for each sister ship alone."""
-        ships = np.array(self.trials.ship or ())
-        return {
-            ship: Score(
-                self.trials.select(ships == ship),
-                self.power[ships == ship],
-                None if self.revolutions is None else self.revolutions[ships == ship],
-            )
-            for ship in dict.fromkeys(self.trials.ship or ())
-        }
+        ship_of_point = self.trials.ship or ()
+        scores = {}
+        for ship in dict.fromkeys(ship_of_point):
+            is_ship = np.array(ship_of_point) == ship
+            revolutions = None if self.revolutions is None else self.revolutions[is_ship]
+            scores[ship] = Score(self.trials.select(is_ship), self.power[is_ship], revolutions)
+        return scores
 
-    def residuals(self) -> list[dict[str, Any]]:
+    def residuals(self) -> list[ResidualDict]:
         trials, power_errors, rpm_errors = self.trials, self.power_errors, self.rpm_errors
         return [
             {
-                "ship": trials.ship[i] if trials.ship else None,
-                "speed_knots": float(trials.V[i] / KNOT),
-                "trial_power_kW": float(trials.power[i] / 1e3),
-                "predicted_power_kW": float(self.power[i] / 1e3),
-                "power_error": float(power_errors[i]),
-                "trial_rpm": None if trials.n is None else float(trials.n[i] * 60),
-                "predicted_rpm": None
-                if self.revolutions is None
-                else float(self.revolutions[i] * 60),
-                "rpm_error": None if rpm_errors is None else float(rpm_errors[i]),
+                "ship": trials.ship[point] if trials.ship else None,
+                "speed_knots": float(trials.V[point] / KNOT),
+                "trial_power_kW": float(trials.power[point] / 1e3),
+                "predicted_power_kW": float(self.power[point] / 1e3),
+                "power_error": float(power_errors[point]),
+                "trial_rpm": value_at(trials.n, point, 60),
+                "predicted_rpm": value_at(self.revolutions, point, 60),
+                "rpm_error": value_at(rpm_errors, point),
             }
-            for i in range(len(trials.V))
+            for point in range(len(trials.V))
         ]
 
     @property
-    def points(self) -> list[dict[str, Any]]:
+    def points(self) -> list[PointDict]:
         """`residuals`, with the wake and the corrections that each point implies."""
-        implied = self.implied
-        return [row | (implied.at(i) if implied else {}) for i, row in enumerate(self.residuals())]
+        points: list[PointDict] = []
+        for point, residual in enumerate(self.residuals()):
+            implied: ImpliedDict = {} if self.implied is None else self.implied.at(point)
+            points.append({**residual, **implied})
+        return points
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> ScoreDict:
         return {
             **self.measures(),
             "power_kind": self.power_kind,
@@ -187,12 +253,27 @@ class Score:
         }
 
 
-def pooled_measures(scores: Sequence[Score]) -> dict[str, float | None]:
-    """The measures of several cases, in which each weighs the same."""
-    measures: dict[str, float | None] = {}
-    for name in ("power", "rpm"):
-        errors = [e for score in scores if (e := getattr(score, f"{name}_errors")) is not None]
-        squares, means = [np.mean(e**2) for e in errors], [np.mean(e) for e in errors]
-        measures[f"{name}_rms"] = float(np.sqrt(np.mean(squares))) if errors else None
-        measures[f"{name}_bias"] = float(np.mean(means)) if errors else None
-    return measures
+def times_factors(score: Score, c_p: float, c_n: float) -> Score:
+    """The score of the same prediction with its power times C_P, and its rpm times C_N."""
+    revolutions = None if score.revolutions is None else score.revolutions * c_n
+    return Score(score.trials, score.power * c_p, revolutions)
+
+
+def pooled_measures(scores: Sequence[Score]) -> Measures:
+    """The measures of several cases, in which each case weighs the same."""
+    power_errors = [score.power_errors for score in scores]
+    rpm_errors = [score.rpm_errors for score in scores if score.rpm_errors is not None]
+    return {
+        "power_rms": _pooled_rms(power_errors),
+        "power_bias": _pooled_mean(power_errors),
+        "rpm_rms": _pooled_rms(rpm_errors) if rpm_errors else None,
+        "rpm_bias": _pooled_mean(rpm_errors) if rpm_errors else None,
+    }
+
+
+def _pooled_mean(errors_by_case: Sequence[Array]) -> float:
+    return float(np.mean([np.mean(errors) for errors in errors_by_case]))
+
+
+def _pooled_rms(errors_by_case: Sequence[Array]) -> float:
+    return float(np.sqrt(_pooled_mean([errors**2 for errors in errors_by_case])))
