@@ -6,42 +6,41 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeAlias
+from uuid import uuid4
 
 from towtank_core import InputError
 
 Content: TypeAlias = str | bytes | Iterator[str]
 
-_KNOWN_ENDINGS = tuple(
-    f".{name}"
-    for kinds in (
-        "csv tsv json xlsx xlsm xlsb xls ods nc toml yaml yml xml html htm",
-        "pdf png svg jpg jpeg doc docx odt parquet h5 mat zip gz",
-    )
-    for name in kinds.split()
-)
+_DATA_ENDINGS = "csv tsv json xlsx xlsm xlsb xls ods nc toml yaml yml xml parquet h5 mat zip gz"
+_DOCUMENT_ENDINGS = "html htm pdf png svg jpg jpeg doc docx odt"
+_KNOWN_ENDINGS = {f".{name}" for name in (*_DATA_ENDINGS.split(), *_DOCUMENT_ENDINGS.split())}
 
 
 def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path]) -> None:
     """Refuse, before any work is done, an output that could not or must not be written."""
-    sources, seen = [path for path in inputs if os.path.exists(path)], set()  # noqa: PTH110
+    sources = [path for path in inputs if os.path.exists(path)]  # noqa: PTH110 (it never raises)
+    targets: set[Path] = set()
     for path in filter(None, outputs):
         with _as_input_error(path):
             if path.is_dir():
                 raise InputError(f"{path}: is a folder; name a file to write")
-            if not path.resolve().parent.is_dir():
+            target = path.resolve()
+            if not target.parent.is_dir():
                 raise InputError(f"{path}: its folder does not exist; create it first")
             if path.exists() and any(path.samefile(source) for source in sources):
                 raise InputError(f"{path}: is an input of this command; write to another file")
-            if path.resolve() in seen:
+            if target in targets:
                 raise InputError(f"{path}: is named for two outputs; give each its own file")
-            seen.add(path.resolve())
+            targets.add(target)
 
 
-def check_ending(path: Path, *fitting: str) -> None:
+def check_ending(path: Path, *allowed: str) -> None:
     """Refuse an ending that promises another kind of file than the one that is written."""
-    if (ending := path.suffix.casefold()) in _KNOWN_ENDINGS and ending not in fitting:
+    ending = path.suffix.casefold()
+    if ending in _KNOWN_ENDINGS and ending not in allowed:
         raise InputError(
-            f"{path}: {ending} cannot be written here; end the name in {', '.join(fitting)}"
+            f"{path}: {ending} cannot be written here; end the name in {', '.join(allowed)}"
         )
 
 
@@ -57,18 +56,22 @@ def _as_input_error(path: Path) -> Iterator[None]:
 
 
 def _write(path: Path, content: Content) -> None:
+    parts = [content] if isinstance(content, str | bytes) else content
     with path.open("wb") as file:
-        for part in [content] if isinstance(content, str | bytes) else content:
+        for part in parts:
             file.write(part.encode(errors="backslashreplace") if isinstance(part, str) else part)
 
 
 def write_whole(path: Path, content: Content) -> None:
+    """Write a draft beside the file, and give it the file's name when it is complete."""
     with _as_input_error(path):
         if path.exists() and not path.is_file():  # a device or a pipe cannot be replaced
             _write(path, content)
             return
         target = path.resolve()
-        draft = target.with_name(f".towtank-{os.getpid()}.part")
+        # Threads save side by side, so the name is unique. A file from `tempfile` would be too,
+        # but only its owner could read it.
+        draft = target.with_name(f".towtank-{uuid4().hex}.part")
         try:
             _write(draft, content)
             if target.exists():
@@ -82,9 +85,9 @@ def write_folder(folder: Path, files: Mapping[str, bytes]) -> list[Path]:
     """Add new files to a folder, all of them or none."""
     paths = [folder / name for name in files]
     with _as_input_error(folder):
-        taken = [path for path in paths if path.is_symlink() or path.exists()]
-    if taken:
-        raise InputError(f"{taken[0]}: exists, and is left as it is; choose another folder")
+        existing = [path for path in paths if path.is_symlink() or path.exists()]
+    if existing:
+        raise InputError(f"{existing[0]}: exists, and is left as it is; choose another folder")
     written: list[Path] = []
     try:
         for path, content in zip(paths, files.values(), strict=True):
