@@ -1,8 +1,8 @@
 """From what a user asks for to a recipe or a grid."""
 
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import chain, count
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import count
 from os import PathLike
 from pathlib import Path
 from typing import TypeAlias
@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from towtank.api.arguments.cases import CaseLike, as_list, name_of, recipe_named_by
-from towtank.api.arguments.ranges import expanded
+from towtank.api.arguments.ranges import expand_ranges
 from towtank.readers.fleet_file import Member
 from towtank.readers.recipe_file import is_file_name, read_recipe
 from towtank_core import KNOT, STAGES, Array, InputError
@@ -24,6 +24,7 @@ from towtank_plugins.loading import EVERY_METHOD
 from towtank_plugins.registry import Spec, check_commas, check_stage, required_options
 
 _MOST_SPEEDS = 2000
+_WINNER = "best"
 DEFAULT_RECIPE = "ittc78"
 RecipeLike: TypeAlias = Recipe | str | PathLike[str]
 Cases: TypeAlias = Sequence[CaseLike | Member]
@@ -46,11 +47,7 @@ def select_recipe(
 ) -> Recipe:
     """A named recipe, a recipe file or the cases' own, with some stages done another way."""
     if recipe is None:
-        own = own_recipes(registry, cases)
-        if len(own) > 1:
-            named = "; ".join(f"{case} names {one.name}" for case, one in own.items())
-            raise InputError(f"the cases have different default recipes ({named}); give --recipe")
-        recipe = next(iter(own.values()), DEFAULT_RECIPE)
+        recipe = _common_default_recipe(registry, cases)
     if isinstance(recipe, str) and not is_file_name(recipe):
         recipe = registry.recipe(recipe)
     elif not isinstance(recipe, Recipe):
@@ -61,21 +58,38 @@ def select_recipe(
     return recipe
 
 
-def own_recipes(registry: Registry, cases: Cases) -> dict[str, Recipe]:
-    """The distinct default recipes of these cases, each by the first case that names it."""
-    names: dict[str, str] = {}
-    for case in as_list(cases, registry) if cases else ():
-        if (name := recipe_named_by(case)) is not None:
-            names.setdefault(name, name_of(case))
+def _common_default_recipe(registry: Registry, cases: Cases) -> Recipe | str:
+    defaults = default_recipes(registry, cases)
+    if len(defaults) > 1:
+        listed = "; ".join(f"{case} names {recipe.name}" for case, recipe in defaults.items())
+        raise InputError(f"the cases have different default recipes ({listed}); give --recipe")
+    return next(iter(defaults.values()), DEFAULT_RECIPE)
+
+
+def default_recipes(registry: Registry, cases: Cases) -> dict[str, Recipe]:
+    """The distinct recipes that these cases name, each under the first case that names it."""
+    if not cases:
+        return {}
+    first_cases: dict[str, str] = {}
+    for case in as_list(cases, registry):
+        reference = recipe_named_by(case)
+        if reference is not None:
+            first_cases.setdefault(reference, name_of(case))
     recipes: dict[str, Recipe] = {}
-    for name, first in names.items():
+    for reference, case_name in first_cases.items():
         try:
-            recipe = select_recipe(registry, name, {})
+            recipe = select_recipe(registry, reference, {})
         except InputError as error:
-            raise error.within(f"{first}: recipe") from None
-        if all(recipe.choices != known.choices for known in recipes.values()):
-            recipes[first] = recipe
+            raise error.within(f"{case_name}: recipe") from None
+        if any(recipe.choices == known.choices for known in recipes.values()):
+            continue
+        if case_name in recipes:  # two cases have one name
+            case_name = f"{case_name} ({len(recipes) + 1})"
+        recipes[case_name] = recipe
     return recipes
+
+
+own_recipes = default_recipes  # SHIM: use default_recipes
 
 
 def every_method(registry: Registry, stage: str) -> tuple[list[Choice], list[Exclusion]]:
@@ -99,7 +113,8 @@ class Selection:
 
     Attributes:
         unusable: The methods that could not enter the grid.
-        recipes: The recipes to place in the ranking; `asked` names the user's, or the cases' own.
+        recipes: The recipes to place in the ranking, each under a name of its own.
+        asked: The names of the user's recipes, or else of the cases' default recipes.
     """
 
     grid: Grid
@@ -115,72 +130,107 @@ def select_grid(
     uses: Mapping[str, Spec | Sequence[Spec]],
     cases: Cases = (),
 ) -> Selection:
-    varied = words(vary)
-    for stage in (*varied, *uses):
+    """The methods to try in each stage, and the recipes to judge by name.
+
+    A stage in `uses` tries those methods, and a stage in `vary` tries all. The other stages are
+    held at the base recipes; without a base recipe, they too try all methods.
+    """
+    varied_stages = words(vary)
+    for stage in (*varied_stages, *uses):
         check_stage(stage)
-    named, bases = registry.recipes(), {}
+    bases = [select_recipe(registry, recipe, {}, cases) for recipe in recipes]
+    if varied_stages and not bases:
+        bases = [select_recipe(registry, None, {}, cases)]
+    asked = bases or list(default_recipes(registry, cases).values())
+    recipes_by_name, asked_names = _name_recipes(registry.recipes(), asked)
 
-    def enter(recipe: Recipe) -> str:
-        names = chain([recipe.name, "your recipe"], (f"your recipe {n}" for n in count(2)))
-        name = next(name for name in names if name and named.get(name, recipe) == recipe)
-        named[name] = recipe
-        return name
-
-    held_at: Sequence[RecipeLike | None] = recipes
-    for recipe in held_at or [None] * bool(varied):
-        base = select_recipe(registry, recipe, {}, cases)
-        bases[enter(base)] = base
-    own = [] if bases else [enter(one) for one in own_recipes(registry, cases).values()]
     grid, unusable = {}, []
     for stage in STAGES:
-        wanted = uses.get(stage, EVERY_METHOD if not bases or stage in varied else ())
-        held = [base.choices[stage] for base in bases.values() if stage not in uses]
-        grid[stage], lacking = select_methods(registry, stage, wanted, held)
-        unusable += lacking
-    return Selection(grid, unusable, named, list(bases) or own)
+        specs: Spec | Sequence[Spec] = ()
+        held = [base.choices[stage] for base in bases]
+        if stage in uses:
+            specs, held = uses[stage], []
+        elif stage in varied_stages or not bases:
+            specs = EVERY_METHOD
+        grid[stage], unusable_in_stage = select_methods(registry, stage, specs, held)
+        unusable += unusable_in_stage
+    return Selection(grid, unusable, recipes_by_name, asked_names)
+
+
+def _name_recipes(
+    registered: Mapping[str, Recipe], asked: Sequence[Recipe]
+) -> tuple[dict[str, Recipe], list[str]]:
+    """All the recipes, each under a name of its own; and the names of those that were asked for."""
+    recipes = {_unreserved(name): recipe for name, recipe in registered.items()}
+    asked_names = []
+    for recipe in asked:
+        name = next(name for name in _possible_names(recipe) if recipes.get(name, recipe) == recipe)
+        recipes[name] = recipe
+        if name not in asked_names:
+            asked_names.append(name)
+    return recipes, asked_names
+
+
+def _possible_names(recipe: Recipe) -> Iterator[str]:
+    if recipe.name:
+        yield _unreserved(recipe.name)
+    yield "your recipe"
+    for number in count(2):
+        yield f"your recipe {number}"
+
+
+def _unreserved(name: str) -> str:
+    """The verdict lists its winner as "best", so no other recipe in a study may have that name."""
+    return f"{name} (named)" if name == _WINNER else name
 
 
 def words(lists: str | Iterable[str]) -> list[str]:
-    """The items of "a,b", or of ["a", "b,c"]."""
-    items = [lists] if isinstance(lists, str) else lists
-    return [word.strip() for item in items for word in item.split(",")]
+    """The words of "a,b", or of ["a", "b,c"]."""
+    texts = [lists] if isinstance(lists, str) else lists
+    return [word.strip() for text in texts for word in text.split(",")]
 
 
 def select_methods(
     registry: Registry, stage: str, specs: Spec | Sequence[Spec], held: Sequence[Choice] = ()
 ) -> tuple[tuple[Choice, ...], list[Exclusion]]:
-    """The methods that `specs` name, and those of "all" that cannot be used as they are."""
+    """The methods that `specs` name, then the `held` ones; and those of "all" that are unusable."""
     choices: list[Choice] = []
     unusable: list[Exclusion] = []
-    for spec in _listed(stage, specs):
+    for spec in _single_specs(stage, specs):
         if spec == EVERY_METHOD:
-            found, unusable = every_method(registry, stage)
-            choices += found
+            usable, unusable = every_method(registry, stage)
+            choices += usable
         else:
             choices.append(registry.choose(stage, spec))
     chosen = _distinct(stage, [*choices, *held])
-    return chosen, [one for one in unusable if one.method not in {c.name for c in chosen}]
+    chosen_names = {choice.name for choice in chosen}
+    return chosen, [exclusion for exclusion in unusable if exclusion.method not in chosen_names]
 
 
-def _listed(stage: str, specs: Spec | Sequence[Spec]) -> list[Spec]:
-    listed: list[Spec] = []
-    for item in specs if isinstance(specs, list | tuple) else [specs]:
-        if isinstance(item, str):
-            check_commas(stage, item)
-            listed += [one for spec in words(item) for one in expanded(spec)]
+def _single_specs(stage: str, specs: Spec | Sequence[Spec]) -> list[Spec]:
+    """One spec for each method, with lists and ranges written out."""
+    given = specs if isinstance(specs, list | tuple) else [specs]
+    single_specs: list[Spec] = []
+    for spec in given:
+        if isinstance(spec, str):
+            check_commas(stage, spec)
+            for word in words(spec):
+                single_specs += expand_ranges(word)
         else:
-            listed.append(item)  # type: ignore[arg-type]
-    return listed
+            single_specs.append(spec)  # type: ignore[arg-type]
+    return single_specs
 
 
 def _distinct(stage: str, choices: list[Choice]) -> tuple[Choice, ...]:
+    """Each method once. Of two equal choices, the one with a remark is kept."""
     by_label: dict[str, Choice] = {}
     for choice in choices:
-        if by_label.setdefault(choice.label, choice) != choice:
+        earlier = by_label.get(choice.label)
+        if earlier is not None and earlier != choice:
             raise InputError(
                 f"{stage}: two different methods are called '{choice.label}'; rename one"
             )
-        if choice.remark:
+        if earlier is None or choice.remark:
             by_label[choice.label] = choice
     if not by_label:
         raise InputError(f"{stage}: no method is listed; name at least one")
@@ -188,14 +238,15 @@ def _distinct(stage: str, choices: list[Choice]) -> tuple[Choice, ...]:
 
 
 def ship_speeds(knots: ArrayLike | None) -> Array | None:
-    """Speeds in knots, as the edges take them, in m/s."""
+    """The ship speeds [m/s] that a user gave in knots."""
     if knots is None:
         return None
     try:
         speeds = np.array(knots, dtype=np.float64, ndmin=1)
     except (TypeError, ValueError):
         speeds = np.empty(0)
-    if speeds.ndim != 1 or not (speeds.size and ((speeds > 1e-3) & (speeds < 1e3)).all()):
+    is_plausible = (speeds > 1e-3) & (speeds < 1e3)
+    if speeds.ndim != 1 or speeds.size == 0 or not is_plausible.all():
         raise InputError(f"speeds: give positive numbers in knots, such as 14,15.5 (got {knots})")
     check_count("speeds", speeds.size, _MOST_SPEEDS)
     return speeds * KNOT
