@@ -3,144 +3,78 @@
 What `__all__` lists is public; the modules are not.
 """
 
+import ast
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING
 
+# Each line here declares a public name. Type checkers read the imports as they stand. At run time
+# a name is imported when it is first used, so that the command line starts without numpy.
 if TYPE_CHECKING:
-    from towtank.api.arguments.selection import PluginWarning
-    from towtank.api.calibrate import Calibration, calibrate
-    from towtank.api.compare import compare
-    from towtank.api.compare_files import load_study, save_study
-    from towtank.api.correlate import correlate
-    from towtank.api.manoeuvre import manoeuvre, stability
-    from towtank.api.open_water import open_water
-    from towtank.api.predict import load_case, load_fleet, load_recipe, predict, save_recipe
-    from towtank.api.runs import plan, runs
-    from towtank.api.score import score
-    from towtank.api.seakeeping import seakeeping, wave_statistics
-    from towtank.api.trials import trials
-    from towtank.api.waves import added_power, waves
-    from towtank.output.report.pages import save_plot, save_report
-    from towtank_core import (
-        AppendedResistance,
-        Case,
-        InputError,
-        LoadVarying,
-        NotApplicable,
-        OpenWater,
-        PredictionError,
-        Propeller,
-        PropulsionFactors,
-        Resistance,
-        SelfPropulsion,
-        Ship,
-        Tank,
-        TowtankError,
-        Trials,
-        Uncertainty,
-        Water,
-        Waves,
-    )
-    from towtank_core.chain.recipe import Recipe
-    from towtank_core.prediction.repeats import repeat_statistics
-    from towtank_core.prediction.result import Prediction
-    from towtank_core.study.result import Study
-    from towtank_core.version import __version__
-    from towtank_plugins import discover
+    from towtank.api.arguments.selection import PluginWarning as PluginWarning
+    from towtank.api.calibrate import Calibration as Calibration
+    from towtank.api.calibrate import calibrate as calibrate
+    from towtank.api.compare import compare as compare
+    from towtank.api.compare_files import load_study as load_study
+    from towtank.api.compare_files import save_study as save_study
+    from towtank.api.correlate import correlate as correlate
+    from towtank.api.manoeuvre import manoeuvre as manoeuvre
+    from towtank.api.manoeuvre import stability as stability
+    from towtank.api.open_water import open_water as open_water
+    from towtank.api.predict import load_case as load_case
+    from towtank.api.predict import load_fleet as load_fleet
+    from towtank.api.predict import load_recipe as load_recipe
+    from towtank.api.predict import predict as predict
+    from towtank.api.predict import save_recipe as save_recipe
+    from towtank.api.runs import plan as plan
+    from towtank.api.runs import runs as runs
+    from towtank.api.score import score as score
+    from towtank.api.seakeeping import seakeeping as seakeeping
+    from towtank.api.seakeeping import wave_statistics as wave_statistics
+    from towtank.api.trials import trials as trials
+    from towtank.api.waves import added_power as added_power
+    from towtank.api.waves import waves as waves
+    from towtank.output.report.pages import save_plot as save_plot
+    from towtank.output.report.pages import save_report as save_report
+    from towtank_core import AppendedResistance as AppendedResistance
+    from towtank_core import Case as Case
+    from towtank_core import InputError as InputError
+    from towtank_core import LoadVarying as LoadVarying
+    from towtank_core import NotApplicable as NotApplicable
+    from towtank_core import OpenWater as OpenWater
+    from towtank_core import PredictionError as PredictionError
+    from towtank_core import Propeller as Propeller
+    from towtank_core import PropulsionFactors as PropulsionFactors
+    from towtank_core import Resistance as Resistance
+    from towtank_core import SelfPropulsion as SelfPropulsion
+    from towtank_core import Ship as Ship
+    from towtank_core import Tank as Tank
+    from towtank_core import TowtankError as TowtankError
+    from towtank_core import Trials as Trials
+    from towtank_core import Uncertainty as Uncertainty
+    from towtank_core import Water as Water
+    from towtank_core import Waves as Waves
+    from towtank_core.chain.recipe import Recipe as Recipe
+    from towtank_core.prediction.repeats import repeat_statistics as repeat_statistics
+    from towtank_core.prediction.result import Prediction as Prediction
+    from towtank_core.study.result import Study as Study
+    from towtank_core.version import __version__ as __version__
+    from towtank_plugins import discover as discover
+else:
 
-__all__ = [
-    "AppendedResistance",
-    "Calibration",
-    "Case",
-    "InputError",
-    "LoadVarying",
-    "NotApplicable",
-    "OpenWater",
-    "PluginWarning",
-    "Prediction",
-    "PredictionError",
-    "Propeller",
-    "PropulsionFactors",
-    "Recipe",
-    "Resistance",
-    "SelfPropulsion",
-    "Ship",
-    "Study",
-    "Tank",
-    "TowtankError",
-    "Trials",
-    "Uncertainty",
-    "Water",
-    "Waves",
-    "__version__",
-    "added_power",
-    "calibrate",
-    "compare",
-    "correlate",
-    "discover",
-    "load_case",
-    "load_fleet",
-    "load_recipe",
-    "load_study",
-    "manoeuvre",
-    "open_water",
-    "plan",
-    "predict",
-    "repeat_statistics",
-    "runs",
-    "save_plot",
-    "save_recipe",
-    "save_report",
-    "save_study",
-    "score",
-    "seakeeping",
-    "stability",
-    "trials",
-    "wave_statistics",
-    "waves",
-]
+    def _declared_modules() -> dict[str, str]:
+        """The module of each public name, read from the imports above."""
+        statements = ast.parse(Path(__file__).read_bytes()).body
+        declarations = next(node.body for node in statements if isinstance(node, ast.If))
+        return {alias.name: node.module for node in declarations for alias in node.names}
 
-# Loaded on first use, so that the command line starts without numpy. The rest are the core's.
-_HOMES = {
-    "Calibration": "towtank.api.calibrate",
-    "calibrate": "towtank.api.calibrate",
-    "compare": "towtank.api.compare",
-    "runs": "towtank.api.runs",
-    "open_water": "towtank.api.open_water",
-    "plan": "towtank.api.runs",
-    "manoeuvre": "towtank.api.manoeuvre",
-    "stability": "towtank.api.manoeuvre",
-    "correlate": "towtank.api.correlate",
-    "save_plot": "towtank.output.report.pages",
-    "save_report": "towtank.output.report.pages",
-    "score": "towtank.api.score",
-    "load_case": "towtank.api.predict",
-    "load_fleet": "towtank.api.predict",
-    "load_recipe": "towtank.api.predict",
-    "predict": "towtank.api.predict",
-    "save_recipe": "towtank.api.predict",
-    "seakeeping": "towtank.api.seakeeping",
-    "wave_statistics": "towtank.api.seakeeping",
-    "PluginWarning": "towtank.api.arguments.selection",
-    "load_study": "towtank.api.compare_files",
-    "save_study": "towtank.api.compare_files",
-    "trials": "towtank.api.trials",
-    "waves": "towtank.api.waves",
-    "added_power": "towtank.api.waves",
-    "Prediction": "towtank_core.prediction.result",
-    "Recipe": "towtank_core.chain.recipe",
-    "repeat_statistics": "towtank_core.prediction.repeats",
-    "Study": "towtank_core.study.result",
-    "__version__": "towtank_core.version",
-    "discover": "towtank_plugins",
-}
+    _MODULES = _declared_modules()
+    __all__ = sorted(_MODULES)
 
+    def __getattr__(name: str) -> object:
+        if name not in _MODULES:
+            raise AttributeError(f"module 'towtank' has no attribute '{name}'")
+        return getattr(import_module(_MODULES[name]), name)
 
-def __getattr__(name: str) -> object:
-    if name not in __all__:
-        raise AttributeError(f"module 'towtank' has no attribute '{name}'")
-    return getattr(import_module(_HOMES.get(name, "towtank_core")), name)
-
-
-def __dir__() -> list[str]:
-    return __all__
+    def __dir__() -> list[str]:
+        return __all__
