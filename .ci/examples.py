@@ -9,6 +9,6 @@ folder.mkdir()
 for page in (Path("README.md"), *Path("docs").glob("*.md")):
     examples = re.findall(r"^```python\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
     for number, text in enumerate(examples, 1):
-        named = re.match(r"# file: (\S+)", text)
-        name = named[1] if named else f"{page.stem.replace('-', '_')}_{number}.py"
+        file_comment = re.match(r"# file: (\S+)", text)
+        name = file_comment[1] if file_comment else f"{page.stem.replace('-', '_')}_{number}.py"
         (folder / name).write_text(text, "utf-8")

@@ -2,13 +2,12 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from html import escape
-from typing import Any
 
 _MOST_ROWS = 60
 
 
 def notebook_table(
-    title: str, records: Sequence[Mapping[str, Any]], remarks: Iterable[str] = ()
+    title: str, records: Sequence[Mapping[str, object]], remarks: Iterable[str] = ()
 ) -> str:
     """HTML in which all text is escaped. Columns without any value are left out."""
     import pandas

@@ -12,17 +12,19 @@ from towtank_core.errors import InputError, did_you_mean
 _NUMERAL = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 
 
-def _ordinary(value: object) -> object:
+def _check_number(value: object) -> object:
+    """Refuse true and false, and a number whose exponent must be a slip."""
     if isinstance(value, bool):
         raise ValueError("should be a number, not true or false")
-    with suppress(TypeError, OverflowError):
-        size = abs(float(value)) if _NUMERAL.fullmatch(str(value)) else 0  # type: ignore[arg-type]
-        if size and not 1e-30 < size < 1e15:
-            raise ValueError("is of no usual size; check its exponent")
+    if _NUMERAL.fullmatch(str(value)):
+        with suppress(TypeError, OverflowError):
+            size = abs(float(value))  # type: ignore[arg-type]
+            if size != 0 and not 1e-30 < size < 1e15:
+                raise ValueError("is of no usual size; check its exponent")
     return value
 
 
-_ORDINARY = BeforeValidator(_ordinary)
+_ORDINARY = BeforeValidator(_check_number)
 Number = Annotated[float, _ORDINARY]
 Positive = Annotated[float, Field(gt=0), _ORDINARY]
 NonNegative = Annotated[float, Field(ge=0), _ORDINARY]
@@ -39,7 +41,8 @@ else:
             try:
                 return super().__call__(*args, **values)
             except ValidationError as error:
-                raise InputError(*(_reword(cls, found) for found in error.errors())) from None
+                problems = [_reword(cls, details) for details in error.errors()]
+                raise InputError(*problems) from None
 
 
 class Settings(BaseModel, metaclass=_PlainErrors):
@@ -54,23 +57,28 @@ class Settings(BaseModel, metaclass=_PlainErrors):
     )
 
 
-def _reword(model: type[BaseModel], found: ErrorDetails) -> str:
-    path = [str(part) for part in found["loc"] if "[" not in str(part)]
+def _reword(model: type[BaseModel], details: ErrorDetails) -> str:
+    """One of pydantic's errors, as a sentence that names the key."""
+    # A part with a bracket is pydantic's name for a member of a union, and not a key.
+    path = [str(part) for part in details["loc"] if "[" not in str(part)]
     place = ".".join(path)
-    if found["type"] == "extra_forbidden":
+    if details["type"] == "extra_forbidden":
         return f"{place}: unknown key; {did_you_mean(path[-1], _keys_at(model, path[:-1]))}"
-    if found["type"] == "missing":
+    if details["type"] == "missing":
         return f"{place}: required, but missing; add it"
-    message = found["msg"].removeprefix("Value error, ").removeprefix("Input ")
-    if isinstance(found["input"], str | int | float):
-        message += f" (got {found['input']!r})"
+    message = details["msg"].removeprefix("Value error, ").removeprefix("Input ")
+    if isinstance(details["input"], str | int | float):
+        message += f" (got {details['input']!r})"
     return f"{place}: {message}" if place else message
 
 
 def _keys_at(model: type[BaseModel], path: list[str]) -> list[str]:
+    """The keys of the section that `path` leads to."""
     for key in path:
-        annotation = model.model_fields[key].annotation if key in model.model_fields else None
-        for option in (annotation, *get_args(annotation)):
-            if isinstance(option, type) and issubclass(option, BaseModel):
-                model = option
+        if key not in model.model_fields:
+            continue
+        annotation = model.model_fields[key].annotation
+        for member in (annotation, *get_args(annotation)):
+            if isinstance(member, type) and issubclass(member, BaseModel):
+                model = member
     return [name for name, field in model.model_fields.items() if not field.exclude]

@@ -7,6 +7,7 @@ import re
 import subprocess
 import sys
 from pathlib import Path
+from unittest import mock
 
 import pytest
 import typer
@@ -176,6 +177,32 @@ def test_a_full_standard_output_is_one_line():
             check=False,
         )
     assert (done.returncode, done.stderr.count(b"\n")) == (2, 1)
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a full device")
+def test_a_result_that_cannot_be_printed_blames_standard_output():
+    command = [sys.executable, "-m", "towtank", "schema"]
+    with Path("/dev/full").open("w") as full:
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True, check=False)
+    assert (done.returncode, done.stderr) == (
+        2,
+        "error: standard output: No space left on device\n",
+    )
+
+
+@pytest.mark.parametrize(
+    ("error", "message"),
+    [
+        (FileNotFoundError("No package metadata was found"), "No package metadata was found"),
+        (OSError(24, "Too many open files"), "Too many open files"),
+        (OSError(13, "Permission denied", "plugins"), "'plugins': Permission denied"),
+    ],
+)
+def test_other_system_errors_do_not_blame_standard_output(error, message):
+    with mock.patch("towtank.cli.invocation.discover", side_effect=error):
+        (line,) = run("predict", "kcs", status=2).stderr.splitlines()
+    assert message in line
+    assert "standard output" not in line
 
 
 def test_the_help_lists_every_command_under_a_job():

@@ -35,7 +35,7 @@ def test_a_new_case_lists_what_is_to_fill_in_and_then_runs(tmp_path):
     for table in (EXAMPLES / "kcs").glob("*.csv"):
         (tmp_path / "new" / table.name).write_bytes(table.read_bytes())
     recipes = {
-        one["recipe"]: one["works"] for one in run_json("check", tmp_path / "new")["recipes"]
+        row["recipe"]: row["works"] for row in run_json("check", tmp_path / "new")["recipes"]
     }
     assert recipes["ittc57"]
     assert not recipes["marintek"]

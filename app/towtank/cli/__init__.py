@@ -3,6 +3,7 @@
 import errno
 import os
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Annotated, Any
 
@@ -10,34 +11,47 @@ import typer
 from typer.core import TyperGroup
 
 from towtank.cli import data, motions, plugins, powering, trials, waves
+from towtank.cli.command import STANDARD_OUTPUT
 from towtank.cli.options import Plugins
 
-_JOBS = {
-    "Start from your data": ("init", "check", "schema"),
-    "Predict a ship's power": ("predict", "open-water", "waves"),
-    "Judge the methods by sea trials": ("compare", "calibrate", "score"),
-    "Reduce a sea trial": ("trials", "added-power"),
-    "Plan and inspect tank runs": ("plan", "runs"),
-    "Manoeuvring and seakeeping": ("manoeuvre", "stability", "seakeeping", "correlate"),
-    "List methods, and write your own": ("methods", "plugin"),
+# Every command, under the job by which the help lists it. A Typer is a group of subcommands.
+_COMMANDS_BY_JOB: dict[str, dict[str, Callable[..., Any]]] = {
+    "Start from your data": {"init": data.init, "check": data.check, "schema": data.schema},
+    "Predict a ship's power": {
+        "predict": powering.predict,
+        "open-water": data.open_water,
+        "waves": waves.waves,
+    },
+    "Judge the methods by sea trials": {
+        "compare": powering.compare,
+        "calibrate": powering.calibrate,
+        "score": trials.score,
+    },
+    "Reduce a sea trial": {"trials": trials.trials, "added-power": trials.added_power},
+    "Plan and inspect tank runs": {"plan": data.plan, "runs": data.runs},
+    "Manoeuvring and seakeeping": {
+        "manoeuvre": motions.manoeuvre,
+        "stability": motions.stability,
+        "seakeeping": motions.seakeeping,
+        "correlate": motions.correlate,
+    },
+    "List methods, and write your own": {"methods": powering.methods, "plugin": plugins.app},
 }
 
 
-class _ByJob(TyperGroup):
+class _HelpByJob(TyperGroup):
     def format_commands(self, ctx: Any, formatter: Any) -> None:
         width = max(map(len, self.commands))
-        for job, names in _JOBS.items():
+        for job, names in _COMMANDS_BY_JOB.items():
+            summaries = [
+                (name.ljust(width), self.commands[name].get_short_help_str(100)) for name in names
+            ]
             with formatter.section(job):
-                formatter.write_dl(
-                    [
-                        (name.ljust(width), self.commands[name].get_short_help_str(100))
-                        for name in names
-                    ]
-                )
+                formatter.write_dl(summaries)
 
 
 app = typer.Typer(
-    cls=_ByJob,
+    cls=_HelpByJob,
     epilog="Try `towtank compare invented_fleet`, or `towtank COMMAND --help`.",
     no_args_is_help=True,
     add_completion=False,
@@ -45,28 +59,12 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for command in (
-    powering.predict,
-    powering.compare,
-    powering.calibrate,
-    powering.methods,
-    data.init,
-    data.check,
-    data.schema,
-    data.open_water,
-    data.runs,
-    data.plan,
-    trials.trials,
-    trials.score,
-    waves.waves,
-    trials.added_power,
-    motions.manoeuvre,
-    motions.stability,
-    motions.correlate,
-):
-    app.command()(command)
-app.add_typer(motions.seakeeping, name="seakeeping")
-app.add_typer(plugins.app, name="plugin")
+for commands in _COMMANDS_BY_JOB.values():
+    for name, command in commands.items():
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name)
+        else:
+            app.command(name)(command)
 
 
 def _show_version(wanted: bool) -> None:
@@ -98,11 +96,10 @@ def main() -> None:
         if sys.stdout is None:
             raise OSError(errno.EBADF, "it is closed")
         app(prog_name="towtank")
-    except OSError as error:
+    except OSError as error:  # from printing the help or a result; commands word all the others
         with suppress(AttributeError, OSError):  # or the same text is flushed again at exit
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        place = "standard output" if error.filename is None else repr(error.filename)
-        print(f"error: {place}: {error.strerror}", file=sys.stderr)
+        print(f"error: {STANDARD_OUTPUT}: {error.strerror}", file=sys.stderr)
         sys.exit(2)
     except Exception as error:
         from towtank.output.terminal import tell

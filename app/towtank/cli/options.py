@@ -8,7 +8,11 @@ import typer
 
 
 class Role(Enum):
-    """What a command does with the file that an argument names."""
+    """What a command does with the file that an argument names.
+
+    It reads a CASE or a TRIAL with the files that they name, and a READ file alone. It writes the
+    others; SAVED is a recipe.
+    """
 
     CASE = auto()
     TRIAL = auto()
@@ -33,11 +37,11 @@ class Power(StrEnum):
     P_B = "P_B"
 
 
-_CASE = "A case file, its folder, or a bundled example's name."
-CaseName = Annotated[str, typer.Argument(metavar="CASE", help=_CASE), Role.CASE]
+_CASE_HELP = "A case file, its folder, or a bundled example's name."
+CaseName = Annotated[str, typer.Argument(metavar="CASE", help=_CASE_HELP), Role.CASE]
 CaseNames = Annotated[
     list[str],
-    typer.Argument(metavar="CASE...", help=f"{_CASE} Or a fleet's workbook or folder."),
+    typer.Argument(metavar="CASE...", help=f"{_CASE_HELP} Or a fleet's workbook or folder."),
     Role.CASE,
 ]
 RecipeName = Annotated[
@@ -88,6 +92,7 @@ SavedRecipe = Annotated[
 ]
 
 Table = dict[str, Any]
+"""The keys of a table section, which the reader validates. They come from the flags below."""
 
 Columns = Annotated[
     list[str] | None,

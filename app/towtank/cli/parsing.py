@@ -6,20 +6,25 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from towtank.cli.options import Table
 from towtank_core import InputError
 from towtank_core.errors import advising
 from towtank_plugins.registry import check_commas, check_stage
 
 
-def pairs(option: str, items: Iterable[str] | None, example: str) -> list[tuple[str, str]]:
-    split = [item.partition("=") for item in items or ()]
-    for key, equals, value in split:
-        if not (key.strip() and equals and value.strip()):
-            raise InputError(f"{option} {key}{equals}{value}: write it like {option} {example}")
-    return [(key.strip(), value.strip()) for key, _, value in split]
+def pairs(flag: str, texts: Iterable[str] | None, example: str) -> list[tuple[str, str]]:
+    """The key and the value of each "KEY=VALUE"."""
+    parsed = []
+    for text in texts or ():
+        key, _, value = text.partition("=")
+        if not (key.strip() and value.strip()):
+            raise InputError(f"{flag} {text}: write it like {flag} {example}")
+        parsed.append((key.strip(), value.strip()))
+    return parsed
 
 
 def stage_lists(uses: Iterable[str] | None) -> dict[str, list[str]]:
+    """The methods that --use lists for each stage."""
     lists: dict[str, list[str]] = {}
     for stage, specs in pairs("--use", uses, "wake_scaling=holtrop78"):
         check_stage(stage)
@@ -29,6 +34,7 @@ def stage_lists(uses: Iterable[str] | None) -> dict[str, list[str]]:
 
 
 def stage_methods(uses: Iterable[str] | None) -> dict[str, str]:
+    """The one method that --use names for each stage."""
     lists = stage_lists(uses)
     for stage, specs in lists.items():
         if len(specs) > 1:
@@ -39,35 +45,36 @@ def stage_methods(uses: Iterable[str] | None) -> dict[str, str]:
     return {stage: specs[0] for stage, specs in lists.items()}
 
 
-def numbers(option: str, text: str, count: int | None = None) -> list[float]:
+def numbers(flag: str, text: str, count: int | None = None) -> list[float]:
+    """The numbers of "14,15.5". With a `count`, there must be just so many."""
     try:
         values = [float(part) for part in text.split(",")]
     except ValueError:
         values = [math.nan]
     if not all(map(math.isfinite, values)) or count not in (None, len(values)):
         raise InputError(
-            f"{option} {text}: give {count or 'finite'} numbers with commas between, like 14,15.5"
+            f"{flag} {text}: give {count or 'finite'} numbers with commas between, like 14,15.5"
         )
     return values
 
 
 @contextmanager
 def table_options(
-    columns: list[str] | None,
-    units: list[str] | None,
+    column: list[str] | None,
+    unit: list[str] | None,
     sheet: str | None,
     cells: str | None,
     decimal: str | None,
-) -> Iterator[dict[str, Any]]:
-    """The keys of a table section, from flags. Cures that name a key are translated back."""
-    mapped: dict[str, list[str | int]] = {}
-    for key, header in pairs("--column", columns, 'V="Speed [kn]"'):
-        mapped.setdefault(key, []).append(int(header) if header.isdecimal() else header)
+) -> Iterator[Table]:
+    """The keys of a table section, from flags. Inside this, errors advise flags."""
+    headers_by_key: dict[str, list[str | int]] = {}
+    for key, header in pairs("--column", column, 'V="Speed [kn]"'):
+        headers_by_key.setdefault(key, []).append(int(header) if header.isdecimal() else header)
     try:
         with advising(flags=True):
             yield {
-                "columns": mapped,
-                "units": dict(pairs("--unit", units, "Q=kNm")),
+                "columns": headers_by_key,
+                "units": dict(pairs("--unit", unit, "Q=kNm")),
                 "sheet": sheet,
                 "range": cells,
                 "decimal": decimal,
@@ -83,15 +90,15 @@ def _as_flags(problem: str) -> str:
     return re.sub(r'`(sheet|range|decimal)(?: =( "."))?`', r"`--\1\2`", problem)
 
 
-def percentage(option: str, text: str) -> float:
+def percentage(flag: str, text: str) -> float:
     """A fraction, from "15" or "15%"."""
-    (value,) = numbers(option, text.rstrip("% "), 1)
+    (value,) = numbers(flag, text.rstrip("% "), 1)
     if 0 < value < 1 and "%" not in text:
         raise InputError(
-            f"{option} {text}: is in per cent; write {100 * value:g}, or {text}% if you mean that"
+            f"{flag} {text}: is in per cent; write {100 * value:g}, or {text}% if you mean that"
         )
     if not 0 <= value < 100:
-        raise InputError(f"{option} {text}: give a per cent from 0 to below 100")
+        raise InputError(f"{flag} {text}: give a per cent from 0 to below 100")
     return value / 100
 
 

@@ -25,8 +25,8 @@ from towtank.output.figures.trials import trial_panels
 from towtank.output.figures.wakes import wake_panels
 from towtank.output.files import write_whole
 from towtank.output.report.data import page_data
-from towtank.output.report.house import House
 from towtank.output.report.html import Page, Section, as_html, title_of
+from towtank.output.report.template import ReportTemplate
 from towtank.output.view import Listing
 from towtank.output.views import study as study_view
 from towtank.output.views.calibration import calibration_view
@@ -79,11 +79,13 @@ def save_report(
         logo: A PNG, JPEG or SVG file.
     """
     write_report(
-        result, Path(path), House.of(template, logo, lambda: registry_or_installed(registry))
+        result,
+        Path(path),
+        ReportTemplate.load(template, logo, lambda: registry_or_installed(registry)),
     )
 
 
-def write_report(result: Drawable, path: Path, house: House) -> None:
+def write_report(result: Drawable, path: Path, template: ReportTemplate) -> None:
     if isinstance(result, Prediction):
         page = _prediction_page(result)
     elif isinstance(result, Study):
@@ -94,7 +96,7 @@ def write_report(result: Drawable, path: Path, house: House) -> None:
         page = _trial_page(result)
     else:
         raise _refusal("save_report", result)
-    write_whole(path, as_html(page, house))
+    write_whole(path, as_html(page, template))
 
 
 def _refusal(function: str, result: object) -> InputError:

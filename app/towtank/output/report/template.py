@@ -16,49 +16,58 @@ from towtank_core import InputError
 from towtank_plugins import HouseStyle, Registry
 
 _MOST_BYTES = 2_000_000
-_PICTURES = {b"\x89PNG": "png", b"\xff\xd8\xff": "jpeg"}
+_TEMPLATE_ENDINGS = (".html", ".htm", ".j2", ".jinja")
 
 
 @attrs.frozen
-class House:
-    """`logo` is a data URI."""
+class ReportTemplate:
+    """A compiled template, with its logo.
 
-    _template: jinja2.Template
-    _place: Path | None
+    Attributes:
+        path: The template's file, or None for towtank's own template.
+        logo: The picture as a data URI.
+    """
+
+    compiled: jinja2.Template
+    path: Path | None
     logo: str | None
 
     @classmethod
-    def of(
+    def load(
         cls,
         template: str | PathLike[str] | None,
         logo: str | PathLike[str] | None,
-        plugins: Callable[[], Registry],
+        load_plugins: Callable[[], Registry],
     ) -> Self:
         """`template` is a file, or the name of a plugin's style. `logo` replaces that style's."""
-        if (
-            template is None
-            or Path(template).suffix.casefold() in (".html", ".htm", ".j2", ".jinja")
-            or Path(template).is_file()
-        ):
-            style = HouseStyle(None if template is None else Path(template))
-        else:
-            style = plugins().template(str(template))
-        picture = logo or style.logo
-        place = style.template and Path(style.template)
-        return cls(_compiled(place), place, _embedded(Path(picture)) if picture else None)
+        style = _house_style(template, load_plugins)
+        path = Path(style.template) if style.template else None
+        logo = logo or style.logo
+        return cls(_compile(path), path, _logo_uri(Path(logo)) if logo else None)
 
     def render(self, **values: Any) -> str:
         try:
-            return self._template.render(logo=self.logo, **values)
+            return self.compiled.render(logo=self.logo, **values)
         except Exception as error:
-            if self._place is None:
+            if self.path is None:
                 raise
             raise InputError(
-                f"{self._place}: {type(error).__name__}: {error}; correct the template"
+                f"{self.path}: {type(error).__name__}: {error}; correct the template"
             ) from None
 
 
-def _compiled(path: Path | None) -> jinja2.Template:
+def _house_style(
+    template: str | PathLike[str] | None, load_plugins: Callable[[], Registry]
+) -> HouseStyle:
+    if template is None:
+        return HouseStyle(None)
+    path = Path(template)
+    if path.suffix.casefold() in _TEMPLATE_ENDINGS or path.is_file():
+        return HouseStyle(path)
+    return load_plugins().template(str(template))
+
+
+def _environment() -> jinja2.Environment:
     # In a sandbox, so that a template is data like a case or a recipe, and runs no code.
     environment = SandboxedEnvironment(
         loader=jinja2.PackageLoader("towtank", "templates/report"),
@@ -68,8 +77,13 @@ def _compiled(path: Path | None) -> jinja2.Template:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
-    environment.filters["image"] = _image
+    environment.filters["image"] = _figure_uri
     environment.tests["figure"] = lambda part: isinstance(part, list)
+    return environment
+
+
+def _compile(path: Path | None) -> jinja2.Template:
+    environment = _environment()
     if path is None:
         return environment.get_template("report.html")
     text = decode(read_bytes(path, _MOST_BYTES), path)[0]
@@ -90,13 +104,16 @@ def _data_uri(kind: str, content: bytes) -> str:
     return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
 
 
-def _image(panels: Sequence[Panel]) -> str:
+def _figure_uri(panels: Sequence[Panel]) -> str:
     return _data_uri("svg+xml", draw(panels, "svg"))
 
 
-def _embedded(path: Path) -> str:
+def _logo_uri(path: Path) -> str:
     content = read_bytes(path, _MOST_BYTES)
-    kinds = (kind for sign, kind in _PICTURES.items() if content.startswith(sign))
-    if (kind := next(kinds, "svg+xml" if b"<svg" in content else None)) is None:
-        raise InputError(f"{path}: is no PNG, JPEG or SVG picture; save the logo as one of these")
-    return _data_uri(kind, content)
+    if content.startswith(b"\x89PNG"):
+        return _data_uri("png", content)
+    if content.startswith(b"\xff\xd8\xff"):
+        return _data_uri("jpeg", content)
+    if b"<svg" in content:
+        return _data_uri("svg+xml", content)
+    raise InputError(f"{path}: is no PNG, JPEG or SVG picture; save the logo as one of these")
