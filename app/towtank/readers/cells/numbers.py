@@ -76,7 +76,7 @@ def decimal_mark(cells: Iterable[object]) -> str | None:
 
 def parse_column(cells: Sequence[object], mark: str | None) -> tuple[Array, int | None]:
     """The numbers, NaN for empty cells, and the first cell that was read as grouped thousands."""
-    if (values := parse_clean(cells, mark)) is not None:
+    if (values := parse_plain_numbers(cells, mark)) is not None:
         return values, None
     numbers, grouped, problems = [], None, {}
     for index, cell in enumerate(cells):
@@ -92,7 +92,7 @@ def parse_column(cells: Sequence[object], mark: str | None) -> tuple[Array, int 
     return np.array(numbers, dtype=np.float64), grouped
 
 
-def parse_clean(cells: Sequence[Any], mark: str | None) -> Array | None:
+def parse_plain_numbers(cells: Sequence[Any], mark: str | None) -> Array | None:
     """The numbers at speed, if every cell is plainly a finite one."""
     kinds = set(map(type, cells))
     if kinds == {str}:

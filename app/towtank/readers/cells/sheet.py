@@ -1,66 +1,99 @@
 """A sheet of numbered rows, whatever kind of file it came from."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice, zip_longest
 from typing import Any, TypeAlias
 
 import attrs
 
-from towtank.readers.cells.marks import column_number
+from towtank.readers.cells.addresses import column_index
+from towtank.readers.cells.addresses import column_letter as column_letter  # SHIM: use addresses
 from towtank_core.errors import InputError
+from towtank_core.notes import Note
 
 Cells: TypeAlias = Sequence[Any]
-Row: TypeAlias = tuple[int, Cells]
+Row: TypeAlias = tuple[int, Cells]  # The row's number counts from 1.
 
 _RANGE = re.compile(r"([A-Z]{0,3})(\d*):([A-Z]{0,3})(\d*)")
-_MOST_TRANSPOSED = 200  # rows
+_MAX_TRANSPOSED_ROWS = 200
 
 
 @attrs.frozen
 class Sheet:
-    """`rows` are without the `hidden_rows`. `remarks` concern every table on the sheet."""
+    """The cells of a text file, or of one sheet of a workbook.
 
-    label: str
+    Attributes:
+        place: How messages name the sheet, such as "runs.xlsx, sheet 'Bare'".
+        rows: The visible rows. They may be read from the file as they are asked for, and so
+            can be gone through only once.
+        aligned: Whether only spaces separate the cells, so that no cell can be empty.
+        first_column: The index of the file's column in which each row starts.
+        code_page: The encoding, if it had to be guessed.
+        name: The sheet's name in its workbook.
+        hidden_rows: The numbers of the hidden rows that hold numbers. They are not in `rows`.
+        hidden_columns: The indices of the hidden columns. They are in `rows`.
+        notes: The warnings that concern every table on the sheet.
+    """
+
+    place: str
     rows: Iterable[Row]
-    aligned: bool = False  # cells are told apart by spaces alone, so none can be empty
+    aligned: bool = False
     first_column: int = 0
-    code_page: str | None = None  # where it was guessed
-    name: str = ""  # in a workbook
-    hidden_rows: list[int] = attrs.Factory(list)  # those with numbers, once `rows` are read
+    code_page: str | None = None
+    name: str = ""
+    hidden_rows: tuple[int, ...] = ()
     hidden_columns: frozenset[int] = frozenset()
-    remarks: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
+    remarks: tuple[str, ...] = attrs.field()  # SHIM: use notes
 
+    @remarks.default  # SHIM: use notes
+    def _messages(self) -> tuple[str, ...]:
+        return tuple(note.message for note in self.notes)
 
-def column_letter(index: int) -> str:
-    return (column_letter(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
+    @property
+    def label(self) -> str:  # SHIM: use place
+        return self.place
 
 
 def crop(sheet: Sheet, cell_range: str) -> Sheet:
-    """The part of a sheet in "B10:C21", "10:21" or "B:C"."""
-    found = _RANGE.fullmatch(cell_range.replace("$", "").replace(" ", "").upper())
-    if found is None:
+    """The part of a sheet in a range such as "B10:C21", "10:21" or "B:C"."""
+    match = _RANGE.fullmatch(cell_range.replace("$", "").replace(" ", "").upper())
+    if match is None:
         raise InputError(f"range '{cell_range}' should look like \"B10:C21\", header included")
-    left, top, right, bottom = found.groups()
-    first, last = column_number(left) - 1 if left else 0, column_number(right) or None
-    rows = (
-        (number, cells if sheet.aligned and not first else cells[first:last])
-        for number, cells in sheet.rows
-        if number >= int(top or 0) and (not bottom or number <= int(bottom))
-    )
-    return attrs.evolve(sheet, rows=rows, first_column=first)
+    left, top, right, bottom = match.groups()
+    first_column = column_index(left) if left else 0
+    end_column = column_index(right) + 1 if right else None
+    first_row = int(top) if top else 1
+    last_row = int(bottom) if bottom else None
+    # The words of a space-aligned header are not yet its columns, so it must stay whole.
+    keep_whole_rows = sheet.aligned and first_column == 0
+
+    def rows_in_range() -> Iterator[Row]:
+        for number, cells in sheet.rows:
+            if number < first_row or (last_row is not None and number > last_row):
+                continue
+            yield number, cells if keep_whole_rows else cells[first_column:end_column]
+
+    return attrs.evolve(sheet, rows=rows_in_range(), first_column=first_column)
 
 
 def transposed(sheet: Sheet) -> Sheet:
-    """For a table with one quantity in each row. Its columns then count as rows."""
-    rows = list(islice(sheet.rows, _MOST_TRANSPOSED))
-    by_number = dict(rows)
-    lines = [by_number.get(number, ()) for number in range(1, max(by_number, default=0) + 1)]
-    columns = list(enumerate(zip_longest(*lines, fillvalue=""), sheet.first_column + 1))
+    """The sheet with its columns as rows, for a table that has one quantity in each row."""
+    cells_by_number = dict(islice(sheet.rows, _MAX_TRANSPOSED_ROWS))
+    last_row = max(cells_by_number, default=0)
+    lines = [cells_by_number.get(number, ()) for number in range(1, last_row + 1)]
+    visible_rows: list[Row] = []
+    hidden_rows = []
+    for index, cells in enumerate(zip_longest(*lines, fillvalue=""), sheet.first_column):
+        if index in sheet.hidden_columns:
+            hidden_rows.append(index + 1)
+        else:
+            visible_rows.append((index + 1, cells))
     return Sheet(
-        f"{sheet.label} (transposed: row 2 is its column B, column A its row 1)",
-        [(number, cells) for number, cells in columns if number - 1 not in sheet.hidden_columns],
+        f"{sheet.place} (transposed: row 2 is its column B, column A its row 1)",
+        visible_rows,
         code_page=sheet.code_page,
-        hidden_rows=[number for number, _ in columns if number - 1 in sheet.hidden_columns],
-        remarks=sheet.remarks,
+        hidden_rows=tuple(hidden_rows),
+        notes=sheet.notes,
     )

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from towtank_core import InputError
+from towtank_core.notes import Note
 from towtank_core.version import __version__
 
 MAX_FILE_BYTES = 200_000_000
@@ -78,12 +79,27 @@ def _code_page(sample: bytes) -> str:
 
 
 def read_toml(path: Path, remarks: list[str] | None = None) -> dict[str, Any]:
+    """The keys of a TOML file, as the user wrote them."""
+    keys, notes = read_toml_with_notes(path)
+    if remarks is not None:  # SHIM: use read_toml_with_notes
+        remarks += [note.message for note in notes]
+    return keys
+
+
+def read_toml_with_notes(path: Path) -> tuple[dict[str, Any], list[Note]]:
+    """The keys of a TOML file, and a warning if its encoding had to be guessed."""
     text, code_page = decode(read_bytes(path, _MAX_TOML_BYTES), path)
-    if code_page and remarks is not None:
-        remarks.append(
+    notes = []
+    if code_page:
+        message = (
             f"{path} is not UTF-8 and is read as {code_page}; save it as UTF-8 if its text looks "
             "wrong"
         )
+        notes.append(Note("data_quality", message))
+    return _parse_toml(text, path), notes
+
+
+def _parse_toml(text: str, path: Path) -> dict[str, Any]:
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     try:
         with suppress(tomllib.TOMLDecodeError):

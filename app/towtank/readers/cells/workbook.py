@@ -14,6 +14,7 @@ from towtank.readers.cells.marks import Marks, read_marks
 from towtank.readers.cells.numbers import Percent, is_number
 from towtank.readers.cells.sheet import Row, Sheet
 from towtank_core.errors import InputError, did_you_mean
+from towtank_core.notes import Note
 
 SIGNS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _MAX_UNPACKED_BYTES = 1_000_000_000
@@ -87,7 +88,7 @@ def workbook_sheets(path: Path, data: bytes, wanted: str | int | None) -> list[S
                 name=name,
                 hidden_rows=hidden,
                 hidden_columns=frozenset(own.hidden_columns),
-                remarks=(*remarks, *far),
+                notes=tuple(Note("data_quality", m) for m in (*remarks, *far)),
             )
         )
     return sheets

@@ -1,367 +1,235 @@
-"""The rows under one header, gathered into columns."""
+"""The rows under one header, gathered into columns while a sheet is scanned."""
 
-import re
 from collections.abc import Mapping
-from itertools import compress
-from operator import itemgetter
-from typing import Any, Self
 
-import attrs
 import numpy as np
 
-from towtank.readers.cells.clock import is_clock, parse_clock
-from towtank.readers.cells.numbers import (
-    BadCells,
-    Percent,
-    decimal_mark,
-    is_broken,
-    is_number,
-    is_percent,
-    parse_clean,
-    parse_column,
-)
-from towtank.readers.cells.sheet import Cells, Row, Sheet, column_letter
-from towtank.readers.cells.units import plain
-from towtank.readers.tables.doubts import doubts
+from towtank.readers.cells.addresses import column_letter
+from towtank.readers.cells.numbers import decimal_mark, is_broken, is_number, parse_plain_numbers
+from towtank.readers.cells.sheet import Cells, Row, Sheet
+from towtank.readers.tables.column_parser import ColumnParser
 from towtank.readers.tables.headers import Header
 from towtank.readers.tables.layout import TEXT, Source
-from towtank_core import Array, InputError
-from towtank_core.numerics.arrays import Indices, Mask
+from towtank.readers.tables.reading import Reading as Reading  # SHIM: use tables.reading
+from towtank.readers.tables.rows import (
+    filled_cells,
+    is_comment_or_summary,
+    lines_up_with,
+)
+from towtank.readers.tables.rows import is_blank as is_blank  # SHIM: use tables.rows
+from towtank.readers.tables.rows import is_comment as is_comment
+from towtank.readers.tables.rows import labels_of as labels_of
+from towtank_core.notes import Note
+from towtank_core.numerics.arrays import Indices
 
-_CHUNK = 2_000  # rows held as text at one time; the first of them settle the decimal mark
-_MOST_PROBLEMS = 8  # reported for one table
-_SUMMARY = re.compile(r"(mean|average|avg|total|sum|std|stdev|min|max|median)\W*", re.IGNORECASE)
-_REMARK = re.compile(r"remarks?|comments?|notes?", re.IGNORECASE)
-_COMMENT = re.compile(r"\s*(#|%|//)")
-
-
-class Label(str):
-    """A run's name, which is no comment however it starts: "#14"."""
-
-
-def is_blank(cell: object) -> bool:
-    return isinstance(cell, str) and not plain(cell)
-
-
-def is_comment(cells: Cells) -> bool:
-    first = cells[0] if cells else None
-    return type(first) is str and bool(_COMMENT.match(first)) and not is_broken(first)
-
-
-def is_summary(cells: Cells) -> bool:
-    label = next((cell for cell in cells if not is_blank(cell)), None)
-    return isinstance(label, str) and bool(_SUMMARY.fullmatch(label.strip()))
-
-
-def is_aside(cells: Cells) -> bool:
-    return is_comment(cells) or is_summary(cells)
-
-
-def fits_aligned(headers: list[Header], cells: Cells) -> bool:
-    """Whether a space-aligned row has a value under every header, but for closing remarks."""
-    named = len(headers) - bool(_REMARK.fullmatch(headers[-1].name))
-    surplus = cells[named:]
-    return len(cells) >= named and not (surplus and is_number(surplus[0]))
-
-
-@attrs.frozen(eq=False)
-class Reading:
-    """A table in SI. `parts` keeps apart the columns of each shaft."""
-
-    label: str
-    columns: dict[str, Array]
-    labels: dict[str, tuple[str, ...]]
-    parts: dict[str, list[Array]]
-    rows: Indices
-    sources: dict[str, Source]
-    units: dict[str, str]
-    unused: list[str]
-    readings: list[str]
-    remarks: list[str]
-
-    def select(self, keep: Mask) -> Self:
-        return attrs.evolve(
-            self,
-            columns={key: column[keep] for key, column in self.columns.items()},
-            labels={key: tuple(compress(own, keep)) for key, own in self.labels.items()},
-            parts={key: [part[keep] for part in own] for key, own in self.parts.items()},
-            rows=self.rows[keep],
-        )
+MAX_PROBLEMS = 8  # No more than these are reported for one table.
+_CHUNK_ROWS = 2_000  # No more are held as text. The first chunk settles the decimal mark.
+_MAX_MISTYPED_LENGTH = 11  # Longer text is a remark, and not a mistyped number.
+_MAX_QUOTED_LENGTH = 50
 
 
 class Block:
-    """Rows are only judged once the block is chosen, so another table's faults do no harm."""
+    """A table that may be the wanted one.
+
+    Its faults are collected and not raised, because they do no harm unless it is chosen.
+
+    Attributes:
+        first_row, last_row: The numbers of the header's row and of the last run's row.
+        sources: The headers that each quantity is read under.
+        number_columns, text_columns: What was gathered, by the index of the column.
+        essential_columns: The indices of the columns in which every run must have a number.
+        problems: Why the table cannot be used.
+        notes: What was passed over or had to be judged.
+    """
 
     def __init__(
         self,
         sheet: Sheet,
         first_row: int,
         headers: list[Header],
-        sources: dict[str, Source],
-        decimal: str | None,
+        sources: Mapping[str, Source],
+        stated_decimal_mark: str | None,
     ) -> None:
-        self.sheet, self.headers, self.sources = sheet, headers, sources
-        self.first_row = self.last_row = first_row
-        self.remarks: list[str] = []
-        self._stated_mark = self._mark = decimal
-        self._header_at = {h.index: h for source in sources.values() for h in source.headers}
-        numbers = [s for s in sources.values() if s.quantity.dimension != TEXT]
-        self._quantity_at = {h.index: s.quantity for s in numbers for h in s.headers}
-        self.numeric = [i for i, quantity in self._quantity_at.items() if not quantity.dispensable]
-        self._percent: dict[int, list[int]] = {}  # for each column, the rows that show a % sign
-        self._clocks: set[int] = set()
-        self._unreadable: dict[int, str] = {}
-        self._width = len(headers)
-        self._pick = itemgetter(*self._header_at, next(iter(self._header_at)))  # always a tuple
-        self._waiting: list[tuple[Any, ...]] = []
-        self._numbers: list[int] = []
-        self._rows: list[Indices] = []
-        self._chunks: dict[int, list[Any]] = {index: [] for index in self._header_at}
-        self._problems: list[str] = []
+        self.sheet = sheet
+        self.first_row = first_row
+        self.last_row = first_row
+        self.headers = headers
+        self.sources = sources
+        self.problems: list[str] = []
+        self.notes: list[Note] = []
+
+        self.number_columns: dict[int, ColumnParser] = {}
+        self.text_columns: dict[int, list[str]] = {}
+        self.read_headers: dict[int, Header] = {}
+        for source in sources.values():
+            for header in source.headers:
+                self.read_headers[header.index] = header
+                if source.quantity.dimension == TEXT:
+                    self.text_columns[header.index] = []
+                else:
+                    self.number_columns[header.index] = ColumnParser(header, source.quantity)
+        self.essential_columns = sorted(
+            index
+            for index, column in self.number_columns.items()
+            if not column.quantity.dispensable
+        )
+
+        self._decimal_mark_is_stated = stated_decimal_mark is not None
+        self._decimal_mark = stated_decimal_mark
+        self._unparsed_rows: list[Row] = []
+        self._row_number_chunks: list[Indices] = []
 
     @property
     def cell_range(self) -> str:
-        named = [header.index for header in self.headers if header.text] or list(self._header_at)
-        left, right = (column_letter(self.sheet.first_column + i) for i in (named[0], named[-1]))
+        """The range that holds the header and the runs, such as "B10:C21"."""
+        indices = [header.index for header in self.headers if header.text]
+        indices = indices or list(self.read_headers)
+        left = column_letter(self.sheet.first_column + indices[0])
+        right = column_letter(self.sheet.first_column + indices[-1])
         return f"{left}{self.first_row}:{right}{self.last_row}"
 
-    def place(self, row: int, index: int) -> str:
+    @property
+    def has_runs(self) -> bool:
+        return bool(self._row_number_chunks or self._unparsed_rows)
+
+    def row_numbers(self) -> Indices:
+        """The number of each parsed row in the file."""
+        return np.concatenate(self._row_number_chunks)
+
+    def cell_place(self, row: int, index: int) -> str:
+        """How a message names the cell in this row and in the column of this index."""
         letter = column_letter(self.sheet.first_column + index)
-        return f"{self.sheet.label}, row {row}, column {letter} '{self._header_at[index].text}'"
+        return f"{self.sheet.place}, row {row}, column {letter} '{self.read_headers[index].text}'"
 
-    def refuse(self, problem: str) -> None:
-        if len(self._problems) < _MOST_PROBLEMS:
-            self._problems.append(problem)
+    def essential_cells(self, cells: Cells) -> list[object]:
+        """What a row has in the essential columns, without the blanks."""
+        return filled_cells([cells[i] for i in self.essential_columns if i < len(cells)])
 
-    def add(self, number: int, cells: Cells) -> None:
-        if len(cells) != self._width:
-            cells = self._squared(number, cells)
-        self._waiting.append(self._pick(cells))
-        self._numbers.append(number)
+    def warn(self, message: str) -> None:
+        self.notes.append(Note("data_quality", message))
+
+    def add_run(self, number: int, cells: Cells) -> None:
+        if len(cells) != len(self.headers):
+            self._check_width(number, cells)
+            padding = [""] * (len(self.headers) - len(cells))
+            cells = [*cells, *padding]
+        self._unparsed_rows.append((number, cells))
         self.last_row = number
-        if len(self._numbers) >= _CHUNK:
-            self._convert()
+        if len(self._unparsed_rows) >= _CHUNK_ROWS:
+            self.parse_added_runs()
 
-    def add_clean(self, rows: list[Row]) -> bool:
-        """Add many rows at once, if all are plain runs. A long record is almost only such rows."""
-        numbers, lines = zip(*rows, strict=True)
-        if set(map(len, lines)) != {self._width}:
+    def try_add_plain_runs(self, rows: list[Row]) -> bool:
+        """Add many rows at once if all are plain runs, and say whether they were.
+
+        A long record is almost only such rows, and this is many times quicker than `add_run`.
+        """
+        row_numbers, lines = zip(*rows, strict=True)
+        if set(map(len, lines)) != {len(self.headers)}:
             return False
-        self._convert()
-        cells = list(zip(*lines, strict=True))
-        parsed = {index: parse_clean(cells[index], self._mark) for index in self._quantity_at}
-        leading = (cell for column in cells[: min(self.numeric)] for cell in set(column))
-        if any(values is None for values in parsed.values()) or any(
-            is_aside([cell]) for cell in leading
-        ):
-            return False
-        for index, chunks in self._chunks.items():
-            chunks += [parsed[index]] if index in parsed else labels_of(cells[index])
-        self._rows.append(np.array(numbers))
-        self.last_row = numbers[-1]
+        self.parse_added_runs()
+        columns = list(zip(*lines, strict=True))
+
+        values_by_index = {}
+        for index in self.number_columns:
+            values = parse_plain_numbers(columns[index], self._decimal_mark)
+            if values is None:
+                return False
+            values_by_index[index] = values
+        for leading_column in columns[: self.essential_columns[0]]:
+            if any(is_comment_or_summary([cell]) for cell in set(leading_column)):
+                return False
+
+        for index, values in values_by_index.items():
+            self.number_columns[index].add_values(values)
+        for index, labels in self.text_columns.items():
+            labels.extend(labels_of(columns[index]))
+        self._row_number_chunks.append(np.array(row_numbers))
+        self.last_row = row_numbers[-1]
         return True
 
-    def _squared(self, number: int, cells: Cells) -> Cells:
-        if self.sheet.aligned and not fits_aligned(self.headers, cells):
-            self.refuse(
-                f"{self.sheet.label}, row {number}: has {len(cells)} values under {self._width} "
-                "headers, and spaces cannot show which is which; fill the row, or save as CSV"
-            )
-        elif not self.sheet.aligned and any(map(is_number, cells[self._width :])):
-            self.refuse(
-                f"{self.sheet.label}, row {number}: has {len(cells)} values under {self._width} "
-                "headers; if its decimal mark is a comma, separate the columns with semicolons"
-            )
-        return [*cells, *[""] * (self._width - len(cells))]
+    def add_text_rows(self, rows: list[Row], runs_follow: bool) -> None:
+        """Account for rows that are not runs. A remark is passed over, but a broken run is not.
 
-    def pass_over(self, rows: list[Row], resumed: bool) -> None:
-        """Account for rows that are not data: remarks are let by, but a broken run is not."""
-        adjoining = self.last_row + 1
+        `runs_follow` says that the table goes on below these rows.
+        """
+        adjoining_row = self.last_row + 1
         for number, cells in rows:
-            own = [cells[i] for i in self.numeric if i < len(cells) and not is_blank(cells[i])]
-            has_numbers = any(map(is_number, cells))
-            like_a_run = any(map(is_number, own)) or (
-                len(own) == len(self.numeric) and all(len(str(c)) < 12 for c in own)
-            )
-            belongs = like_a_run and (resumed or number == adjoining)
-            if (belongs or any(map(is_broken, own))) and not is_aside(cells):
-                self.add(number, cells)  # its cells will be refused, each by name
-            elif has_numbers or (resumed and not is_comment(cells)):
-                text = " ".join(str(cell) for cell in cells if not is_blank(cell))[:50]
-                self.remarks.append(
-                    f"{self.sheet.label}, row {number} is not read as a run: '{text}'"
-                )
-            adjoining += number == adjoining
+            adjoins_the_table = number == adjoining_row
+            if adjoins_the_table:
+                adjoining_row += 1
+            if self._is_broken_run(cells, is_in_table=runs_follow or adjoins_the_table):
+                self.add_run(number, cells)  # Its cells will be refused, each by name.
+            elif any(map(is_number, cells)) or (runs_follow and not is_comment(cells)):
+                text = " ".join(map(str, filled_cells(cells)))[:_MAX_QUOTED_LENGTH]
+                self.warn(f"{self.sheet.place}, row {number} is not read as a run: '{text}'")
 
-    def _convert(self) -> None:
-        waiting, numbers = self._waiting, self._numbers
-        self._waiting, self._numbers = [], []
-        if self._problems or not waiting:
+    def parse_added_runs(self) -> None:
+        """Turn the runs that are still held as cells into numbers and labels."""
+        rows = self._unparsed_rows
+        self._unparsed_rows = []
+        if self.problems or not rows:
             return
-        cells = dict(zip(self._header_at, zip(*waiting, strict=True), strict=False))
-        self._mark = self._mark or decimal_mark(c for i in self.numeric for c in cells[i])
-        self._rows.append(np.array(numbers))
-        for index, column in cells.items():
-            if (quantity := self._quantity_at.get(index)) is None:
-                self._chunks[index] += labels_of(column)
-                continue
-            try:
-                if quantity.clock and any(map(is_clock, column)):
-                    minutes_first = (self._header_at[index].unit or "").startswith("m")
-                    values, grouped = parse_clock(column, minutes_first), None
-                    self._clocks.add(index)
-                else:
-                    values, grouped = parse_column(column, self._mark)
-            except BadCells as bad:
-                for cell, problem in bad.problems.items():
-                    if quantity.dispensable:
-                        self._unreadable.setdefault(
-                            index, f"{self.place(numbers[cell], index)}: {problem}"
-                        )
-                    else:
-                        self.refuse(f"{self.place(numbers[cell], index)}: {problem}")
-                continue
-            self._chunks[index].append(values)
-            shown = (
-                number for number, cell in zip(numbers, column, strict=True) if is_percent(cell)
-            )
-            self._percent.setdefault(index, []).extend(shown)
-            if grouped is not None and self._stated_mark is None and len(self._rows) == 1:
-                self.remarks.append(
-                    f"{self.place(numbers[grouped], index)}: '{column[grouped]}' is read as "
-                    f"{values[grouped]:g}; set `decimal` to confirm the decimal mark"
-                )
+        row_numbers = [number for number, _ in rows]
+        columns = {}
+        for index in self.read_headers:
+            columns[index] = [cells[index] for _, cells in rows]
+        if self._decimal_mark is None:
+            essential_cells = []
+            for index in self.essential_columns:
+                essential_cells += columns[index]
+            self._decimal_mark = decimal_mark(essential_cells)
 
-    def read(self, units: Mapping[str, str], required: set[str]) -> Reading:
-        self._convert()
-        for key, source in self.sources.items():
-            if source.rivals:
-                names = " and ".join(f"'{header.text}'" for header in source.headers)
-                raise InputError(
-                    f"{self.sheet.label}, row {self.first_row}: {names} could each be {key}; "
-                    "choose "
-                    f'with `columns = {{ {key} = "…" }}`, by header or by number, or with `range`'
-                )
-        if self._problems:
-            raise InputError(*self._problems)
-        if not self._rows:
-            raise InputError(
-                f"{self.sheet.label}, row {self.first_row}: no runs follow this header; add them"
+        for index, labels in self.text_columns.items():
+            labels.extend(labels_of(columns[index]))
+        for index in self.number_columns:
+            self._parse_numbers(index, row_numbers, columns[index])
+        self._row_number_chunks.append(np.array(row_numbers))
+
+    def _parse_numbers(self, index: int, row_numbers: list[int], cells: Cells) -> None:
+        column = self.number_columns[index]
+        bad_cells, grouped = column.add_cells(row_numbers, cells, self._decimal_mark)
+        if not column.quantity.dispensable:
+            for bad_cell in bad_cells:
+                self._refuse(f"{self.cell_place(bad_cell.row, index)}: {bad_cell.problem}")
+        is_first_chunk = not self._row_number_chunks
+        if grouped and is_first_chunk and not self._decimal_mark_is_stated:
+            self.warn(
+                f"{self.cell_place(grouped.row, index)}: '{grouped.text}' is read as "
+                f"{grouped.value:g}; set `decimal` to confirm the decimal mark"
             )
-        spare = self.sources.get("VS")  # beside V it is only a cross-check, so it needs no unit
-        if spare and "V" in self.sources and not (spare.headers[0].unit or "VS" in units):
-            del self.sources["VS"]
-        self._account_for_the_sheet()
-        used = {header.index for source in self.sources.values() for header in source.headers}
-        unused = [
-            header.text for header in self.headers if header.text and header.index not in used
-        ]
-        reading = Reading(
-            self.sheet.label,
-            {},
-            {},
-            {},
-            np.concatenate(self._rows),
-            self.sources,
-            {},
-            unused,
-            [],
-            self.remarks,
+
+    def _is_broken_run(self, cells: Cells, is_in_table: bool) -> bool:
+        if is_comment_or_summary(cells):
+            return False
+        essential_cells = self.essential_cells(cells)
+        if any(map(is_broken, essential_cells)):
+            return True
+        if not is_in_table:
+            return False
+        if any(map(is_number, essential_cells)):
+            return True
+        fills_every_column = len(essential_cells) == len(self.essential_columns)
+        return fills_every_column and all(
+            len(str(cell)) <= _MAX_MISTYPED_LENGTH for cell in essential_cells
         )
-        for key, source in self.sources.items():
-            if source.quantity.dimension == TEXT:
-                self._read_labels(source, reading)
-                continue
-            try:
-                self._read_numbers(source, reading, units, key in required)
-            except InputError as error:
-                if not source.quantity.dispensable:
-                    self.refuse(str(error))
-                reading.remarks.append(f"{error}. The column is not used")
-        if self._problems:
-            raise InputError(*self._problems)
-        unread = [h for h in self.headers if h.text and h.index not in used and not h.of_ship]
-        reading.remarks.extend(
-            f"{self.sheet.label}: {doubt}"
-            for doubt in doubts(
-                self.sources, [h for h in unread if not spare or h.index != spare.headers[0].index]
-            )
+
+    def _check_width(self, number: int, cells: Cells) -> None:
+        """Refuse a row that is longer or shorter than the header, if values may have slipped."""
+        width = len(self.headers)
+        mismatch = (
+            f"{self.sheet.place}, row {number}: has {len(cells)} values under {width} headers"
         )
-        return reading
-
-    def _account_for_the_sheet(self) -> None:
-        sheet, end = self.sheet, self.last_row
-        for row in sheet.hidden_rows:
-            if self.first_row < row <= end + 1:
-                self.remarks.append(
-                    f"{sheet.label}, row {row} is hidden and is not read; unhide it if it should be"
+        if self.sheet.aligned:
+            if not lines_up_with(self.headers, cells):
+                self._refuse(
+                    f"{mismatch}, and spaces cannot show which is which; fill the row, or save "
+                    "as CSV"
                 )
-                end = max(end, row)
-        self.remarks += [
-            f"{self.place(self.first_row, index)} is hidden, but is read; check that it is the "
-            "right one"
-            for index in self._header_at
-            if sheet.first_column + index in sheet.hidden_columns
-        ]
-        self.remarks += sheet.remarks
-
-    def _read_labels(self, source: Source, reading: Reading) -> None:
-        header = source.headers[0]
-        labels = tuple(self._chunks[header.index])
-        if not any(labels):
-            return
-        if "" in labels:
-            place = self.place(reading.rows[labels.index("")], header.index)
-            raise InputError(f"{place}: is empty; repeat the label on every row")
-        if self.sheet.code_page and not all(label.isascii() for label in set(labels)):
-            reading.remarks.append(
-                f"{self.sheet.label} is read as {self.sheet.code_page}; set `encoding` if its "
-                "names look wrong"
+        elif any(map(is_number, cells[width:])):
+            self._refuse(
+                f"{mismatch}; if its decimal mark is a comma, separate the columns with semicolons"
             )
-        reading.labels[source.quantity.key] = labels
-        reading.readings.append(f"{source.quantity.key} ← '{header.text}'")
 
-    def _read_numbers(
-        self, source: Source, reading: Reading, units: Mapping[str, str], required: bool
-    ) -> None:
-        quantity, parts, words = source.quantity, [], []
-        for header in source.headers:
-            if header.index in self._unreadable:
-                raise InputError(self._unreadable[header.index])
-            values = np.concatenate(self._chunks[header.index])
-            empty = np.isnan(values)
-            if empty.all() and not required and len(source.headers) == 1:
-                return
-            if empty.any() and not quantity.may_be_empty:
-                place = self.place(reading.rows[empty.argmax()], header.index)
-                raise InputError(f"{place}: is empty; fill it in, or remove the row")
-            try:
-                clock = header.index in self._clocks
-                factor, unit = (1.0, "h:min:s") if clock else source.factor(header, units)
-            except InputError as error:
-                raise error.within(self.place(self.first_row, header.index)) from None
-            shown = np.isin(reading.rows, self._percent.get(header.index, ()))
-            if shown.any() and quantity.dimension != "ratio":
-                place = self.place(reading.rows[shown.argmax()], header.index)
-                raise InputError(f"{place}: is in per cent; give it in [{unit}]")
-            parts.append(values * np.where(shown, 0.01 / header.factor, factor))
-            reading.units[quantity.key] = unit
-            words.append(f"'{header.text}' in [{unit}]")
-        averaged = quantity.shafts == "mean" and len(parts) > 1
-        reading.parts[quantity.key] = parts
-        reading.columns[quantity.key] = np.sum(parts, axis=0) / (len(parts) if averaged else 1)
-        joined = f"mean of {', '.join(words)}" if averaged else " + ".join(words)
-        reading.readings.append(f"{quantity.key} ← {joined}")
-
-
-def labels_of(cells: Cells) -> list[str]:
-    names = {cell: _label(cell) for cell in set(cells)}
-    return [names[cell] for cell in cells]
-
-
-def _label(cell: object) -> str:
-    if isinstance(cell, Percent):
-        return f"{cell:g} %"
-    if isinstance(cell, float) and cell.is_integer():
-        return str(int(cell))
-    return " ".join(str(cell).split())  # or names that look alike would be told apart
+    def _refuse(self, problem: str) -> None:
+        if len(self.problems) < MAX_PROBLEMS:
+            self.problems.append(problem)

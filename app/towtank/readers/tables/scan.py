@@ -1,163 +1,227 @@
-"""Find the tables on a sheet: each run of numbers belongs to the header above it."""
+"""Find the tables on a sheet. Rows of numbers belong to the header above them."""
 
 import re
-from collections.abc import Iterator
-from itertools import groupby, islice
+from collections.abc import Iterable
+from itertools import chain, groupby, islice
 
 import attrs
 
-from towtank.readers.cells.files import Words
 from towtank.readers.cells.numbers import is_broken, is_number
 from towtank.readers.cells.sheet import Cells, Row, Sheet
-from towtank.readers.cells.units import is_unit, plain
-from towtank.readers.tables.block import Block, Label, fits_aligned, is_aside, is_blank, is_comment
+from towtank.readers.cells.units import is_unit
+from towtank.readers.tables.block import Block
+from towtank.readers.tables.header_rows import HeaderRow, absent_header_row, possible_header_rows
 from towtank.readers.tables.headers import Header
 from towtank.readers.tables.layout import ColumnMap, Layout, Source, match_columns
+from towtank.readers.tables.rows import (
+    RunName,
+    filled_cells,
+    has_several_numbers,
+    is_blank,
+    is_blank_or_ruled,
+    is_comment,
+    is_comment_or_summary,
+    lines_up_with,
+)
+from towtank.readers.tables.rows import is_units_row as is_units_row  # SHIM: use tables.rows
 from towtank.readers.tables.vocabulary import LAYOUTS
 
-_HEADER_REACH = 12  # rows of text above the numbers in which a header is looked for
-_BATCH = 500  # rows
-_HASH_LABEL = re.compile(r"\s*#\s?[A-Za-z]{0,3}-?\d+[a-z]?\s*")
-_RULE = re.compile(r"[-=_:+|* ]*[-=_*]{2,}[-=_:+|* ]*")
+_HEADER_SEARCH_ROWS = 12  # A header is looked for in this many rows of text above the numbers.
+_BATCH_ROWS = 500
+_RUN_NAME_WITH_HASH = re.compile(r"\s*#\s?[A-Za-z]{0,3}-?\d+[a-z]?\s*")
 
 
 @attrs.frozen
-class Heading:
-    """A header that gives all that is needed. `last_row` is its units row, if it has one."""
+class RejectedHeader:
+    """A row that was tried as a header. It helps to say why no table was found.
 
-    row: int
-    last_row: int
+    Attributes:
+        matched_count: How many of the layout's quantities the row names.
+        missing: The columns that it lacks. If there are none, the numbers did not line up.
+    """
+
+    place: str
     headers: list[Header]
+    matched_count: int
+    missing: list[str]
+
+
+@attrs.frozen
+class _MatchedHeader:
+    """A header that has all the columns that are needed."""
+
+    row: HeaderRow
     sources: dict[str, Source]
 
 
 @attrs.frozen
-class Miss:
-    """A header that gives only part of what is needed."""
+class ScanResult:
+    """The tables that fit a layout, and the headers that did not."""
 
-    label: str
-    row: int
-    headers: list[Header]
-    found: int
-    missing: list[str]
+    blocks: list[Block]
+    rejected_headers: list[RejectedHeader]
+
+
+def scan_sheets(
+    sheets: Iterable[Sheet], layout: Layout, mapped: ColumnMap, decimal_mark: str | None
+) -> ScanResult:
+    """Find every table that fits the layout. `mapped` holds the columns that the user names."""
+    scanner = _Scanner(layout, mapped, decimal_mark)
+    for sheet in sheets:
+        scanner.scan(sheet)
+    return ScanResult(scanner.blocks, scanner.rejected_headers)
 
 
 @attrs.define
-class Scan:
+class _Scanner:
     layout: Layout
     mapped: ColumnMap
-    decimal: str | None
+    decimal_mark: str | None
     blocks: list[Block] = attrs.Factory(list)
-    misses: list[Miss] = attrs.Factory(list)
+    rejected_headers: list[RejectedHeader] = attrs.Factory(list)
 
-    def run(self, sheet: Sheet) -> None:
-        block: Block | None = None
-        text: list[Row] = []  # since the last row of numbers
-        rows, started = iter(sheet.rows), False
-        labelled = False
-        while batch := list(islice(rows, _BATCH)):
-            if block and not text and block.add_clean(batch):
+    def scan(self, sheet: Sheet) -> None:
+        block: Block | None = None  # The table that the next run belongs to, if it is wanted.
+        text_rows: list[Row] = []  # The rows since the last row of numbers.
+        has_numbers = False
+        runs_are_named = False
+        rows = iter(sheet.rows)
+        while batch := list(islice(rows, _BATCH_ROWS)):
+            if block and not text_rows and block.try_add_plain_runs(batch):
                 continue
-            labelled = _keep_hash_labels(batch, labelled)
+            batch, runs_are_named = _mark_run_names(batch, runs_are_named)
             for number, cells in batch:
-                if all(is_blank(cell) or _RULE.fullmatch(str(cell)) for cell in cells):
+                if is_blank_or_ruled(cells):
                     continue
-                if not _is_data(cells, block, text):
-                    text.append((number, cells))
+                if not _is_run(cells, block, follows_text=bool(text_rows)):
+                    text_rows.append((number, cells))
                     continue
-                if text or not started:
-                    block = self._next_block(sheet, block, text, number, cells)
-                    text, started = [], True
+                if text_rows or not has_numbers:
+                    block = self._block_after_text(sheet, block, text_rows, (number, cells))
+                    text_rows = []
+                    has_numbers = True
                 if block:
-                    block.add(number, cells)
+                    block.add_run(number, cells)
         if block:
-            block.pass_over(text, resumed=False)
-        if not started and (found := self._find_header(sheet, text[:_HEADER_REACH], [])):
-            self._start(sheet, found, text)  # so that its broken rows are named
+            block.add_text_rows(text_rows, runs_follow=False)
+        if not has_numbers:
+            # Every run may be broken. The block is still started, so that they are named.
+            header = self._find_header(sheet, text_rows[:_HEADER_SEARCH_ROWS], first_run=[])
+            if header:
+                self._start_block(sheet, header, text_rows, first_run_number=0)
 
-    def _start(self, sheet: Sheet, found: Heading, text: list[Row], number: int = 0) -> Block:
-        block = Block(sheet, found.row or number, found.headers, found.sources, self.decimal)
-        block.pass_over([row for row in text if row[0] > found.last_row > 0], resumed=True)
+    def _block_after_text(
+        self, sheet: Sheet, block: Block | None, text_rows: list[Row], run: Row
+    ) -> Block | None:
+        """The table of a run that follows rows of text: a new one, the same one, or none."""
+        run_number, run_cells = run
+        header = self._find_header(sheet, text_rows[-_HEADER_SEARCH_ROWS:], run_cells)
+        if block is None:
+            return self._start_block(sheet, header, text_rows, run_number) if header else None
+        if header is None:
+            return _continue_or_end(block, text_rows)
+
+        header_number = header.row.number or run_number
+        if header.row.headers == block.headers and header_number == block.last_row + 1:
+            block.warn(f"{sheet.place}, row {header_number} repeats the header; read as one table")
+            block.add_text_rows(header.row.rows_below(text_rows), runs_follow=True)
+            return block
+        block.add_text_rows(_rows_above(header_number, text_rows), runs_follow=False)
+        return self._start_block(sheet, header, text_rows, run_number)
+
+    def _start_block(
+        self, sheet: Sheet, header: _MatchedHeader, text_rows: list[Row], first_run_number: int
+    ) -> Block:
+        first_row = header.row.number or first_run_number
+        block = Block(sheet, first_row, header.row.headers, header.sources, self.decimal_mark)
+        block.add_text_rows(header.row.rows_below(text_rows), runs_follow=True)
         self.blocks.append(block)
         return block
 
-    def _next_block(
-        self, sheet: Sheet, block: Block | None, text: list[Row], number: int, cells: Cells
-    ) -> Block | None:
-        if found := self._find_header(sheet, text[-_HEADER_REACH:], cells):
-            row = found.row
-            if block and found.headers == block.headers and row == text[0][0] == block.last_row + 1:
-                block.remarks.append(
-                    f"{sheet.label}, row {row} repeats the header; read as one table"
-                )
-                block.pass_over(
-                    [below for below in text if below[0] > found.last_row], resumed=True
-                )
-                return block
-            if block:
-                block.pass_over([above for above in text if above[0] < row], resumed=False)
-            return self._start(sheet, found, text, number)
-        if block is None:
-            return None
-        heading = next((row for row in text if _is_heading(row, block)), None)
-        if heading is None:
-            block.pass_over(text, resumed=True)
-            return block
-        block.pass_over([above for above in text if above[0] < heading[0]], resumed=False)
-        if not _has_units(heading[1]) and not _names_a_known_table(heading[1]):
-            block.remarks.append(
-                f"{sheet.label}, row {heading[0]} is taken for another table's header, so the "
-                "rows below it are not read"
+    def _find_header(
+        self, sheet: Sheet, text_rows: list[Row], first_run: Cells
+    ) -> _MatchedHeader | None:
+        """The row of text nearest to the numbers that has all the columns that are needed."""
+        candidates = possible_header_rows(text_rows)
+        if first_run and not self.blocks:
+            candidates = chain(candidates, [absent_header_row(len(first_run))])
+        for row in candidates:
+            sources = match_columns(row.headers, self.layout, self.mapped)
+            missing = [key for key in self.mapped if key not in sources]
+            missing = missing or self.layout.missing(sources)
+            is_misaligned = (
+                sheet.aligned and first_run and not lines_up_with(row.headers, first_run)
             )
-        return None
-
-    def _find_header(self, sheet: Sheet, text: list[Row], data: Cells) -> Heading | None:
-        for row, last_row, headers in _candidates(text, data, not self.blocks):
-            sources = match_columns(headers, self.layout, self.mapped)
-            unmapped = [key for key in self.mapped if key not in sources]
-            missing = unmapped or self.layout.missing(sources)
-            if not missing and not (sheet.aligned and data and not fits_aligned(headers, data)):
-                return Heading(row, last_row, headers, sources)
-            if row:
-                self.misses.append(Miss(sheet.label, row, headers, len(sources), missing))
+            if not missing and not is_misaligned:
+                return _MatchedHeader(row, sources)
+            if row.number is not None:
+                place = f"{sheet.place}, row {row.number}"
+                rejected = RejectedHeader(place, row.headers, len(sources), missing)
+                self.rejected_headers.append(rejected)
         return None
 
 
-def _keep_hash_labels(rows: list[Row], labelled: bool) -> bool:
-    """Where every run under a header is named like "#14", none of them is commented out.
+def _rows_above(limit: int, rows: list[Row]) -> list[Row]:
+    return [(number, cells) for number, cells in rows if number < limit]
 
-    `labelled` says so of the run before these rows; the result, of their last.
-    """
-    under_header = labelled
-    filled = [(i, cells) for i, (_, cells) in enumerate(rows) if not all(map(is_blank, cells))]
-    for numeric, own in groupby(filled, lambda row: sum(map(is_number, row[1])) > 1):
-        group = list(own)
-        labelled = (
-            numeric
-            and under_header
-            and all(_HASH_LABEL.fullmatch(str(cells[0])) for _, cells in group)
+
+def _continue_or_end(block: Block, text_rows: list[Row]) -> Block | None:
+    """The block if it goes on below the text, or None if the text heads another kind of table."""
+    other_header = next((row for row in text_rows if _heads_another_table(row, block)), None)
+    if other_header is None:
+        block.add_text_rows(text_rows, runs_follow=True)
+        return block
+    number, cells = other_header
+    block.add_text_rows(_rows_above(number, text_rows), runs_follow=False)
+    if not _has_units(cells) and not _names_a_known_table(cells):
+        block.warn(
+            f"{block.sheet.place}, row {number} is taken for another table's header, so the "
+            "rows below it are not read"
         )
-        for i, cells in group if labelled else ():
-            rows[i] = rows[i][0], [Label(cells[0]), *cells[1:]]
-        under_header = not numeric
-    return labelled
+    return None
 
 
-def _is_data(cells: Cells, block: Block | None, text: list[Row]) -> bool:
-    if is_aside(cells):
+def _mark_run_names(rows: list[Row], runs_are_named: bool) -> tuple[list[Row], bool]:
+    """Where every run under a header starts like "#14", mark those cells as names, not comments.
+
+    `runs_are_named` says that the run before these rows had such a name. Return the rows that
+    are not blank, and whether the last of them has such a name.
+    """
+    filled_rows = [(number, cells) for number, cells in rows if not all(map(is_blank, cells))]
+    marked_rows: list[Row] = []
+    may_be_named = runs_are_named
+    for are_runs, grouped_rows in groupby(filled_rows, key=lambda row: has_several_numbers(row[1])):
+        group = list(grouped_rows)
+        all_have_hashes = all(_RUN_NAME_WITH_HASH.fullmatch(str(cells[0])) for _, cells in group)
+        runs_are_named = are_runs and may_be_named and all_have_hashes
+        if runs_are_named:
+            group = [(number, [RunName(cells[0]), *cells[1:]]) for number, cells in group]
+        marked_rows += group
+        may_be_named = not are_runs
+    return marked_rows, runs_are_named
+
+
+def _is_run(cells: Cells, block: Block | None, follows_text: bool) -> bool:
+    if is_comment_or_summary(cells):
         return False
     if block is None:
-        return sum(map(is_number, cells)) > 1
-    own = [cells[i] for i in sorted(block.numeric) if i < len(cells) and not is_blank(cells[i])]
-    return bool(own and is_number(own[0])) or bool(text and sum(map(is_number, cells)) > 1)
+        return has_several_numbers(cells)
+    essential_cells = block.essential_cells(cells)
+    if essential_cells and is_number(essential_cells[0]):
+        return True
+    # Under text, the numbers may be those of another table, which stands in other columns.
+    return follows_text and has_several_numbers(cells)
 
 
-def _is_heading(row: Row, block: Block) -> bool:
+def _heads_another_table(row: Row, block: Block) -> bool:
     number, cells = row
-    words = [cell for cell in cells if not is_blank(cell)]
-    if len(words) < 2 or is_comment(cells) or any(is_number(w) or is_broken(w) for w in words):
+    words = filled_cells(cells)
+    if len(words) < 2 or is_comment(cells):
         return False
-    return _has_units(cells) or (number > block.last_row + 1 and not block.sheet.aligned)
+    if any(is_number(word) or is_broken(word) for word in words):
+        return False
+    follows_a_gap = number > block.last_row + 1
+    return _has_units(cells) or (follows_a_gap and not block.sheet.aligned)
 
 
 def _names_a_known_table(cells: Cells) -> bool:
@@ -166,42 +230,5 @@ def _names_a_known_table(cells: Cells) -> bool:
 
 
 def _has_units(cells: Cells) -> bool:
-    return any(is_unit(Header.parse(0, cell).unit or "?") for cell in cells)
-
-
-def _splittings(cells: Cells) -> list[Cells]:
-    return list(cells.splittings()) if isinstance(cells, Words) else [cells]
-
-
-def is_units_row(cells: Cells) -> bool:
-    words = [plain(str(cell)).lstrip("# ") for cell in cells if not is_blank(cell)]
-    units = [word for word in words if word[:1] in "[(" or is_unit(word)]
-    return len(units) * 2 >= len(words) > 0 and all(
-        word == "1" for word in words if is_number(word)
-    )
-
-
-def _candidates(
-    text: list[Row], data: Cells, first: bool
-) -> Iterator[tuple[int, int, list[Header]]]:
-    """Possible headers, nearest the numbers first, each with the units row under it if any."""
-    for position in reversed(range(len(text))):
-        number, cells = text[position]
-        below = _splittings(text[position + 1][1]) if position + 1 < len(text) else []
-        for names in _splittings(cells):
-            fitting = (
-                row
-                for row in below
-                if is_units_row(row) and (len(row) == len(names) or not isinstance(cells, Words))
-            )
-            units_row = next(fitting, [])
-            units = [*units_row, *[""] * len(names)]
-            last = text[position + 1][0] if units_row else number
-            if names:
-                yield (
-                    number,
-                    last,
-                    [Header.parse(i, name, units[i]) for i, name in enumerate(names)],
-                )
-    if data and first:  # no header at all: only columns mapped by number can match
-        yield 0, 0, [Header(index, "", "") for index in range(len(data))]
+    units = [Header.parse(index, cell).unit for index, cell in enumerate(cells)]
+    return any(unit is not None and is_unit(unit) for unit in units)

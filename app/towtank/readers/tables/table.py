@@ -10,14 +10,19 @@ from pydantic import Field
 
 from towtank.readers.cells.files import read_sheets
 from towtank.readers.cells.sheet import Sheet, crop, transposed
-from towtank.readers.tables.block import Reading
+from towtank.readers.tables.block import Block
+from towtank.readers.tables.block_reading import read_block
 from towtank.readers.tables.layout import Layout
-from towtank.readers.tables.scan import Miss, Scan
+from towtank.readers.tables.missing_columns import describe_needs, required_keys, why_no_table
+from towtank.readers.tables.reading import Reading
+from towtank.readers.tables.scan import scan_sheets
 from towtank_core.case.particulars import about
-from towtank_core.errors import InputError, did_you_mean
+from towtank_core.errors import InputError
 from towtank_core.settings import Settings
 
 _Column = str | int
+_MAX_LISTED_TABLES = 6
+_MAX_EXTRA_COLUMNS = 2  # With more unread columns than these, a table is of another kind.
 
 
 class TableOptions(Settings):
@@ -45,115 +50,115 @@ class Excerpt:
     decimal: str | None
 
 
-def read_tables(path: Path | Excerpt, layout: Layout, options: TableOptions) -> list[Reading]:
-    """The table that fits `layout`, or one for each range that the options list."""
+def read_table(
+    path: str | PathLike[str], layout: Layout, options: Mapping[str, Any] | None = None
+) -> Reading:
+    """One table that stands alone, outside any case. `options` are those of `TableOptions`."""
+    first, *others = read_tables(Path(path), layout, TableOptions(**options or {}))
+    if others:
+        raise InputError("range: give one range here, not a list")
+    return first
+
+
+def read_tables(file: Path | Excerpt, layout: Layout, options: TableOptions) -> list[Reading]:
+    """The table that fits `layout`, or one table for each range that the options list."""
+    _check_options(layout, options)
+    ranges = options.range if isinstance(options.range, list) else [options.range]
+    return [_read_range(file, layout, options, cell_range) for cell_range in ranges]
+
+
+def _check_options(layout: Layout, options: TableOptions) -> None:
     layout.check_keys("columns", options.columns)
     layout.check_keys("units", options.units)
     for quantity in layout.quantities:
         mapped = options.columns.get(quantity.key)
         if isinstance(mapped, list) and len(mapped) > 1 and quantity.shafts is None:
             raise InputError(f"columns.{quantity.key}: takes one column; only shafts are combined")
-    ranges = options.range if isinstance(options.range, list) else [options.range]
-    return [_read(path, layout, options, cell_range) for cell_range in ranges]
 
 
-def _read(
-    source: Path | Excerpt, layout: Layout, options: TableOptions, cell_range: str | None
+def _read_range(
+    file: Path | Excerpt, layout: Layout, options: TableOptions, cell_range: str | None
 ) -> Reading:
-    def sheets() -> list[Sheet]:
-        whole = (
-            [source.sheet]
-            if isinstance(source, Excerpt)
-            else read_sheets(source, options.sheet, options.encoding)
-        )
-        return [sheet if cell_range is None else crop(sheet, cell_range) for sheet in whole]
-
-    path, mark = (
-        (source.sheet.label, source.decimal) if isinstance(source, Excerpt) else (str(source), None)
-    )
-    scan = Scan(layout, options.columns, options.decimal or mark)
-    for sheet in (upright := sheets()):
-        scan.run(sheet)
-    if not scan.blocks:
-        why = _why_none(path, layout, options, scan.misses)
-        by_number = any(not isinstance(column, str) for column in options.columns.values())
-        scan = Scan(layout, options.columns, scan.decimal)
-        for sheet in () if by_number else sheets():
-            scan.run(transposed(sheet))
-        if not scan.blocks:
-            raise InputError(
-                why, *dict.fromkeys(remark for sheet in upright for remark in sheet.remarks)
-            )
-    # A propulsion table also has V and R; the table that has just those is the resistance test.
-    blocks = [b for b in scan.blocks if len(b.sources) == sum(bool(h.text) for h in b.headers)]
-    wider = [b for b in scan.blocks if b not in blocks and len(b.headers) < len(b.sources) + 3]
-    if len(scan.blocks) > 1 and (len(blocks) != 1 or wider):
-        places = "; ".join(f'{b.sheet.label}, range "{b.cell_range}"' for b in scan.blocks[:6])
+    blocks = _find_blocks(file, layout, options, cell_range)
+    chosen = _choose_block(_place_of(file), blocks)
+    for block in blocks:
+        if block is not chosen:
+            chosen.warn(f"{_range_place(block)} would also fit and is not read")
+    reading = read_block(chosen, options.units, required_keys(layout))
+    if missing := layout.missing({**reading.columns, **reading.labels}):
         raise InputError(
-            f"{path}: {len(scan.blocks)} tables would fit ({places}); choose with `sheet` and "
-            "`range`, or merge them with a list of ranges"
-        )
-    block = (blocks or scan.blocks)[0]
-    block.remarks += [
-        f'{other.sheet.label}, range "{other.cell_range}" would also fit and is not read'
-        for other in scan.blocks
-        if other is not block
-    ]
-    required = {
-        need.split("|")[0]
-        for form in layout.forms
-        for need in form.split()
-        if _either([need], layout) == need.split("|")[0]
-    }
-    reading = block.read(options.units, required if len(layout.forms) == 1 else set())
-    if missing := layout.missing(reading.columns | reading.labels):
-        raise InputError(
-            f"{reading.label}: the column for {_either(missing, layout)} is empty; fill it in"
+            f"{reading.place}: the column for {describe_needs(missing, layout)} is empty; "
+            "fill it in"
         )
     return reading
 
 
-def _either(needs: list[str], layout: Layout) -> str:
-    stand_ins = {quantity.key for quantity in layout.quantities if quantity.instead_of}
-    return ", ".join(
-        " or ".join(k for k in need.split("|") if k not in stand_ins) for need in needs
+def _place_of(file: Path | Excerpt) -> str:
+    return file.sheet.place if isinstance(file, Excerpt) else str(file)
+
+
+def _range_place(block: Block) -> str:
+    return f'{block.sheet.place}, range "{block.cell_range}"'
+
+
+def _open_sheets(
+    file: Path | Excerpt, options: TableOptions, cell_range: str | None
+) -> list[Sheet]:
+    if isinstance(file, Excerpt):
+        sheets = [file.sheet]
+    else:
+        sheets = read_sheets(file, options.sheet, options.encoding)
+    if cell_range is None:
+        return sheets
+    return [crop(sheet, cell_range) for sheet in sheets]
+
+
+def _find_blocks(
+    file: Path | Excerpt, layout: Layout, options: TableOptions, cell_range: str | None
+) -> list[Block]:
+    """The upright tables that fit the layout, or else the transposed ones."""
+    decimal_mark: str | None = options.decimal
+    if decimal_mark is None and isinstance(file, Excerpt):
+        decimal_mark = file.decimal
+    sheets = _open_sheets(file, options, cell_range)
+    upright = scan_sheets(sheets, layout, options.columns, decimal_mark)
+    if upright.blocks:
+        return upright.blocks
+
+    maps_only_by_header = all(isinstance(column, str) for column in options.columns.values())
+    if maps_only_by_header:
+        # The scan has used up the rows, so the file is opened again.
+        turned_sheets = map(transposed, _open_sheets(file, options, cell_range))
+        turned = scan_sheets(turned_sheets, layout, options.columns, decimal_mark)
+        if turned.blocks:
+            return turned.blocks
+
+    # A warning, such as that of a hidden sheet, may tell where the table is.
+    messages = [why_no_table(_place_of(file), layout, options.columns, upright.rejected_headers)]
+    for sheet in sheets:
+        messages += [note.message for note in sheet.notes]
+    raise InputError(*dict.fromkeys(messages))
+
+
+def _choose_block(place: str, blocks: list[Block]) -> Block:
+    """The only table that fits, or the only one that has no other columns.
+
+    A propulsion table also has V and R; the table that has just those is the resistance test.
+    """
+    if len(blocks) == 1:
+        return blocks[0]
+    exact_fits = []
+    near_fits = []
+    for block in blocks:
+        named_columns = [header for header in block.headers if header.text]
+        if len(named_columns) == len(block.sources):
+            exact_fits.append(block)
+        elif len(block.headers) <= len(block.sources) + _MAX_EXTRA_COLUMNS:
+            near_fits.append(block)
+    if len(exact_fits) == 1 and not near_fits:
+        return exact_fits[0]
+    places = "; ".join(map(_range_place, blocks[:_MAX_LISTED_TABLES]))
+    raise InputError(
+        f"{place}: {len(blocks)} tables would fit ({places}); choose with `sheet` and "
+        "`range`, or merge them with a list of ranges"
     )
-
-
-def _why_none(path: str, layout: Layout, options: TableOptions, misses: list[Miss]) -> str:
-    if not misses:
-        return (
-            f"{path}: holds no table; it needs a header with "
-            f"{_either(layout.forms[0].split(), layout)}"
-        )
-    miss = min(misses, key=lambda miss: (-miss.found, -sum(bool(h.text) for h in miss.headers)))
-    place, texts = f"{miss.label}, row {miss.row}", [h.text for h in miss.headers if h.text]
-    if not miss.missing:
-        return f"{place}: the numbers do not line up with this header; save the table as CSV"
-    key = miss.missing[0].split("|")[0]
-    if key in options.columns:
-        wanted = str(options.columns[key])
-        return (
-            f"{place}: columns.{key} names {wanted!r}, which is not there; "
-            f"{did_you_mean(wanted, texts)}"
-        )
-    quantity = next(quantity for quantity in layout.quantities if quantity.key == key)
-    for header in miss.headers:
-        if advice := quantity.caution(header):
-            return f"{place}: no column for {key}; '{header.text}' is there, but {advice}"
-    shown = ", ".join(f"'{text[:40]}'" for text in texts[:12])
-    return (
-        f"{place}: no column for {_either(miss.missing, layout)} among {shown}; add it, or "
-        "name it with "
-        f'`columns = {{ {key} = "header" }}`'
-    )
-
-
-def read_table(
-    path: str | PathLike[str], layout: Layout, options: Mapping[str, Any] | None = None
-) -> Reading:
-    """One table that stands alone, outside any case."""
-    first, *others = read_tables(Path(path), layout, TableOptions(**options or {}))
-    if others:
-        raise InputError("range: give one range here, not a list")
-    return first

@@ -1,0 +1,80 @@
+"""The cells of one column of numbers, parsed a chunk at a time."""
+
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+
+from towtank.readers.cells.clock import is_clock, parse_clock
+from towtank.readers.cells.numbers import BadCells, is_percent, parse_column
+from towtank.readers.cells.sheet import Cells
+from towtank.readers.tables.headers import Header
+from towtank.readers.tables.layout import Quantity
+from towtank_core import Array
+
+
+@attrs.frozen
+class BadCell:
+    """A cell that is not a number: the number of its row, and what is wrong with it."""
+
+    row: int
+    problem: str
+
+
+@attrs.frozen
+class GroupedCell:
+    """A cell such as "1,234", whose mark was taken to group thousands."""
+
+    row: int
+    text: str
+    value: float
+
+
+@attrs.define
+class ColumnParser:
+    """Collects a column's numbers in the file's unit. An empty cell gives NaN.
+
+    Attributes:
+        percent_rows: The numbers of the rows whose cell shows a per-cent sign.
+        has_clock_times: Whether the cells were times of day or dates. They give seconds.
+        first_bad_cell: If there is one, the column has no values.
+    """
+
+    header: Header
+    quantity: Quantity
+    percent_rows: list[int] = attrs.field(factory=list, init=False)
+    has_clock_times: bool = attrs.field(default=False, init=False)
+    first_bad_cell: BadCell | None = attrs.field(default=None, init=False)
+    _chunks: list[Array] = attrs.field(factory=list, init=False)
+
+    def values(self) -> Array:
+        return np.concatenate(self._chunks)
+
+    def add_values(self, values: Array) -> None:
+        self._chunks.append(values)
+
+    def add_cells(
+        self, rows: Sequence[int], cells: Cells, decimal_mark: str | None
+    ) -> tuple[list[BadCell], GroupedCell | None]:
+        """Parse more cells. Return the bad ones, and the first that has grouped thousands."""
+        try:
+            values, grouped_index = self._parse(cells, decimal_mark)
+        except BadCells as error:
+            bad_cells = [BadCell(rows[index], problem) for index, problem in error.problems.items()]
+            self.first_bad_cell = self.first_bad_cell or bad_cells[0]
+            return bad_cells, None
+        self.add_values(values)
+        self.percent_rows += [
+            row for row, cell in zip(rows, cells, strict=True) if is_percent(cell)
+        ]
+        if grouped_index is None:
+            return [], None
+        return [], GroupedCell(rows[grouped_index], cells[grouped_index], values[grouped_index])
+
+    def _parse(self, cells: Cells, decimal_mark: str | None) -> tuple[Array, int | None]:
+        if not (self.quantity.clock and any(map(is_clock, cells))):
+            return parse_column(cells, decimal_mark)
+        minutes_first = (self.header.unit or "").startswith("m")
+        seconds = parse_clock(cells, minutes_first)
+        self.has_clock_times = True
+        return seconds, None

@@ -1,0 +1,124 @@
+"""What was read from one table."""
+
+from collections.abc import Mapping, Sequence
+from itertools import compress
+from types import MappingProxyType
+from typing import Any, Self, TypeVar
+
+import attrs
+from numpy.typing import NDArray
+
+from towtank.readers.tables.layout import Source
+from towtank_core import Array
+from towtank_core.notes import Note
+from towtank_core.numerics.arrays import Indices, Mask
+
+_Value = TypeVar("_Value")
+
+
+def _read_only_array(array: NDArray[Any]) -> NDArray[Any]:
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
+def _read_only_columns(columns: Mapping[str, Array]) -> Mapping[str, Array]:
+    return MappingProxyType({key: _read_only_array(column) for key, column in columns.items()})
+
+
+def _read_only_shafts(shafts: Mapping[str, Sequence[Array]]) -> Mapping[str, tuple[Array, ...]]:
+    return MappingProxyType(
+        {key: tuple(map(_read_only_array, columns)) for key, columns in shafts.items()}
+    )
+
+
+def _read_only_mapping(mapping: Mapping[str, Any]) -> Mapping[str, Any]:
+    return MappingProxyType(dict(mapping))
+
+
+def _omit(mapping: Mapping[str, _Value], keys: Sequence[str]) -> dict[str, _Value]:
+    return {key: value for key, value in mapping.items() if key not in keys}
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Reading:
+    """A table in SI. Nothing in it can be changed; its methods return a changed copy.
+
+    Each mapping is by the key of a quantity, such as "V".
+
+    Attributes:
+        place: How messages name the table's file and sheet.
+        rows: The number of each run's row in the file.
+        columns: The columns of numbers. The shafts' columns are summed or averaged.
+        shaft_columns: The same columns with each shaft apart, in the order of their headers.
+        labels: The columns of text.
+        sources: The headers that each quantity was looked for under.
+        units: The unit that the file gave each column in.
+        descriptions: How each column was read, such as "V ← 'Vm [kn]' in [kn]".
+        unused_headers: The headers of the columns that were not read.
+        notes: What the reader passed over or had to judge.
+    """
+
+    place: str
+    rows: Indices = attrs.field(converter=_read_only_array)
+    columns: Mapping[str, Array] = attrs.field(converter=_read_only_columns)
+    shaft_columns: Mapping[str, tuple[Array, ...]] = attrs.field(converter=_read_only_shafts)
+    labels: Mapping[str, tuple[str, ...]] = attrs.field(converter=_read_only_mapping)
+    sources: Mapping[str, Source] = attrs.field(converter=_read_only_mapping)
+    units: Mapping[str, str] = attrs.field(converter=_read_only_mapping)
+    descriptions: Mapping[str, str] = attrs.field(converter=_read_only_mapping)
+    unused_headers: tuple[str, ...]
+    notes: tuple[Note, ...]
+
+    def select(self, keep: Mask) -> Self:
+        """A copy with only the rows for which `keep` is true."""
+        shaft_columns = {}
+        for key, shafts in self.shaft_columns.items():
+            shaft_columns[key] = [column[keep] for column in shafts]
+        return attrs.evolve(
+            self,
+            rows=self.rows[keep],
+            columns={key: column[keep] for key, column in self.columns.items()},
+            shaft_columns=shaft_columns,
+            labels={key: tuple(compress(labels, keep)) for key, labels in self.labels.items()},
+        )
+
+    def without(self, *keys: str) -> Self:
+        """A copy without these columns. Their headers are listed as unused."""
+        unused_headers = list(self.unused_headers)
+        for key in keys:
+            unused_headers += [header.text for header in self.sources[key].headers]
+        return attrs.evolve(
+            self,
+            columns=_omit(self.columns, keys),
+            shaft_columns=_omit(self.shaft_columns, keys),
+            labels=_omit(self.labels, keys),
+            units=_omit(self.units, keys),
+            descriptions=_omit(self.descriptions, keys),
+            unused_headers=tuple(unused_headers),
+        )
+
+    def with_notes(self, *notes: Note) -> Self:
+        """A copy with these warnings added."""
+        return attrs.evolve(
+            self,
+            notes=(*self.notes, *notes),
+            remarks=[*self.remarks, *(note.message for note in notes)],  # SHIM: use notes
+        )
+
+    def with_warning(self, message: str) -> Self:
+        """A copy with one more warning about the quality of the data."""
+        return self.with_notes(Note("data_quality", message))
+
+    # SHIM: all below. Use notes, unused_headers, descriptions, place and shaft_columns.
+    remarks: list[str] = attrs.Factory(lambda r: [n.message for n in r.notes], takes_self=True)
+    unused: list[str] = attrs.Factory(lambda r: list(r.unused_headers), takes_self=True)
+    readings: list[str] = attrs.Factory(lambda r: list(r.descriptions.values()), takes_self=True)
+
+    @property
+    def label(self) -> str:
+        return self.place
+
+    @property
+    def parts(self) -> Mapping[str, tuple[Array, ...]]:
+        return self.shaft_columns
