@@ -1,18 +1,13 @@
 """`towtank.runs` and `towtank.plan`: judge a load-varying test, and plan one."""
 
-from typing import Any
+from collections.abc import Mapping
 
 from towtank.api.arguments.cases import CaseLike, prepare_case
 from towtank.api.arguments.selection import RecipeLike, registry_or_installed, select_recipe
-from towtank_core import InputError, Note
-from towtank_core.notes import warnings_as_dicts
-from towtank_core.prediction.provenance import describe_case, provenance_of
-from towtank_core.prediction.repeats import fit_quality, repeated_runs
-from towtank_core.settings import Positive, Settings
+from towtank_core.prediction.repeats import RunsDict, RunsResult, judge_runs
+from towtank_core.reduction.ramp_plan import RampPlanDict, plan_ramp
 from towtank_plugins import Registry
 from towtank_plugins.registry import Spec
-
-_USUAL_INCREMENTS = (0.05, 0.3)  # 1/s², Øyan 2012, 7.3.1
 
 
 def runs(
@@ -21,44 +16,25 @@ def runs(
     *,
     registry: Registry | None = None,
     **methods: Spec,
-) -> dict[str, Any]:
+) -> RunsDict:
     """The fits at each speed and the scatter of repeats, as `towtank runs --format json` prints."""
-    registry = registry_or_installed(registry)
-    chosen, prepared = select_recipe(registry, recipe, methods), prepare_case(case, registry)
-    test = prepared.case.load_varying
-    if test is None:
-        raise InputError(f"{prepared.case.name}: has no [load_varying]; add that test")
-    return {
-        "case": describe_case(prepared.case),
-        "fits": fit_quality(prepared.case, test),
-        "repeats": repeated_runs(prepared, test, chosen),
-        "warnings": warnings_as_dicts(prepared.notes),
-        "provenance": provenance_of(chosen.grid(), prepared),
-    }
+    return analyse_runs(case, recipe, methods, registry_or_installed(registry)).to_dict()
 
 
-class _Run(Settings):
-    length: Positive
-    speed: Positive
-    revolutions: tuple[Positive, Positive]
+def analyse_runs(
+    case: CaseLike, recipe: RecipeLike, methods: Mapping[str, Spec], registry: Registry
+) -> RunsResult:
+    """The typed result behind `runs`."""
+    chosen_recipe = select_recipe(registry, recipe, methods)
+    return judge_runs(prepare_case(case, registry), chosen_recipe)
 
 
-def plan(length: float, speed: float, revolutions: tuple[float, float]) -> dict[str, Any]:
+def plan(length: float, speed: float, revolutions: tuple[float, float]) -> RampPlanDict:
     """The increment that sweeps the revolutions in one run (Øyan 2012, 7.1 and 7.2).
 
     Args:
         length: The tank's length at steady speed [m].
-        speed: The model's [m/s].
-        revolutions: The first and the last [1/s].
+        speed: The model's speed [m/s].
+        revolutions: The first and the last rate of revolutions [1/s].
     """
-    run = _Run(length=length, speed=speed, revolutions=revolutions)
-    first, last = run.revolutions
-    if last <= first:
-        raise InputError("revolutions: give the lower end first, then the higher")
-    time = run.length / run.speed
-    increment, (low, high) = (last - first) / time, _USUAL_INCREMENTS
-    notes = []
-    if not low <= increment <= high:
-        cure = "; split the range over several runs" if increment > high else ""
-        notes.append(Note("out_of_range", f"{low} to {high} rev/s per second is usual{cure}"))
-    return {"time_s": time, "increment_per_s2": increment, "warnings": warnings_as_dicts(notes)}
+    return plan_ramp(length, speed, revolutions).to_dict()

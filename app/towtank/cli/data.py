@@ -66,11 +66,11 @@ def runs(
     use: Uses = None,
 ) -> None:
     """Judge a load-varying test: its fits, and how well its runs repeat."""
-    from towtank.api.runs import runs
+    from towtank.api.runs import analyse_runs
     from towtank.cli.parsing import stage_methods
     from towtank.output.views.runs import runs_view
 
-    run.show(runs_view(runs(case, recipe, registry=run.registry, **stage_methods(use))))
+    run.show(runs_view(analyse_runs(case, recipe, stage_methods(use), run.registry)))
 
 
 @command(OUTPUT)
@@ -81,12 +81,12 @@ def plan(
     revolutions: Annotated[str, typer.Option(metavar="LOW,HIGH", help="The range to sweep, 1/s.")],
 ) -> None:
     """Give the revolution increment for a load-varying ramp."""
-    from towtank.api.runs import plan
     from towtank.cli.parsing import numbers
     from towtank.output.views.runs import plan_view
+    from towtank_core.reduction.ramp_plan import plan_ramp
 
     low, high = numbers("--revolutions", revolutions, 2)
-    run.show(plan_view(plan(length, speed, (low, high))))
+    run.show(plan_view(plan_ramp(length, speed, (low, high))))
 
 
 @command(OUTPUT, PLUGINS)
@@ -119,10 +119,10 @@ def open_water(
     plot: Plot = None,
 ) -> None:
     """Fair a propeller's open-water curves, and give its best efficiency."""
-    from towtank.api.open_water import open_water
+    from towtank.api.open_water import analyse_open_water, plot_open_water
     from towtank.output.views.open_water import open_water_view
 
-    sizes = {
+    propeller_keys = {
         "diameter": diameter,
         "pitch_ratio": pitch_ratio,
         "blades": blades,
@@ -130,20 +130,14 @@ def open_water(
         "chord": chord,
         "thickness": thickness,
     }
-    test = {
+    test_keys = {
         "reynolds_number": reynolds_number,
         "rate_of_revolutions": rate_of_revolutions,
         "degree": degree,
         "water": None if temperature is None else {"temperature": temperature},
     }
-    propeller = {key: value for key, value in sizes.items() if value is not None}
-    found = open_water(
-        source,
-        propeller=propeller,
-        scale=scale,
-        propeller_scaling=scaling,
-        plot=plot,
-        table=table | test,
-        registry=run.registry,
-    )
-    run.show(open_water_view(found))
+    propeller = {key: value for key, value in propeller_keys.items() if value is not None}
+    result = analyse_open_water(source, propeller, scale, scaling, table | test_keys, run.registry)
+    if plot:
+        plot_open_water(result, plot)
+    run.show(open_water_view(result))

@@ -5,7 +5,7 @@ import textwrap
 import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import attrs
 import numpy as np
@@ -17,6 +17,7 @@ from towtank_core import Array, InputError
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure, SubFigure
 
 # Okabe and Ito's palette. Dashes and markers tell the series apart as well, for grey print.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555", "#7B3294")
@@ -46,11 +47,24 @@ _STYLE: dict[Any, Any] = {
     "legend.fontsize": 8,
 }
 _KINDS = ("png", "svg", "pdf")
+_WITHOUT_DATE = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}  # so that files repeat
+_PANEL_WIDTH = 5.2  # inches
+_FOOTNOTE_HEIGHT = 0.7  # inches
+
+_LegendHandle: TypeAlias = Any  # whatever matplotlib drew for a series
+_LegendEntries: TypeAlias = dict[str, _LegendHandle]
 
 
 @attrs.frozen(eq=False)
 class Series:
-    """A band runs from `y` up to `top`. One `style` is one colour; None is black or grey."""
+    """One set of values in a panel. A guide is a thin reference line, and bars lie along x.
+
+    Attributes:
+        label: Its name in the legend. A series with an empty label is not listed there.
+        style: The number of its colour, dashes and marker. None is black or grey.
+        top: The upper edge of a band, whose lower edge is `y`.
+        marker: The number of its marker, if that should differ from `style`.
+    """
 
     kind: Literal["line", "points", "band", "bars", "guide"]
     label: str
@@ -63,7 +77,13 @@ class Series:
 
 @attrs.frozen(eq=False)
 class Panel:
-    """`rows` name the whole numbers of the y axis, from the top. Neighbours can share a legend."""
+    """One pair of axes.
+
+    Attributes:
+        equal: Whether both axes have the same scale.
+        rows: Names for the whole numbers of the y axis, from the top.
+        shares_legend: Whether it has one legend with its neighbour, if that shares too.
+    """
 
     title: str
     x_label: str
@@ -81,7 +101,8 @@ def bar_panel(title: str, label: str, values: Mapping[str, float]) -> Panel:
 
 
 def figure_kind(path: Path) -> str:
-    if (kind := path.suffix.casefold().lstrip(".")) not in _KINDS:
+    kind = path.suffix.casefold().lstrip(".")
+    if kind not in _KINDS:
         raise InputError(f"{path}: end a figure's name in .png, .svg or .pdf")
     return kind
 
@@ -91,93 +112,110 @@ def write_figure(path: Path, panels: Sequence[Panel], title: str, footnote: str 
 
 
 def draw(panels: Sequence[Panel], kind: str, title: str = "", footnote: str = "") -> bytes:
+    """The content of a PNG, SVG or PDF file, with the panels two abreast."""
     from matplotlib import rc_context
+
+    content = io.BytesIO()
+    with rc_context(_STYLE), warnings.catch_warnings():
+        if kind == "svg":  # its text is set by the viewer, in the viewer's fonts
+            warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = _figure(panels, title, footnote)
+        figure.savefig(content, format=kind, dpi=130, metadata=_WITHOUT_DATE.get(kind))
+    return content.getvalue()
+
+
+def _figure(panels: Sequence[Panel], title: str, footnote: str) -> "Figure":
     from matplotlib.figure import Figure
 
     columns = min(len(panels), 2)
     rows = [panels[start : start + columns] for start in range(0, len(panels), columns)]
-    heights = [max(panel.height for panel in row) for row in rows]
-    with rc_context(_STYLE), warnings.catch_warnings():
-        if kind == "svg":  # its text is set by the viewer, in the viewer's fonts
-            warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure(
-            figsize=(5.2 * columns, sum(heights) + 0.7 * bool(footnote)), layout="constrained"
-        )
-        strips = figure.subfigures(len(rows), squeeze=False, height_ratios=heights)[:, 0]
-        for strip, row in zip(strips, rows, strict=True):
-            shared: dict[str, Any] = {}
-            for index, panel in enumerate(row, 1):
-                axes = strip.add_subplot(1, columns, index)
-                named = _draw_panel(axes, panel)
-                if panel.shares_legend:
-                    shared |= named
-                elif named:
-                    across = 2 if max(map(len, named)) > 15 else 3
-                    _legend(
-                        axes, named, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=across
-                    )
-            if shared:
-                _legend(strip, shared, loc="outside lower center", ncols=2 * columns)
-        if title:
-            figure.suptitle(_short(title, 55 * columns), fontweight="bold")
-        if footnote:
-            text = textwrap.fill(_short(footnote, 700), 90 * columns)
-            figure.supxlabel(text, fontsize=7, color="#444444", x=0.01, ha="left")
-        content = io.BytesIO()
-        undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind)
-        figure.savefig(content, format=kind, dpi=130, metadata=undated)
-    return content.getvalue()
+    row_heights = [max(panel.height for panel in row) for row in rows]
+    height = sum(row_heights)
+    if footnote:
+        height += _FOOTNOTE_HEIGHT
+    figure = Figure(figsize=(_PANEL_WIDTH * columns, height), layout="constrained")
+    subfigures = figure.subfigures(len(rows), squeeze=False, height_ratios=row_heights)[:, 0]
+    for subfigure, row in zip(subfigures, rows, strict=True):
+        _draw_row(subfigure, row, columns)
+    if title:
+        figure.suptitle(_truncated(title, 55 * columns), fontweight="bold")
+    if footnote:
+        text = textwrap.fill(_truncated(footnote, 700), 90 * columns)
+        figure.supxlabel(text, fontsize=7, color="#444444", x=0.01, ha="left")
+    return figure
 
 
-def _short(text: str, most: int) -> str:
+def _draw_row(subfigure: "SubFigure", panels: Sequence[Panel], columns: int) -> None:
+    shared_entries: _LegendEntries = {}
+    for position, panel in enumerate(panels, 1):
+        axes = subfigure.add_subplot(1, columns, position)
+        entries = _draw_panel(axes, panel)
+        if panel.shares_legend:
+            shared_entries |= entries
+        elif entries:
+            has_long_labels = max(map(len, entries)) > 15
+            ncols = 2 if has_long_labels else 3
+            _add_legend(axes, entries, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=ncols)
+    if shared_entries:
+        _add_legend(subfigure, shared_entries, loc="outside lower center", ncols=2 * columns)
+
+
+def _truncated(text: str, length: int) -> str:
+    """The text on one line of at most this length."""
     text = escape_controls(" ".join(text.split()))
-    return text if len(text) <= most else f"{text[: most - 1]}…"
+    return text if len(text) <= length else f"{text[: length - 1]}…"
 
 
-def _draw_panel(axes: "Axes", panel: Panel) -> dict[str, Any]:
-    """Draw it, and return what its legend should name."""
-    drawn = {_short(series.label, 45): _draw_series(axes, series) for series in panel.series}
+def _draw_panel(axes: "Axes", panel: Panel) -> _LegendEntries:
+    """Draw the panel, and return the entries of its legend."""
+    entries = {}
+    for series in panel.series:
+        handle = _draw_series(axes, series)
+        label = _truncated(series.label, 45)
+        if label:
+            entries[label] = handle
     axes.set(
-        title=_short(panel.title, 62),
+        title=_truncated(panel.title, 62),
         xlabel=escape_controls(panel.x_label),
         ylabel=escape_controls(panel.y_label),
     )
     if panel.equal:
         axes.set_aspect("equal", adjustable="datalim")
     if panel.rows:
-        axes.set_yticks(range(len(panel.rows)), [_short(name, 40) for name in panel.rows])
+        axes.set_yticks(range(len(panel.rows)), [_truncated(name, 40) for name in panel.rows])
         axes.set_ylim(len(panel.rows) - 0.4, -0.6)
         axes.grid(axis="y", visible=False)
-    return {label: handle for label, handle in drawn.items() if label}
+    return entries
 
 
-def _legend(owner: Any, named: dict[str, Any], **placing: Any) -> None:
-    owner.legend(list(named.values()), list(named), handlelength=3, **placing)
+def _add_legend(parent: "Axes | SubFigure", entries: _LegendEntries, **placing: Any) -> None:
+    parent.legend(list(entries.values()), list(entries), handlelength=3, **placing)
 
 
-def _draw_series(axes: "Axes", series: Series) -> Any:
-    x, y, index = np.asarray(series.x), np.asarray(series.y), (series.style or 0) % len(_COLOURS)
-    colour = "black" if series.style is None else _COLOURS[index]
+def _draw_series(axes: "Axes", series: Series) -> _LegendHandle:
+    """A band or a line at a single x would be invisible, so it is drawn as a bar or a point."""
+    x, y = np.asarray(series.x), np.asarray(series.y)
+    is_neutral = series.style is None
+    style = (series.style or 0) % len(_COLOURS)
+    colour = "black" if is_neutral else _COLOURS[style]
     if series.kind == "bars":
-        bars = axes.barh(y, x, color="#999999" if series.style is None else colour)
+        bars = axes.barh(y, x, color="#999999" if is_neutral else colour)
         axes.bar_label(bars, fmt="%.1f", padding=2, fontsize=8)
         axes.margins(x=0.15)
         return bars
     if series.kind == "guide":
         return axes.plot(x, y, color="#333333", linewidth=0.9, zorder=4)[0]
     if series.kind == "band":
-        alpha = 0.08 if series.style is None else 0.2
+        top, alpha = np.asarray(series.top), 0.08 if is_neutral else 0.2
         if x.size == 1:
-            return axes.vlines(x, y, series.top, color=colour, alpha=alpha, linewidth=30)
-        return axes.fill_between(
-            x, y, np.asarray(series.top), color=colour, alpha=alpha, linewidth=0
-        )
+            return axes.vlines(x, y, top, color=colour, alpha=alpha, linewidth=30)
+        return axes.fill_between(x, y, top, color=colour, alpha=alpha, linewidth=0)
     if series.kind == "points" or x.size == 1:
-        marker = _MARKERS[(index if series.marker is None else series.marker) % len(_MARKERS)]
-        return axes.plot(
-            x, y, marker, color=colour, markersize=5 if x.size < 40 else 2.5, zorder=3
-        )[0]
-    return axes.plot(x, y, color=colour, linestyle=_DASHES[index], linewidth=1.6)[0]
+        marker_number = style if series.marker is None else series.marker
+        marker = _MARKERS[marker_number % len(_MARKERS)]
+        size = 5 if x.size < 40 else 2.5
+        return axes.plot(x, y, marker, color=colour, markersize=size, zorder=3)[0]
+    return axes.plot(x, y, color=colour, linestyle=_DASHES[style], linewidth=1.6)[0]
 
 
 def column(rows: Records, key: str) -> Array:

@@ -1,39 +1,54 @@
 """How a propeller's curves are shown."""
 
-from typing import Any
+from towtank.output.view import Listing, Records, View, listing_of
+from towtank_core.prediction.open_water import Diagram, OpenWaterResult
 
-from towtank.output.view import Listing, View, listing_of, notices_of
+_MODEL_COLUMNS = {
+    "J": ("J", ".2f"),
+    "KT": ("K_T", ".4f"),
+    "KQ": ("K_Q", ".5f"),
+    "eta_O": ("η_O", ".4f"),
+}
+_SHIP_COLUMNS = {
+    "ship_KT": ("ship\nK_T", ".4f"),
+    "ship_KQ": ("ship\nK_Q", ".5f"),
+    "ship_eta_O": ("ship\nη_O", ".4f"),
+}
 
 
-def open_water_view(document: dict[str, Any]) -> View:
-    ship, own = (
-        document["ship"],
-        f"Estimated by {document['estimator']}" if document["estimator"] else "Model",
-    )
-    rows = [dict(point) for point in document["points"]]
-    columns = {
-        "J": ("J", ".2f"),
-        "KT": ("K_T", ".4f"),
-        "KQ": ("K_Q", ".5f"),
-        "eta_O": ("η_O", ".4f"),
-    }
-    peaks = {own: document["peak"]}
-    if ship:
-        for row, point in zip(rows, ship["points"], strict=True):
-            row |= {f"ship_{key}": value for key, value in point.items() if key != "J"}
-        columns |= {
-            f"ship_{key}": (f"ship\n{name}", style)
-            for key, (name, style) in columns.items()
-            if key != "J"
+def open_water_view(result: OpenWaterResult) -> View:
+    records = _curve_records(result.model, result.ship)
+    columns = _MODEL_COLUMNS | _SHIP_COLUMNS if result.ship else _MODEL_COLUMNS
+    peaks = _peak_sentences(result)
+    blocks: list[Listing | str] = []
+    if peaks:
+        blocks.append("\n".join(peaks))
+    blocks.append(listing_of("Faired curves", records, columns))
+    return View(result.to_dict(), {"curves": records}, blocks, result.notes, peaks)
+
+
+def _curve_records(model: Diagram, ship: Diagram | None) -> Records:
+    if ship is None:
+        return [point.to_dict() for point in model.points]
+    return [
+        {
+            **model_point.to_dict(),
+            "ship_KT": ship_point.kt,
+            "ship_KQ": ship_point.kq,
+            "ship_eta_O": ship_point.efficiency,
         }
-        peaks[f"Ship, by propeller_scaling={ship['propeller_scaling']}"] = ship["peak"]
-    lead = [
-        f"{name}: η_O peaks at {peak['eta_O']:.4f}, at J = {peak['J']:.3f}."
-        for name, peak in peaks.items()
+        for model_point, ship_point in zip(model.points, ship.points, strict=True)
+    ]
+
+
+def _peak_sentences(result: OpenWaterResult) -> list[str]:
+    estimator = result.test.estimator
+    model_label = f"Estimated by {estimator}" if estimator else "Model"
+    peaks = {model_label: result.model.peak}
+    if result.ship:
+        peaks[f"Ship, by propeller_scaling={result.propeller_scaling}"] = result.ship.peak
+    return [
+        f"{label}: η_O peaks at {peak.efficiency:.4f}, at J = {peak.j:.3f}."
+        for label, peak in peaks.items()
         if peak
     ]
-    blocks: list[Listing | str] = [
-        *["\n".join(lead)] * bool(lead),
-        listing_of("Faired curves", rows, columns),
-    ]
-    return View(document, {"curves": rows}, blocks, notices_of(document), lead)
