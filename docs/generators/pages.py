@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,35 +11,45 @@ ROOT = Path(__file__).resolve().parents[2]
 REFERENCE = ROOT / "tests/reference"
 
 
+class Comparison(NamedTuple):
+    """A quantity as it is published and as towtank gives it, with the format of both."""
+
+    published: np.ndarray
+    ours: np.ndarray
+    style: str
+
+
 def table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    lines = [headers, ["---"] * len(headers), *rows]
-    return "\n".join(
-        f"| {' | '.join(str(cell).replace('|', ' or ') for cell in line)} |" for line in lines
-    )
+    """A Markdown table."""
+    lines = []
+    for row in (headers, ["---"] * len(headers), *rows):
+        cells = [str(cell).replace("|", " or ") for cell in row]
+        lines.append(f"| {' | '.join(cells)} |")
+    return "\n".join(lines)
 
 
-def published(name: str) -> dict[str, np.ndarray]:
+def read_reference(name: str) -> dict[str, np.ndarray]:
+    """The columns of a published table in tests/reference."""
     import pandas
 
-    return {
-        key: column.to_numpy() for key, column in pandas.read_csv(REFERENCE / f"{name}.csv").items()
-    }
+    frame = pandas.read_csv(REFERENCE / f"{name}.csv")
+    return {header: column.to_numpy() for header, column in frame.items()}
 
 
-def values(rows: Iterable[Mapping[str, Any]], key: str) -> np.ndarray:
-    return np.array([row[key] for row in rows])
+def column_of(records: Iterable[Mapping[str, object]], key: str) -> np.ndarray:
+    return np.array([record[key] for record in records])
 
 
-def beside(
-    labels: Mapping[str, Iterable[object]],
-    figures: Mapping[str, tuple[np.ndarray, np.ndarray, str]],
+def comparison_table(
+    labels: Mapping[str, Iterable[object]], comparisons: Mapping[str, Comparison]
 ) -> str:
-    """For each figure, its published values, ours, and the difference."""
+    """The columns of `labels`; then for each quantity its published value, ours, and the difference."""
     headers, columns = list(labels), list(labels.values())
-    for name, (theirs, ours, style) in figures.items():
+    for name, (published, ours, style) in comparisons.items():
         headers += [f"published {name}", "ours", "[%]"]
-        columns += [[format(value, style) for value in one] for one in (theirs, ours)]
-        columns.append([f"{100 * difference:+.2f}" for difference in ours / theirs - 1])
+        columns.append([format(value, style) for value in published])
+        columns.append([format(value, style) for value in ours])
+        columns.append([f"{100 * difference:+.2f}" for difference in ours / published - 1])
     return table(headers, zip(*columns, strict=True))
 
 

@@ -14,12 +14,23 @@ import validation_calibration
 import validation_hopkins
 import validation_outside
 import validation_verdict
-from pages import ROOT, beside, published, table, use_test_helpers, values, write_page
+from pages import (
+    ROOT,
+    Comparison,
+    column_of,
+    comparison_table,
+    read_reference,
+    table,
+    use_test_helpers,
+    write_page,
+)
+from towtank_core import KNOT
 from towtank_core.stages.bases import STAGE_CLASSES
 
 use_test_helpers()
 
 import papers  # noqa: E402
+import sailed  # noqa: E402
 
 SHIPS = ("m2375j", "m2890c")
 
@@ -34,74 +45,73 @@ MARINTEK's prediction. Their model wakes are reconstructed too, and their load-v
 simulated. `lauzier` has both a measured propeller and trials, but no model test of its hull."""
 
 
-def against(
-    name: str, recipe: str, speeds: Iterable[float] | None = None, figures: str = ""
+def prediction_table(
+    name: str, recipe: str, speeds: Iterable[float] | None = None, reference: str = ""
 ) -> str:
-    theirs = published(f"{name}_{figures or recipe}")
+    """An example's power and rpm beside a published table; by default that of the same recipe."""
+    published = read_reference(f"{name}_{reference or recipe}")
     points = towtank.predict(name, recipe, speeds=speeds).points
-    return beside(
-        {"ship": [name] * len(points), "V [kn]": theirs["speed [kn]"]},
+    return comparison_table(
+        {"ship": [name] * len(points), "V [kn]": published["speed [kn]"]},
         {
-            "P_B [kW]": (theirs["P_B [kW]"], values(points, "brake_power_kW"), ".0f"),
-            "rpm": (theirs["rpm"], values(points, "rpm"), ".1f"),
+            "P_B [kW]": Comparison(
+                published["P_B [kW]"], column_of(points, "brake_power_kW"), ".0f"
+            ),
+            "rpm": Comparison(published["rpm"], column_of(points, "rpm"), ".1f"),
         },
     )
 
 
-def oyan() -> list[str]:
+def marintek_table(name: str) -> str:
+    return prediction_table(name, "marintek", read_reference(f"{name}_marintek")["speed [kn]"])
+
+
+def repeats_table() -> str:
     repeats = {
         "F₀ [N]": ([68.69, 67.87, 67.50, 67.47], "67.88, 0.57"),
         "rpm": ([152.94, 152.09, 152.26, 151.95], "152.31, 0.44"),
         "P_B [kW]": ([14927.82, 14651.90, 14713.13, 14614.04], "14726.72, 140.14"),
     }
+    rows = []
+    for name, (runs, published) in repeats.items():
+        statistics = towtank.repeat_statistics(runs)
+        rows.append([name, published, f"{statistics['mean']:.2f}, {statistics['std']:.2f}"])
+    return table(["", "published", "ours"], rows)
+
+
+def oyan() -> list[str]:
     return [
         """## MARINTEK's predictions
 
 The `marintek` recipe against Øyan's tables 8.2 and 9.2. Two numbers for each ship were fitted to
 these very figures, so they check the trend with speed and the chain, but not the level.""",
-        *(against(name, "marintek", published(f"{name}_marintek")["speed [kn]"]) for name in SHIPS),
+        *map(marintek_table, SHIPS),
         """## Øyan's load-varying results: a disagreement
 
 The `load_varying` recipe against his tables 8.5 and 9.7, run by run at his nominal speeds. They do
 not match, and no match is to be expected: his raw runs are unpublished, and ours share only F₀ with
 them. Ours are simulated with the conventional test's t as their slope. As F₀ lies above the towed
 resistance, they then need more thrust than the conventional test does.""",
-        *(against(name, "load_varying") for name in SHIPS),
+        *(prediction_table(name, "load_varying") for name in SHIPS),
         """Table 9.7 joins his three ranges of thrust, which he advises against. He prefers the medium range
 alone, in his table 9.5:""",
-        against("m2890c", "load_varying", figures="medium_thrust"),
+        prediction_table("m2890c", "load_varying", reference="medium_thrust"),
         """## Øyan's repeated runs
 
 The mean and standard deviation of his table 8.6, against his table 8.7. This checks arithmetic.""",
-        table(
-            ["", "published", "ours"],
-            (
-                [name, theirs, "{mean:.2f}, {std:.2f}".format(**towtank.repeat_statistics(runs))]
-                for name, (runs, theirs) in repeats.items()
-            ),
-        ),
+        repeats_table(),
     ]
 
 
 def sea_trials() -> list[str]:
-    rows = [
-        [
-            name,
-            one.name,
-            *(
-                f"{100 * e:{style}}"
-                for e, style in (
-                    (one.power_rms, ".1f"),
-                    (one.power_bias, "+.1f"),
-                    (one.rpm_rms, ".1f"),
-                    (one.rpm_bias, "+.1f"),
-                )
-            ),
-        ]
-        for name in SHIPS
-        for one in towtank.compare(name, "marintek").standings
-        if one.rank
-    ]
+    rows = []
+    for ship in SHIPS:
+        for standing in towtank.compare(ship, "marintek").standings:
+            if not standing.rank:
+                continue
+            power = [f"{100 * standing.power_rms:.1f}", f"{100 * standing.power_bias:+.1f}"]
+            rpm = [f"{100 * standing.rpm_rms:.1f}", f"{100 * standing.rpm_bias:+.1f}"]
+            rows.append([ship, standing.name, *power, *rpm])
     return [
         """## The named recipes against sea trials
 
@@ -129,11 +139,10 @@ by thrust identity at one speed. No ship was built, so it says nothing of the ex
     ]
 
 
-def holtrop() -> list[str]:
-    first = towtank.predict(
-        papers.estimated(papers.SHIP_82, papers.PROPELLER_82, "holtrop82"), "holtrop82", speeds=25
-    )
-    steps = {step.symbol: step.values[0] for step in first.explain()}
+def holtrop_1982_table() -> str:
+    case = papers.estimated(papers.SHIP_82, papers.PROPELLER_82, "holtrop82")
+    prediction = towtank.predict(case, "holtrop82", speeds=25)
+    steps = {step.symbol: step.values[0] for step in prediction.explain()}
     printed = {
         "S": 7381.45,
         "L_R": 81.385,
@@ -146,62 +155,58 @@ def holtrop() -> list[str]:
         "n_S": 1.6594,
         "P_S": 32621,
     }
-    theirs = published("holtrop_1984_example")
-    second = towtank.predict(
-        papers.estimated(papers.SHIP_84, papers.PROPELLER_84, "holtrop84"),
-        "holtrop84",
-        speeds=theirs["speed [kn]"],
-    ).points
+    published = np.array(list(printed.values()))
+    ours = np.array([steps[symbol] for symbol in printed])
+    return comparison_table({"": list(printed)}, {"value": Comparison(published, ours, ".5g")})
+
+
+def holtrop_1984_table() -> str:
+    published = read_reference("holtrop_1984_example")
+    case = papers.estimated(papers.SHIP_84, papers.PROPELLER_84, "holtrop84")
+    points = towtank.predict(case, "holtrop84", speeds=published["speed [kn]"]).points
+    resistance, power = column_of(points, "resistance_kN"), column_of(points, "delivered_power_kW")
+    return comparison_table(
+        {"V [kn]": published["speed [kn]"]},
+        {
+            "R [kN]": Comparison(published["R_total [kN]"], resistance, ".0f"),
+            "P_D [kW]": Comparison(published["P_D [kW]"], power, ".0f"),
+            "rpm": Comparison(published["rpm"], column_of(points, "rpm"), ".1f"),
+        },
+    )
+
+
+def holtrop() -> list[str]:
     return [
         """## Holtrop and Mennen's examples
 
 The example of 1982, at 25 kn. It prints no pitch; ours is the one that gives its rpm. Its P_S seems to
 leave K_Q without the scale correction that its text prescribes, and that the example of 1984 has.""",
-        beside(
-            {"": list(printed)},
-            {
-                "value": (
-                    np.array(list(printed.values())),
-                    np.array([steps[key] for key in printed]),
-                    ".5g",
-                )
-            },
-        ),
+        holtrop_1982_table(),
         "The example of 1984, without cavitation. It prints no number of blades; five fit.",
-        beside(
-            {"V [kn]": theirs["speed [kn]"]},
-            {
-                "R [kN]": (theirs["R_total [kN]"], values(second, "resistance_kN"), ".0f"),
-                "P_D [kW]": (theirs["P_D [kW]"], values(second, "delivered_power_kW"), ".0f"),
-                "rpm": (theirs["rpm"], values(second, "rpm"), ".1f"),
-            },
-        ),
+        holtrop_1984_table(),
+    ]
+
+
+def speed_trial_row(current: str) -> list[object]:
+    """The largest errors against the planted curves, with this way to remove the current."""
+    recipe = towtank.load_recipe(**sailed.TRUE)
+    result = towtank.trials("invented_trial", recipe=recipe, current=current)
+    points = result["points"]
+    speeds = column_of(points, "speed_knots") * KNOT
+    planted = [sailed.propelled(speed, sailed.calm_resistance(speed)) for speed in speeds]
+    planted_power, planted_revolutions = np.transpose(planted)
+    power_errors = 1e3 * column_of(points, "delivered_power_kW") / planted_power - 1
+    rpm_errors = column_of(points, "rpm") / 60 / planted_revolutions - 1
+    return [
+        f"`{current}`",
+        f"{100 * np.abs(power_errors).max():.2f}",
+        f"{100 * np.abs(rpm_errors).max():.2f}",
+        len(result["warnings"]),
     ]
 
 
 def speed_trial() -> list[str]:
-    from sailed import TRUE, calm_resistance, propelled
-
-    rows = []
-    for current in ("iterative", "mean_of_means"):
-        result = towtank.trials(
-            "invented_trial", recipe=towtank.load_recipe(**TRUE), current=current
-        )
-        points = result["points"]
-        power, n = np.transpose(
-            [propelled(v, calm_resistance(v)) for v in values(points, "speed_knots") * 1852 / 3600]
-        )
-        errors = (
-            1e3 * values(points, "delivered_power_kW") / power - 1,
-            values(points, "rpm") / 60 / n - 1,
-        )
-        rows.append(
-            [
-                f"`{current}`",
-                *(f"{100 * np.abs(own).max():.2f}" for own in errors),
-                len(result["warnings"]),
-            ]
-        )
+    rows = [speed_trial_row("iterative"), speed_trial_row("mean_of_means")]
     return [
         """## A speed trial, on an invented ship
 

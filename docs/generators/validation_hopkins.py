@@ -1,101 +1,100 @@
 """The part of the validation page that rests on Hopkins (2003)."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 import towtank
-from pages import REFERENCE, beside, published, table, values
+from pages import REFERENCE, Comparison, column_of, comparison_table, read_reference, table
 from towtank_core import Curves
 
 
 def open_water() -> str:
-    runs, faired = (
-        published("hopkins_4_6_open_water_runs"),
-        published("hopkins_4_7_open_water_faired"),
-    )
+    runs = read_reference("hopkins_4_6_open_water_runs")
+    faired = read_reference("hopkins_4_7_open_water_faired")
+    j = faired["J"]
     rows = []
     for side in ("left", "right"):
-        own = runs["propeller"] == side
-        curves = Curves.fitted(runs["J"][own], runs["KT"][own], runs["10KQ"][own], degree=4)
-        for key, ours in (
-            ("KT", curves.thrust_coefficient(faired["J"])),
-            ("10KQ", curves.torque_coefficient(faired["J"])),
-        ):
-            theirs = faired[f"{key} {side}"]
-            worst = np.abs(ours - theirs).argmax()
-            rms = np.sqrt(np.mean((ours - theirs) ** 2))
-            rows.append(
-                [side, key, f"{rms:.4f}", faired["J"][worst], theirs[worst], f"{ours[worst]:.3f}"]
-            )
+        on_side = runs["propeller"] == side
+        curves = Curves.fitted(
+            runs["J"][on_side], runs["KT"][on_side], runs["10KQ"][on_side], degree=4
+        )
+        fitted = {"KT": curves.thrust_coefficient(j), "10KQ": curves.torque_coefficient(j)}
+        for key, ours in fitted.items():
+            published = faired[f"{key} {side}"]
+            worst = np.abs(ours - published).argmax()
+            rms = np.sqrt(np.mean((ours - published) ** 2))
+            rows.append([side, key, f"{rms:.4f}", j[worst], published[worst], f"{ours[worst]:.3f}"])
     return table(["propeller", "", "rms difference", "worst at J", "published", "ours"], rows)
 
 
 def trials() -> list[str]:
-    runs, faired = published("hopkins_3_5_trial_runs"), published("hopkins_3_6_faired_trials")
-    reduced = towtank.trials(REFERENCE / "hopkins_3_5_trial_runs.csv")["points"]
-    ours = towtank.trials(REFERENCE / "hopkins_3_5_trial_powers.csv", speeds=faired["V [kn]"])[
-        "points"
-    ]
+    runs = read_reference("hopkins_3_5_trial_runs")
+    faired = read_reference("hopkins_3_6_faired_trials")
+    from_torques = towtank.trials(REFERENCE / "hopkins_3_5_trial_runs.csv")
+    from_powers = towtank.trials(
+        REFERENCE / "hopkins_3_5_trial_powers.csv", speeds=faired["V [kn]"]
+    )
+    run_powers = column_of(from_torques["points"], "shaft_power_kW")
+    faired_powers = column_of(from_powers["points"], "shaft_power_kW")
+    faired_rpm = column_of(from_powers["points"], "rpm")
     return [
         "**Shaft power** from torque and rpm (table 3-5). He takes the shafts' mean rpm; we take each shaft's own.",
-        beside(
+        comparison_table(
             {"V [kn]": runs["V [kn]"]},
-            {"P_S [kW]": (runs["published [kW]"], values(reduced, "shaft_power_kW"), ".2f")},
+            {"P_S [kW]": Comparison(runs["published [kW]"], run_powers, ".2f")},
         ),
         "**Faired curves** (table 3-6). His speeds are printed to 0.01 kn, which accounts for differences of this size.",
-        beside(
+        comparison_table(
             {"V [kn]": faired["V [kn]"]},
             {
-                "P_S [kW]": (faired["P_S [kW]"], values(ours, "shaft_power_kW"), ".2f"),
-                "rpm": (faired["n [rpm]"], values(ours, "rpm"), ".2f"),
+                "P_S [kW]": Comparison(faired["P_S [kW]"], faired_powers, ".2f"),
+                "rpm": Comparison(faired["n [rpm]"], faired_rpm, ".2f"),
             },
         ),
     ]
 
 
-def comparisons() -> list[str]:
-    scored = towtank.score(
+def difference_row(name: str, printed_percents: np.ndarray, fractions: np.ndarray) -> list[str]:
+    published = ", ".join(f"{percent:.1f}" for percent in printed_percents)
+    ours = ", ".join(f"{percent:.1f}" for percent in 100 * np.abs(fractions))
+    return [name, published, ours]
+
+
+def prediction_rows() -> Iterator[list[str]]:
+    published = read_reference("hopkins_5_1_predictions")
+    result = towtank.score(
         REFERENCE / "hopkins_5_1_predictions.csv", REFERENCE / "hopkins_5_1_trials.csv"
-    )["scores"]
-    theirs = published("hopkins_5_1_predictions")
-    in_waves = towtank.added_power(
+    )
+    for score in result["scores"]:
+        method = score["method"]
+        printed = published["difference [%]"][published["method"] == method]
+        yield difference_row(f"5-1, {method}", printed, column_of(score["points"], "power_error"))
+
+
+def power_in_waves_row() -> list[str]:
+    printed = read_reference("hopkins_3_11_trials_in_waves")["difference [%]"]
+    result = towtank.added_power(
         REFERENCE / "hopkins_3_11_trials_in_waves.csv",
         REFERENCE / "hopkins_3_11_calm_regression.csv",
-    )["points"]
-    differences = published("hopkins_5_differences")
-
-    def row(name: str, printed: np.ndarray, fractions: np.ndarray) -> list[str]:
-        return [
-            name,
-            *(", ".join(f"{v:.1f}" for v in one) for one in (printed, 100 * np.abs(fractions))),
-        ]
-
-    rows = [
-        row(
-            f"5-1, {one['method']}",
-            theirs["difference [%]"][theirs["method"] == one["method"]],
-            values(one["points"], "power_error"),
-        )
-        for one in scored
-    ]
-    rows.append(
-        row(
-            "3-11, power in waves",
-            published("hopkins_3_11_trials_in_waves")["difference [%]"],
-            values(in_waves, "share_of_power_in_waves"),
-        )
     )
+    shares = column_of(result["points"], "share_of_power_in_waves")
+    return difference_row("3-11, power in waves", printed, shares)
+
+
+def manoeuvre_rows() -> Iterator[list[str]]:
+    published = read_reference("hopkins_5_differences")
     for number, name in ((2, "turn at 15°"), (3, "turn at full rudder"), (4, "zigzag")):
-        found = towtank.correlate(
-            *(REFERENCE / f"hopkins_5_{number}_{who}.csv" for who in ("model", "ship"))
+        result = towtank.correlate(
+            REFERENCE / f"hopkins_5_{number}_model.csv", REFERENCE / f"hopkins_5_{number}_ship.csv"
         )
-        printed = differences["difference [%]"][differences["table"] == number]
-        rows.append(
-            row(
-                f"5-{number}, {name}",
-                printed,
-                values(found["differences"], "relative_difference")[: len(printed)],
-            )
-        )
+        printed = published["difference [%]"][published["table"] == number]
+        ours = column_of(result["differences"], "relative_difference")
+        yield difference_row(f"5-{number}, {name}", printed, ours[: len(printed)])
+
+
+def differences() -> list[str]:
+    rows = [*prediction_rows(), power_in_waves_row(), *manoeuvre_rows()]
     return [
         """**His differences**, in per cent and without sign as he prints them, from his own figures. These check
 only the comparison, for his records are unpublished. The 8 kn row of table 5-3 is illegible in the
@@ -104,31 +103,33 @@ copy at hand. Table 3-11 is in per cent of the power in waves, with speeds round
     ]
 
 
-def estimate() -> list[str]:
-    measured, theirs = published("hopkins_5_1_trials"), published("hopkins_5_1_predictions")
-    ship = towtank.load_case("lauzier")
+def predicted_powers(speeds: np.ndarray) -> dict[str, np.ndarray]:
+    """P_D [kW] at these speeds [kn] by each of his methods, and by three estimates of ours."""
+    published = read_reference("hopkins_5_1_predictions")
     powers = {
-        name: theirs["P_D [kW]"][theirs["method"] == name]
-        for name in dict.fromkeys(theirs["method"])
+        method: published["P_D [kW]"][published["method"] == method]
+        for method in dict.fromkeys(published["method"])
     }
-    for name, keys in (
-        ("ours", {}),
-        ("ours, clean", {"days_out_of_dock": 0}),
-        ("ours, no bulb", {"bulb_area": 0}),
-    ):
-        case = ship.replace(ship=dict(ship.ship) | keys)
-        powers[name] = values(
-            towtank.predict(case, "holtrop84", speeds=measured["V [kn]"]).points,
-            "delivered_power_kW",
-        )
-    rows = [
-        [
-            speed,
-            trial,
-            *(f"{own[i]:.1f} ({100 * (own[i] / trial - 1):+.0f} %)" for own in powers.values()),
-        ]
-        for i, (speed, trial) in enumerate(zip(*measured.values(), strict=True))
-    ]
+    lauzier = towtank.load_case("lauzier")
+    variants = {
+        "ours": {},
+        "ours, clean": {"days_out_of_dock": 0},
+        "ours, no bulb": {"bulb_area": 0},
+    }
+    for name, changes in variants.items():
+        case = lauzier.replace(ship=dict(lauzier.ship) | changes)
+        prediction = towtank.predict(case, "holtrop84", speeds=speeds)
+        powers[name] = column_of(prediction.points, "delivered_power_kW")
+    return powers
+
+
+def estimate() -> list[str]:
+    speeds, trial_powers = read_reference("hopkins_5_1_trials").values()
+    powers = predicted_powers(speeds)
+    rows = []
+    for speed, measured, *predictions in zip(speeds, trial_powers, *powers.values(), strict=True):
+        cells = [f"{power:.1f} ({100 * (power / measured - 1):+.0f} %)" for power in predictions]
+        rows.append([speed, measured, *cells])
     return [
         """**An estimate against the trials: a disagreement.** P_D in kW, beside his table 5-1. Ours is the
 example `lauzier` by `holtrop84`, with 390 days of fouling as in his two predictions from model tests.
@@ -148,5 +149,5 @@ took off a shaft friction that he does not print, so the torques cannot agree fu
         open_water(),
         *trials(),
         *estimate(),
-        *comparisons(),
+        *differences(),
     ]

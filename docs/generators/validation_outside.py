@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 import towtank
-from pages import table, values
+from pages import column_of, table
 
+KVLCC2_LENGTH = 320  # m
 TANK = "water = { density = 1000, viscosity = 1.14e-6 }"
 WPCC = """scale = 25
 ship = {{ length_waterline = 206.6, wetted_surface = 7875 }}
@@ -33,49 +34,40 @@ columns = {{ T = ["T propeller 1", "T propeller 2", "T duct 1", "T duct 2"] }}
 """
 
 
-def factors(
-    label: str, case: str, folder: Path, wake: str, method: str = "thrust_identity"
+def factor_rows(
+    label: str, case_text: str, folder: Path, wake_header: str, method: str = "thrust_identity"
 ) -> list[list[str]]:
+    """For t, w and η_R, the speed at which ours differs most from the published value."""
     with tempfile.TemporaryDirectory() as scratch:
-        Path(scratch, "case.toml").write_text(
-            "format = 1\n" + case.format(folder=folder, tank=TANK)
-        )
+        text = "format = 1\n" + case_text.format(folder=folder, tank=TANK)
+        Path(scratch, "case.toml").write_text(text)
         points = towtank.predict(scratch, "ittc57", propulsion_point=method).points
-    published, rows = pd.read_csv(folder / "published_factors.csv"), []
-    for symbol, theirs, key in (
+    published = pd.read_csv(folder / "published_factors.csv")
+    rows = []
+    for symbol, header, key in (
         ("t", "t", "thrust_deduction"),
-        ("w", wake, "wake_model"),
+        ("w", wake_header, "wake_model"),
         ("η_R", "etaR", "relative_rotative_efficiency"),
     ):
-        printed, ours = published[f"{theirs} [-]"].to_numpy(), values(points, key)
+        printed, ours = published[f"{header} [-]"].to_numpy(), column_of(points, key)
         worst = np.abs(ours - printed).argmax()
-        rows.append(
-            [
-                label,
-                symbol,
-                f"{points[worst]['speed_knots']:.0f}",
-                f"{printed[worst]:.4f}",
-                f"{ours[worst]:.4f}",
-            ]
-        )
+        speed = points[worst]["speed_knots"]
+        rows.append([label, symbol, f"{speed:.0f}", f"{printed[worst]:.4f}", f"{ours[worst]:.4f}"])
     return rows
 
 
 def sections(outside: Path) -> list[str]:
+    interpolated_thrust_deduction, *_ = factor_rows(
+        "ducted, `same_speed=0`", DUCTED, outside / "ducted", "w", "thrust_identity:same_speed=0"
+    )
     rows = [
-        *factors("wPCC, 7 speeds", WPCC, outside / "wpcc", "wTM"),
-        *factors("ducted, 6 speeds", DUCTED, outside / "ducted", "w"),
-        factors(
-            "ducted, `same_speed=0`",
-            DUCTED,
-            outside / "ducted",
-            "w",
-            "thrust_identity:same_speed=0",
-        )[0],
+        *factor_rows("wPCC, 7 speeds", WPCC, outside / "wpcc", "wTM"),
+        *factor_rows("ducted, 6 speeds", DUCTED, outside / "ducted", "w"),
+        interpolated_thrust_deduction,
     ]
-    turn = towtank.manoeuvre(outside / "kvlcc2_manoeuvres/marin_tc_35.csv", "turning")[
-        "uncorrected"
-    ]
+    manoeuvre = towtank.manoeuvre(outside / "kvlcc2_manoeuvres/marin_tc_35.csv", "turning")
+    advance = manoeuvre["uncorrected"]["advance_m"] / KVLCC2_LENGTH
+    diameter = manoeuvre["uncorrected"]["tactical_diameter_m"] / KVLCC2_LENGTH
     return [
         """## Two twin-screw models
 
@@ -87,8 +79,8 @@ the last row interpolates across the 0.1 % between their listed speeds instead."
         table(["model", "", "V [kn]", "published", "ours"], rows),
         f"""## KVLCC2's turning circle
 
-MARIN's 35° turn for SIMMAN 2008, before drift correction, has an advance of {turn["advance_m"] / 320:.2f} and a tactical
-diameter of {turn["tactical_diameter_m"] / 320:.2f} ship lengths. A separate reading of the same file gives 2.95 and 3.09. The advance
+MARIN's 35° turn for SIMMAN 2008, before drift correction, has an advance of {advance:.2f} and a tactical
+diameter of {diameter:.2f} ship lengths. A separate reading of the same file gives 2.95 and 3.09. The advance
 depends on its origin: towtank counts from the rudder's first movement, as Hopkins defines it, and
 counting from the first sample past 5° gives 2.94. No published figure was at hand.""",
     ]

@@ -1,63 +1,85 @@
 "use strict";
+// Sorts and filters the ranking. ships.js runs first, and defines `data`, `pickedRow` and `drawShip`.
 // A row is [rank, flags, identical, five errors, and for each stage the numbers of its methods].
-const FIRST_STAGE = 8;
-const methods = Object.values(data.methods);
+const RANK = 0, FLAGS = 1, IDENTICAL = 2, FIRST_ERROR = 3, CALIBRATED_ERROR = 7, FIRST_STAGE = 8;
+const methodsByStage = Object.values(data.methods);
 const table = document.getElementById("ranking");
 const filters = [...table.querySelectorAll("select")];
 const unflagged = document.getElementById("unflagged");
 const more = document.getElementById("more");
-let column = 0, direction = 1, shown = data.shown;
+let sortColumn = RANK, sortDirection = 1, shown = data.shown;
 
-function key(row) {
-  if (column >= FIRST_STAGE) return methods[column - FIRST_STAGE][row[column][0]];
-  return typeof row[column] === "number" ? Math.abs(row[column]) : row[column];
+function sortKey(row) {
+  const value = row[sortColumn];
+  if (sortColumn >= FIRST_STAGE) return methodsByStage[sortColumn - FIRST_STAGE][value[0]];
+  return typeof value === "number" ? Math.abs(value) : value;
 }
 
-function passes(row) {
-  const has = (filter, stage) => filter.value === "" || row[FIRST_STAGE + stage].includes(+filter.value);
-  return filters.every(has) && !(unflagged.checked && row[1]);
+function compareRows(first, second) {
+  if (sortKey(first) > sortKey(second)) return sortDirection;
+  if (sortKey(first) < sortKey(second)) return -sortDirection;
+  return first[RANK] - second[RANK];
+}
+
+function passesFilters(row) {
+  if (unflagged.checked && row[FLAGS]) return false;
+  return filters.every((filter, stage) =>
+    filter.value === "" || row[FIRST_STAGE + stage].includes(Number(filter.value)));
+}
+
+function addCell(line, text, className, title = "") {
+  Object.assign(line.insertCell(), {textContent: text, className, title});
+}
+
+// Several methods can give the identical result. The cell shows the filtered one, or else the first.
+function addMethodCell(line, stage, methodNumbers) {
+  const names = methodNumbers.map(number => methodsByStage[stage][number]);
+  const filtered = filters[stage].value;
+  const name = filtered === "" ? names[0] : methodsByStage[stage][filtered];
+  addCell(line, names.length > 1 ? `${name}*` : name, "l", names.join(", "));
 }
 
 function addRow(body, row) {
   const line = body.insertRow();
-  const add = (text, className, title = "") => Object.assign(line.insertCell(), {textContent: text, className, title});
-  add(row[0], "r", `${row[2]} combination(s) give this result`);
-  row.slice(FIRST_STAGE).forEach((numbers, stage) => {
-    const names = numbers.map(number => methods[stage][number]);
-    const chosen = filters[stage].value;
-    add((chosen === "" ? names[0] : methods[stage][chosen]) + (names.length > 1 ? "*" : ""), "l", names.join(", "));
-  });
-  row.slice(3, 7 + data.calibrated).forEach(error => add(error === null ? "–" : error.toFixed(2), "r"));
-  add(row[1], "l");
-  line.classList.toggle("picked", row === picked);
+  addCell(line, row[RANK], "r", `${row[IDENTICAL]} combination(s) give this result`);
+  row.slice(FIRST_STAGE).forEach((methodNumbers, stage) => addMethodCell(line, stage, methodNumbers));
+  const errors = row.slice(FIRST_ERROR, data.calibrated ? FIRST_STAGE : CALIBRATED_ERROR);
+  for (const error of errors) addCell(line, error === null ? "–" : error.toFixed(2), "r");
+  addCell(line, row[FLAGS], "l");
+  line.classList.toggle("picked", row === pickedRow);
   line.tabIndex = 0;
   const pick = () => {
-    picked = row;
+    pickedRow = row;
     for (const other of body.rows) other.classList.toggle("picked", other === line);
     drawShip();
   };
   line.addEventListener("click", pick);
-  line.addEventListener("keydown", event => event.key === "Enter" && pick());
+  line.addEventListener("keydown", event => {
+    if (event.key === "Enter") pick();
+  });
 }
 
 function update() {
-  const rows = data.rows.filter(passes);
-  rows.sort((a, b) => direction * ((key(a) > key(b)) - (key(a) < key(b))) || a[0] - b[0]);
+  const rows = data.rows.filter(passesFilters).sort(compareRows);
   const body = table.tBodies[0];
   body.replaceChildren();
   rows.slice(0, shown).forEach(row => addRow(body, row));
-  const held = data.rows.length < data.total ? ` This file holds the best ${data.rows.length} of ${data.total}.` : "";
-  document.getElementById("count").textContent = `${body.rows.length} of ${rows.length} matching results.${held}`;
+  let count = `${body.rows.length} of ${rows.length} matching results.`;
+  if (data.rows.length < data.total) count += ` This file holds the best ${data.rows.length} of ${data.total}.`;
+  document.getElementById("count").textContent = count;
   more.hidden = shown >= rows.length;
 }
 
-table.querySelectorAll("th button").forEach(button => button.addEventListener("click", () => {
-  direction = column === +button.dataset.column ? -direction : 1;
-  column = +button.dataset.column;
+function sortBy(button) {
+  const column = Number(button.dataset.column);
+  sortDirection = column === sortColumn ? -sortDirection : 1;
+  sortColumn = column;
   table.querySelectorAll("th").forEach(header => header.removeAttribute("aria-sort"));
-  button.parentNode.setAttribute("aria-sort", direction > 0 ? "ascending" : "descending");
+  button.parentNode.setAttribute("aria-sort", sortDirection > 0 ? "ascending" : "descending");
   update();
-}));
+}
+
+table.querySelectorAll("th button").forEach(button => button.addEventListener("click", () => sortBy(button)));
 table.addEventListener("change", update);
 more.addEventListener("click", () => { shown += 100; update(); });
 update();

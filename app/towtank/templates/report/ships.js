@@ -3,73 +3,107 @@
 const data = JSON.parse(document.getElementById("page-data").textContent);
 const shipChoice = document.getElementById("ship");
 const withFactors = document.getElementById("with-factors");
-let picked = data.rows[0];
+let pickedRow = data.rows[0];
 
-const mean = values => values.reduce((a, b) => a + b) / values.length;
+const LOG_STEPS = 5000;  // a logarithm is stored as a 16-bit number of steps of 1/5000
+const LEFT = 64, RIGHT = 510, TOP = 8, BOTTOM = 195;  // the frame of a plot
+const GRID = "#e6e6e6", BLUE = "#56b4e9", ORANGE = "#d55e00";
+
+const mean = values => values.reduce((sum, value) => sum + value) / values.length;
 
 // The picked row's ln(prediction/base) at each trial point.
-function logs(ship, quantity) {
-  const bytes = atob(ship.logs[quantity]), start = 2 * (picked[0] - 1) * ship.knots.length;
-  const word = at => (bytes.charCodeAt(at) | bytes.charCodeAt(at + 1) << 8) << 16 >> 16;
-  return ship.knots.map((_, i) => word(start + 2 * i) / 5000);
+function logErrors(ship, quantity) {
+  const bytes = Uint8Array.from(atob(ship.logs[quantity]), letter => letter.charCodeAt(0));
+  const numbers = new DataView(bytes.buffer), littleEndian = true;
+  const first = (pickedRow[0] - 1) * ship.knots.length;
+  return ship.knots.map((_, point) => numbers.getInt16(2 * (first + point), littleEndian) / LOG_STEPS);
 }
 
-function shifts() {
-  const ships = data.ships.filter(ship => !ship.repeats), timed = ships.filter(ship => ship.measured.rpm);
-  const power = mean(ships.map(ship => mean(logs(ship, "power"))));
-  const atEqualPower = timed.map(ship => mean(logs(ship, "rpm")) - mean(logs(ship, "power")) / 3);
-  return {power, rpm: timed.length ? mean(atEqualPower) + power / 3 : 0};
+// The picked row's mean logarithmic errors over the fleet: −ln C_P and −ln C_N.
+function fleetShifts() {
+  const ships = data.ships.filter(ship => !ship.repeats);
+  const shipsWithRpm = ships.filter(ship => ship.measured.rpm);
+  const meanError = (ship, quantity) => mean(logErrors(ship, quantity));
+  const power = mean(ships.map(ship => meanError(ship, "power")));
+  if (shipsWithRpm.length === 0) return {power, rpm: 0};
+  const rpmAtEqualPower = shipsWithRpm.map(ship => meanError(ship, "rpm") - meanError(ship, "power") / 3);
+  return {power, rpm: mean(rpmAtEqualPower) + power / 3};
 }
 
-function axis(values, from, to) {
-  let low = Math.min(...values), high = Math.max(...values);
-  const margin = 0.06 * (high - low) || 0.02 * high;
-  low -= margin, high += margin;
+// Round ticks that span the values, and `at`, which places a value between two pixels.
+function axis(values, fromPixel, toPixel) {
+  const least = Math.min(...values), most = Math.max(...values);
+  const margin = most > least ? 0.06 * (most - least) : 0.02 * most;
+  const low = least - margin, high = most + margin;
   const decade = 10 ** Math.floor(Math.log10((high - low) / 5));
   const step = decade * [1, 2, 5, 10].find(size => (high - low) / (size * decade) <= 7);
   const ticks = [];
-  for (let i = Math.ceil(low / step); i * step <= high; i++) ticks.push(+(i * step).toPrecision(6));
-  return {ticks, at: value => from + (value - low) / (high - low) * (to - from)};
+  for (let i = Math.ceil(low / step); i * step <= high; i++) ticks.push(Number((i * step).toPrecision(6)));
+  return {ticks, at: value => fromPixel + (value - low) / (high - low) * (toPixel - fromPixel)};
+}
+
+function addShape(svg, name, attributes, text = "") {
+  const element = svg.appendChild(document.createElementNS(svg.namespaceURI, name));
+  for (const [key, value] of Object.entries(attributes)) element.setAttribute(key, value);
+  element.textContent = text;
+}
+
+function drawAxes(svg, x, y, label) {
+  for (const tick of x.ticks) {
+    addShape(svg, "path", {d: `M${x.at(tick)} ${TOP}V${BOTTOM}`, stroke: GRID});
+    addShape(svg, "text", {x: x.at(tick), y: BOTTOM + 13, "text-anchor": "middle"}, tick);
+  }
+  for (const tick of y.ticks) {
+    addShape(svg, "path", {d: `M${LEFT} ${y.at(tick)}H${RIGHT}`, stroke: GRID});
+    addShape(svg, "text", {x: LEFT - 5, y: y.at(tick) + 4, "text-anchor": "end"}, tick);
+  }
+  addShape(svg, "text", {x: (LEFT + RIGHT) / 2, y: BOTTOM + 30, "text-anchor": "middle"}, "Ship speed [kn]");
+  addShape(svg, "text", {transform: "translate(12 100) rotate(-90)", "text-anchor": "middle"}, label);
+}
+
+function pickedCurve(ship, quantity, shift) {
+  if (!pickedRow) return [];
+  return logErrors(ship, quantity).map((error, point) => ship.base[quantity][point] * Math.exp(error - shift));
 }
 
 function plot(ship, quantity, label, shift) {
-  const svg = document.getElementById(quantity), knots = ship.knots ?? [];
-  const add = (name, attributes, text = "") => {
-    const element = svg.appendChild(document.createElementNS(svg.namespaceURI, name));
-    Object.entries(attributes).forEach(pair => element.setAttribute(...pair));
-    element.textContent = text;
-  };
+  const knots = ship.knots ?? [];
   const trials = ship.measured?.[quantity] ? ship.base[quantity] : [];
-  const curve = picked ? logs(ship, quantity).map((log, i) => ship.base[quantity][i] * Math.exp(log - shift)) : [];
+  const curve = pickedCurve(ship, quantity, shift);
   const [low, high] = ship.band[quantity];
-  const x = axis([...knots, ...ship.band.knots], 64, 510), y = axis([...trials, ...curve, ...low, ...high], 195, 8);
-  const points = (speeds, values) => values.map((value, i) => [x.at(speeds[i]), y.at(value)]).sort((a, b) => a[0] - b[0]);
+  const x = axis([...knots, ...ship.band.knots], LEFT, RIGHT);
+  const y = axis([...trials, ...curve, ...low, ...high], BOTTOM, TOP);
+  const pixels = (speeds, values) =>
+    values.map((value, point) => [x.at(speeds[point]), y.at(value)]).sort((a, b) => a[0] - b[0]);
+
+  const svg = document.getElementById(quantity);
   svg.replaceChildren();
-  for (const tick of x.ticks) {
-    add("path", {d: `M${x.at(tick)} 8V195`, stroke: "#e6e6e6"});
-    add("text", {x: x.at(tick), y: 208, "text-anchor": "middle"}, tick);
+  drawAxes(svg, x, y, label);
+  const outline = [...pixels(ship.band.knots, low), ...pixels(ship.band.knots, high).reverse()];
+  const outlineWidth = low.length > 1 ? 0 : 20;  // a band at a single speed has no area
+  addShape(svg, "polygon", {points: outline.join(" "), fill: BLUE, stroke: BLUE, "stroke-width": outlineWidth, opacity: 0.2});
+  addShape(svg, "polyline", {points: pixels(knots, curve).join(" "), fill: "none", stroke: ORANGE, "stroke-width": 2});
+  for (const [cx, cy] of pixels(knots, curve)) addShape(svg, "circle", {cx, cy, r: 2.5, fill: ORANGE});
+  for (const [cx, cy] of pixels(knots, trials)) addShape(svg, "circle", {cx, cy, r: 3.5, class: "trial"});
+}
+
+function caption(ship, shift) {
+  const band = `Blue: 5 to 95 % of ${ship.band.of} combinations, without factors.`;
+  if (!pickedRow) return band;
+  let row = `row ${pickedRow[0]} of the ranking`;
+  if (withFactors.checked) {
+    row += `, with C_P ${Math.exp(-shift.power).toFixed(3)} and C_N ${Math.exp(-shift.rpm).toFixed(3)}`;
   }
-  for (const tick of y.ticks) {
-    add("path", {d: `M64 ${y.at(tick)}H510`, stroke: "#e6e6e6"});
-    add("text", {x: 59, y: y.at(tick) + 4, "text-anchor": "end"}, tick);
-  }
-  add("text", {x: 287, y: 225, "text-anchor": "middle"}, "Ship speed [kn]");
-  add("text", {transform: "translate(12 100) rotate(-90)", "text-anchor": "middle"}, label);
-  const outline = [...points(ship.band.knots, low), ...points(ship.band.knots, high).reverse()];
-  add("polygon", {points: outline.join(" "), fill: "#56b4e9", stroke: "#56b4e9", "stroke-width": low.length > 1 ? 0 : 20, opacity: 0.2});
-  add("polyline", {points: points(knots, curve).join(" "), fill: "none", stroke: "#d55e00", "stroke-width": 2});
-  for (const [cx, cy] of points(knots, curve)) add("circle", {cx, cy, r: 2.5, fill: "#d55e00"});
-  for (const [cx, cy] of points(knots, trials)) add("circle", {cx, cy, r: 3.5, class: "trial"});
+  return `Black: the sea trials. Orange: ${row}. ${band}`;
 }
 
 function drawShip() {
   const ship = data.ships[shipChoice.value];
-  const shift = picked && withFactors.checked ? shifts() : {power: 0, rpm: 0};
-  plot(ship, "power", ship.labels[0], shift.power);
-  plot(ship, "rpm", ship.labels[1], shift.rpm);
-  const factors = withFactors.checked ? `, with C_P ${Math.exp(-shift.power).toFixed(3)} and C_N ${Math.exp(-shift.rpm).toFixed(3)}` : "";
-  const row = picked ? `Black: the sea trials. Orange: row ${picked[0]} of the ranking${factors}. ` : "";
-  document.getElementById("drawn").textContent = `${row}Blue: 5 to 95 % of ${ship.band.of} combinations, without factors.`;
+  const shift = pickedRow && withFactors.checked ? fleetShifts() : {power: 0, rpm: 0};
+  const [powerLabel, rpmLabel] = ship.labels;
+  plot(ship, "power", powerLabel, shift.power);
+  plot(ship, "rpm", rpmLabel, shift.rpm);
+  document.getElementById("drawn").textContent = caption(ship, shift);
 }
 
 document.getElementById("ships").addEventListener("change", drawShip);
