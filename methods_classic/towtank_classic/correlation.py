@@ -13,7 +13,7 @@ class Harvald(Correlation):
     standing = "secondary"
     needs = ("ship.volume",)
     contains = ("correlation", "roughness")
-    calibrated_with = {"friction_line": ("ittc57",), "form_factor": ("none",)}
+    calibrated_with = {"friction_line": ("ittc57_line",), "form_factor": ("zero_k",)}
 
     def compute(self, x: CorrelationInput) -> Allowance:
         tonnes = x.ship.volume * x.ship_flow.density / 1000

@@ -4,6 +4,9 @@ import numpy as np
 
 from towtank_core import GRAVITY, Friction, FrictionInput, FrictionLine
 
+# The later plate lines were drawn to be used with a form factor.
+_WITH_A_FORM_FACTOR = {"form_factor": ("nonzero_k",)}
+
 
 class Schoenherr(FrictionLine):
     """0.242/√C_F = log(Re C_F)."""
@@ -27,6 +30,7 @@ class Hughes(FrictionLine):
     name = "hughes"
     source = "Hughes 1954"
     standing = "secondary"
+    calibrated_with = _WITH_A_FORM_FACTOR
 
     def compute(self, x: FrictionInput) -> Friction:
         return Friction(0.066 / (np.log10(x.flow.reynolds_number) - 2.03) ** 2)
@@ -39,12 +43,13 @@ class Grigson(FrictionLine):
     source = "Grigson 1993"
     standing = "secondary"
     valid = {"flow.reynolds_number": (1.5e6, np.inf)}
+    calibrated_with = _WITH_A_FORM_FACTOR
 
     def compute(self, x: FrictionInput) -> Friction:
         y = np.log10(np.log10(x.flow.reynolds_number))
-        low = 2.98651 - 10.8843 * y + 5.15283 * y**2
-        high = -9.57459 + 26.6084 * y - 30.8285 * y**2 + 10.8914 * y**3
-        return Friction(10 ** np.where(x.flow.reynolds_number < 1e7, low, high))
+        log_cf_low = 2.98651 - 10.8843 * y + 5.15283 * y**2
+        log_cf_high = -9.57459 + 26.6084 * y - 30.8285 * y**2 + 10.8914 * y**3
+        return Friction(10 ** np.where(x.flow.reynolds_number < 1e7, log_cf_low, log_cf_high))
 
 
 class Katsui(FrictionLine):
@@ -54,6 +59,7 @@ class Katsui(FrictionLine):
     source = "Katsui et al. 2005"
     standing = "secondary"
     valid = {"flow.reynolds_number": (1e6, np.inf)}
+    calibrated_with = _WITH_A_FORM_FACTOR
 
     def compute(self, x: FrictionInput) -> Friction:
         log_re = np.log10(x.flow.reynolds_number)
@@ -79,7 +85,7 @@ class Froude(FrictionLine):
     standing = "primary"
     # His coefficients for ships are a real hull's, far above a smooth plate's.
     contains = ("roughness", "correlation")
-    calibrated_with = {"form_factor": ("none",)}
+    calibrated_with = {"form_factor": ("zero_k",)}
 
     def compute(self, x: FrictionInput) -> Friction:
         flow = x.flow

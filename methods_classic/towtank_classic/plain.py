@@ -1,4 +1,4 @@
-"""No correction at all, or the user's own number."""
+"""Each stage's `none`, which corrects nothing, and `given`, which takes the user's number."""
 
 from typing import Annotated
 
@@ -34,8 +34,9 @@ class NoFormFactor(FormFactor):
     name = "none"
     source = _DEFINITION
     standing = "primary"
-    # The later plate lines were drawn to be used with a form factor.
-    calibrated_with = {"friction_line": ("ittc57", "schoenherr", "prandtl_schlichting", "froude")}
+
+    def provides(self) -> set[str]:
+        return {"zero_k"}
 
     def compute(self, x: FormFactorInput) -> FormFactors:
         return FormFactors(0, 0)
@@ -50,8 +51,12 @@ class GivenFormFactor(FormFactor):
     k: Annotated[float, Field(gt=-0.5, lt=1, examples=[0.2])]
     k_ship: Annotated[float | None, Field(gt=-0.5, lt=1)] = None
 
+    def provides(self) -> set[str]:
+        return {"zero_k"} if self.k == 0 else {"whole_viscous_k"}
+
     def compute(self, x: FormFactorInput) -> FormFactors:
-        return FormFactors(self.k, self.k if self.k_ship is None else self.k_ship)
+        k_ship = self.k if self.k_ship is None else self.k_ship
+        return FormFactors(self.k, k_ship)
 
 
 class ReportedFormFactor(FormFactor):
@@ -126,7 +131,9 @@ class NoWakeScaling(WakeScaling):
     standing = "primary"
 
     def compute(self, x: WakeInput) -> Wake:
-        return Wake(x.model_wake, x.model_wake) if x.has_model_wake else Wake.from_ratio(1)
+        if x.has_model_wake:
+            return Wake(x.model_wake, x.model_wake)
+        return Wake.from_ratio(1)
 
 
 class GivenWakeRatio(WakeScaling):
@@ -149,6 +156,9 @@ class NoPropellerScaling(PropellerScaling):
     source = _DEFINITION
     standing = "primary"
 
+    def provides(self) -> set[str]:
+        return {"unscaled_propeller"}
+
     def compute(self, x: PropellerInput) -> CurveShift:
         return CurveShift(0, 0)
 
@@ -161,6 +171,9 @@ class GivenCurveShift(PropellerScaling):
     standing = "primary"
     delta_kt: Annotated[float, Field(gt=-0.1, lt=0.1, examples=[-0.0005])]
     delta_kq: Annotated[float, Field(gt=-0.02, lt=0.02, examples=[0.0005])]
+
+    def provides(self) -> set[str]:
+        return {"unscaled_propeller"} if self.delta_kt == self.delta_kq == 0 else set()
 
     def compute(self, x: PropellerInput) -> CurveShift:
         return CurveShift(self.delta_kt, self.delta_kq)

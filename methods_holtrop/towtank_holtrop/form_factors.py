@@ -16,19 +16,12 @@ from towtank_core import (
 )
 from towtank_holtrop.hull import RANGES, form_factor_82, form_factor_84, fullness, length_of_run
 
-# The form factors that stand for the hull's whole viscous resistance, as a fit gives it.
-WHOLE_K = (
-    "prohaska",
-    "zero_thrust",
-    "given",
-    "reported",
-    "holtrop78_power",
-    "holtrop78_exponential",
-    "holtrop78_regression",
-    "holtrop82",
-    "holtrop84",
+_FOR_PRISMATIC_COEFFICIENT = (
+    "ship.volume",
+    "ship.breadth",
+    "ship.draught",
+    "ship.midship_coefficient",
 )
-_PRISMATIC = ("ship.volume", "ship.breadth", "ship.draught", "ship.midship_coefficient")
 
 
 class PowerFit(LowSpeedFit):
@@ -52,23 +45,32 @@ class ExponentialFit(LowSpeedFit):
     name = "holtrop78_exponential"
     source = "Holtrop 1978, section 2"
     standing = "primary"
-    needs = ("resistance", *_PRISMATIC)
+    needs = ("resistance", *_FOR_PRISMATIC_COEFFICIENT)
 
     def wave_term(self, x: FormFactorInput, froude: Array, exponent: Value) -> Array:
-        cp, beam = x.ship.prismatic_coefficient, x.ship.breadth / x.ship.length_waterline
-        m1 = -4.8507 * beam - 8.1768 * cp + 14.034 * cp**2 - 7.0682 * cp**3
+        cp = x.ship.prismatic_coefficient
+        breadth_length_ratio = x.ship.breadth / x.ship.length_waterline
+        m1 = -4.8507 * breadth_length_ratio - 8.1768 * cp + 14.034 * cp**2 - 7.0682 * cp**3
         return np.exp(m1 * froude**-0.9) / froude**2
 
 
-class Regression78(FormFactor):
+class _Regression(FormFactor):
+    """A regression on the form factors that were fitted to many models' low-speed runs."""
+
+    standing = "primary"
+    needs = (*_FOR_PRISMATIC_COEFFICIENT, "ship.lcb")
+    valid = RANGES
+    calibrated_with = {"friction_line": ("ittc57_line",)}
+
+    def provides(self) -> set[str]:
+        return {"whole_viscous_k"}
+
+
+class Regression78(_Regression):
     """Regression of 1+k on T/L, B/L_R, C_P and lcb; σ is 4.6 %."""
 
     name = "holtrop78_regression"
     source = "Holtrop 1978, section 2"
-    standing = "primary"
-    needs = (*_PRISMATIC, "ship.lcb")
-    valid = RANGES
-    calibrated_with = {"friction_line": ("ittc57",)}
 
     def compute(self, x: FormFactorInput) -> FormFactors:
         ship = x.ship
@@ -76,35 +78,28 @@ class Regression78(FormFactor):
         return FormFactors(k, k, scatter=0.046 * (1 + k), details=_details(ship))
 
 
-class Regression82(FormFactor):
+class Regression82(_Regression):
     """The 1978 regression, mended for shallow draughts and with the stern's shape."""
 
     name = "holtrop82"
     source = "Holtrop and Mennen 1982"
-    standing = "primary"
-    needs = Regression78.needs
-    valid = RANGES
-    calibrated_with = Regression78.calibrated_with
 
     def compute(self, x: FormFactorInput) -> FormFactors:
         k = form_factor_82(x.ship) - 1
         return FormFactors(k, k, details=_details(x.ship))
 
 
-class Regression84(FormFactor):
+class Regression84(_Regression):
     """Holtrop's later regression on B/L, T/L, L/L_R, L³/∇, C_P and the stern's shape."""
 
     name = "holtrop84"
     source = "Holtrop 1984"
-    standing = "primary"
-    needs = Regression78.needs
-    valid = RANGES
-    calibrated_with = Regression78.calibrated_with
 
     c_stern: Annotated[float | None, Field(ge=-25, le=10)] = None  # in place of ship.stern_shape
 
     def compute(self, x: FormFactorInput) -> FormFactors:
-        k = form_factor_84(x.ship, x.ship.stern_shape if self.c_stern is None else self.c_stern) - 1
+        c_stern = x.ship.stern_shape if self.c_stern is None else self.c_stern
+        k = form_factor_84(x.ship, c_stern) - 1
         return FormFactors(k, k, details=_details(x.ship))
 
 

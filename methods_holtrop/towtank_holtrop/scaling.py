@@ -10,7 +10,6 @@ from towtank_core import (
     WakeInput,
     WakeScaling,
 )
-from towtank_holtrop.form_factors import WHOLE_K
 from towtank_holtrop.hull import correlation_allowance
 
 
@@ -21,7 +20,7 @@ class HoltropCorrelation(Correlation):
     source = "Holtrop 1978, section 2"
     standing = "primary"
     contains = ("correlation", "roughness", "air")
-    calibrated_with = {"friction_line": ("ittc57",), "form_factor": WHOLE_K}
+    calibrated_with = {"friction_line": ("ittc57_line",), "form_factor": ("whole_viscous_k",)}
     full_ballast: bool = False
 
     def compute(self, x: CorrelationInput) -> Allowance:

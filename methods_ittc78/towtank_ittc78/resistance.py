@@ -19,19 +19,6 @@ from towtank_core import (
     RoughnessInput,
 )
 
-# The form factors that stand for the hull's whole viscous resistance, as a fit gives it.
-_WHOLE_K = (
-    "prohaska",
-    "zero_thrust",
-    "given",
-    "reported",
-    "holtrop78_power",
-    "holtrop78_exponential",
-    "holtrop78_regression",
-    "holtrop82",
-    "holtrop84",
-)
-
 
 class Ittc57Line(FrictionLine):
     """C_F = 0.075/(log Re − 2)²."""
@@ -39,6 +26,9 @@ class Ittc57Line(FrictionLine):
     name = "ittc57"
     source = "ITTC 1957, in Øyan 2012, 5.3"
     standing = "primary"
+
+    def provides(self) -> set[str]:
+        return {"ittc57_line"}
 
     def compute(self, x: FrictionInput) -> Friction:
         return Friction(0.075 / (np.log10(x.flow.reynolds_number) - 2) ** 2)
@@ -61,7 +51,7 @@ class BowdenDavison(Roughness):
     standing = "primary"
     valid = {"ship.length_waterline": (1, 400)}
     contains = ("roughness", "correlation")
-    calibrated_with = {"friction_line": ("ittc57",), "form_factor": _WHOLE_K}
+    calibrated_with = {"friction_line": ("ittc57_line",), "form_factor": ("whole_viscous_k",)}
 
     def compute(self, x: RoughnessInput) -> Allowance:
         relative = x.ship.hull_roughness / x.ship.length_waterline
@@ -119,7 +109,7 @@ class Ittc57Correlation(Correlation):
     source = "Hopkins 2003, section 2.1.3"
     standing = "primary"
     contains = ("correlation", "roughness")
-    calibrated_with = {"friction_line": ("ittc57",), "form_factor": ("none",)}
+    calibrated_with = {"friction_line": ("ittc57_line",), "form_factor": ("zero_k",)}
 
     def compute(self, x: CorrelationInput) -> Allowance:
         return Allowance(0.0004)
@@ -133,8 +123,8 @@ class RevisedCorrelation(Correlation):
     standing = "secondary"
     contains = ("correlation",)
     calibrated_with = {
-        "friction_line": ("ittc57",),
-        "form_factor": _WHOLE_K,
+        "friction_line": ("ittc57_line",),
+        "form_factor": ("whole_viscous_k",),
         "roughness": ("townsin",),
     }
 

@@ -36,7 +36,8 @@ class ZeroThrust(PowerLawFit):
     source = "After Holtrop 2001, which Øyan 2012, section 7.5.2, names but does not give"
     standing = "unverified"
     needs = ("load_varying",)
-    calibrated_with = {"propulsion_point": ("load_varying",)}  # F₀ exceeds the towed resistance
+    # F₀ exceeds the towed resistance, so this k suits only an analysis of F₀.
+    calibrated_with = {"propulsion_point": ("zero_thrust_resistance",)}
 
     def runs(self, x: FormFactorInput) -> tuple[HullTest, Array, Array]:
         test = _test(x.case)
@@ -51,6 +52,9 @@ class LoadVaryingPoint(PropulsionPoint):
     source = "Øyan 2012, chapter 7"
     standing = "primary"
     needs = ("load_varying",)
+
+    def provides(self) -> set[str]:
+        return {"zero_thrust_resistance"}
 
     def coverage(self, case: Case) -> Coverage:
         towed = (case.resistance, case.appended_resistance) if case.appended_resistance else ()

@@ -28,8 +28,11 @@ class MarintekFormFactor(FormFactor):
     source = "Øyan 2012, 6.1; the cubic variant is unverified"
     standing = "primary"
     needs = ("ship.length_perpendiculars", "ship.breadth", "ship.draught", "ship.volume")
-    calibrated_with = {"friction_line": ("ittc57",)}
+    calibrated_with = {"friction_line": ("ittc57_line",)}
     variant: Literal["standard", "cubic"] = "standard"
+
+    def provides(self) -> set[str]:
+        return {"nonzero_k"}  # lower than a fit gives, and made for the C_A below
 
     def compute(self, x: FormFactorInput) -> FormFactors:
         ship = x.ship
@@ -49,7 +52,7 @@ class MarintekRoughness(Roughness):
     source = "Øyan 2012, 6.3 and 7.5; the digits and the floor are secondary"
     standing = "primary"
     contains = ("roughness",)
-    calibrated_with = {"friction_line": ("ittc57",)}
+    calibrated_with = {"friction_line": ("ittc57_line",)}
 
     def compute(self, x: RoughnessInput) -> Allowance:
         micrometres = x.ship.hull_roughness * 1e6
@@ -84,10 +87,10 @@ class MarintekCorrelation(Correlation):
     standing = "secondary"
     contains = ("correlation",)
     calibrated_with = {
-        "friction_line": ("ittc57",),
+        "friction_line": ("ittc57_line",),
         "form_factor": ("marintek",),
         "roughness": ("marintek",),
-        "propeller_scaling": ("none",),
+        "propeller_scaling": ("unscaled_propeller",),
     }
 
     def compute(self, x: CorrelationInput) -> Allowance:

@@ -1,23 +1,22 @@
 """Recipes: one method for every stage. A grid has several, and stands for every combination."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
-from itertools import permutations
 from typing import Any, Self, TypeAlias
 
 import attrs
 
+from towtank_core.chain.conflicts import conflicts as conflicts  # SHIM: use chain.conflicts
 from towtank_core.notebook import notebook_table
-from towtank_core.notes import Note
 from towtank_core.stages.bases import STAGES
-from towtank_core.stages.method import Method
+from towtank_core.stages.method import Method, properties_of
 
 RECIPE_FORMAT = 1
 
 
 @attrs.frozen(slots=False, repr=False)
 class Choice:
-    """A method with its options, the name it goes by, and the plugin that supplied it.
+    """A method with its options, its name in the registry, and the plugin that supplied it.
 
     Attributes:
         shipped: Whether that plugin is towtank's own, whose tests hold it to the contract.
@@ -37,14 +36,21 @@ class Choice:
     @cached_property
     def label(self) -> str:
         """The choice as `--use` spells it: "given:k=0.2"."""
-        changed = self.method.changed_options().items()
-        return self.name + "".join(
-            f":{key}={str(value).lower() if isinstance(value, bool) else value}"
-            for key, value in changed
-        )
+        parts = [self.name]
+        for option, value in self.method.changed_options().items():
+            text = str(value).lower() if isinstance(value, bool) else value
+            parts.append(f"{option}={text}")
+        return ":".join(parts)
+
+    @cached_property
+    def properties(self) -> frozenset[str]:
+        """What the method provides, with these options."""
+        return properties_of(self.method)
 
     def with_options(self, **options: Any) -> Self:
-        return attrs.evolve(self, method=type(self.method)(**{**dict(self.method), **options}))
+        """The same choice, with some of its options changed."""
+        all_options = dict(self.method) | options
+        return attrs.evolve(self, method=type(self.method)(**all_options))
 
 
 Grid: TypeAlias = Mapping[str, tuple[Choice, ...]]
@@ -74,7 +80,7 @@ class Recipe:
         return {stage: (self.choices[stage],) for stage in STAGES}
 
     def using(self, choice: Choice) -> Self:
-        """This recipe with one stage done another way. It then no longer bears its name."""
+        """This recipe with one stage done another way. A changed recipe has no name."""
         if choice == self.choices[choice.method.stage]:
             return self
         return type(self)({**self.choices, choice.method.stage: choice})
@@ -99,41 +105,17 @@ def option_columns(grid: Grid) -> dict[str, dict[str, float]]:
     """Each numeric option that a grid varies, as "stage.option", with its value by label."""
     columns: dict[str, dict[str, float]] = {}
     for stage, choices in grid.items():
-        by_name: dict[tuple[str, str], dict[str, float]] = {}
-        for choice in choices:
-            for option, value in choice.method:
-                if isinstance(value, int | float) and not isinstance(value, bool):
-                    by_name.setdefault((choice.name, option), {})[choice.label] = value
-        for (_, option), values in by_name.items():
-            if len(set(values.values())) > 1:
-                columns.setdefault(f"{stage}.{option}", {}).update(values)
+        for (_, option), value_by_label in _numeric_options(choices).items():
+            if len(set(value_by_label.values())) > 1:
+                columns.setdefault(f"{stage}.{option}", {}).update(value_by_label)
     return columns
 
 
-def conflicts(grid: Grid) -> Iterator[tuple[Note, dict[str, int]]]:
-    """Each choice's remark, and each pair that does not go together, with its place in the grid."""
-    for stage in STAGES:
-        for i, one in enumerate(grid[stage]):
-            if one.remark:
-                yield Note("data_quality", one.remark), {stage: i}
-    for stage, other_stage in permutations(STAGES, 2):
-        for i, one in enumerate(grid[stage]):
-            partners = one.method.calibrated_with.get(other_stage)
-            effects = (
-                one.method.effects() if STAGES.index(stage) < STAGES.index(other_stage) else ()
-            )
-            for j, other in enumerate(grid[other_stage] if partners or effects else ()):
-                place = {stage: i, other_stage: j}
-                if twice := [effect for effect in effects if effect in other.method.effects()]:
-                    message = (
-                        f"{stage}={one.name} and {other_stage}={other.name} both contain "
-                        f"the {' and the '.join(twice)} allowance"
-                    )
-                    yield Note("double_counting", message), place
-                if partners and other.method.name not in partners:
-                    message = f"{stage}={one.name} was " + (
-                        f"calibrated with {other_stage}={' or '.join(partners)}"
-                        if len(partners) < 3
-                        else f"not calibrated with {other_stage}={other.name}"
-                    )
-                    yield Note("off_calibration", message), place
+def _numeric_options(choices: Iterable[Choice]) -> dict[tuple[str, str], dict[str, float]]:
+    """For each method's name and numeric option, the option's value by the choice's label."""
+    options: dict[tuple[str, str], dict[str, float]] = {}
+    for choice in choices:
+        for option, value in choice.method:
+            if isinstance(value, int | float) and not isinstance(value, bool):
+                options.setdefault((choice.name, option), {})[choice.label] = value
+    return options

@@ -18,12 +18,15 @@ from towtank_core.settings import NonNegative, Positive
 from towtank_core.stages.analysis import faired
 from towtank_core.stages.bases import FormFactor
 from towtank_core.stages.inputs import FormFactorInput
+from towtank_core.stages.method import name_left_free
 from towtank_core.stages.outputs import FormFactors
+from towtank_core.stages.properties import WHOLE_VISCOUS_K
 
 _POOR_FIT = 0.02  # standard error of k
 _WINDOW_SLACK = 0.01  # a run meant for an end of the window counts, however its speed was rounded
 _APPENDAGE_ROUNDS = 3  # C_APP depends on k only through a difference in water between two tests
-_SEARCH_POINTS, _SEARCH_ROUNDS = 13, 6  # each round narrows the exponent sixfold
+_SEARCH_POINTS = 13
+_SEARCH_ROUNDS = 6  # each round narrows the exponent sixfold
 
 
 @attrs.frozen(eq=False)
@@ -49,6 +52,10 @@ class LowSpeedFit(FormFactor):
             raise ValueError("froude_min should be below froude_max")
         return self
 
+    @name_left_free
+    def provides(self) -> set[str]:
+        return {WHOLE_VISCOUS_K}
+
     @abstractmethod
     def wave_term(self, x: FormFactorInput, froude: Array, exponent: Value) -> Array:
         """W, the shape of the wave resistance coefficient."""
@@ -64,36 +71,11 @@ class LowSpeedFit(FormFactor):
             raise NotApplicable.needs("[resistance]")
         return test, test.V, test.R
 
-    def plot(self, x: FormFactorInput) -> LowSpeedPlot:
-        test, speed, force = self.runs(x)
-        appended = x.case.appended_resistance is not None and isinstance(
-            test, PropelledTest | AppendedResistance
-        )
-        if appended:
-            reached = Coverage.of(*(towed.V for towed in _towed_tests(x))).allows(speed)
-            speed, force = speed[reached], force[..., reached]
-        slow = self._slow_runs(x.case.model_flow(speed, test).froude_number, speed)
-        froude = x.case.model_flow(speed[slow], test).froude_number
-        total, cf = _without_drag(x, test, speed[slow], force[..., slow])
-        plot = self._fit(x, froude, cf, total)
-        for _ in range(_APPENDAGE_ROUNDS * appended):
-            bare, with_them = (
-                _residuary(x, towed, plot.line.intercept, speed[slow]) for towed in _towed_tests(x)
-            )
-            plot = self._fit(x, froude, cf, total - (with_them - bare))
-        return plot
-
-    def _fit(self, x: FormFactorInput, froude: Array, cf: Array, total: Array) -> LowSpeedPlot:
-        ordinate = total / cf
-        exponent = self._search(x, froude, cf, ordinate)
-        abscissa = self.wave_term(x, froude, exponent) / cf
-        return LowSpeedPlot(abscissa, ordinate, fit_line(abscissa, ordinate), exponent)
-
     def compute(self, x: FormFactorInput) -> FormFactors:
         plot = self.plot(x)
         low, high = self.exponents()
         k = plot.line.intercept - 1
-        error = plot.line.intercept_error(parameters=2 + (low < high))
+        error = plot.line.intercept_error(parameters=_fitted_parameters(self))
         details: dict[str, Value] = {
             "runs fitted": plot.ordinate.shape[-1],
             "c, slope of the fit": plot.line.slope,
@@ -111,44 +93,81 @@ class LowSpeedFit(FormFactor):
             notes.append(Note("data_quality", message, at_end))
         return FormFactors(k, k, details=details, notes=tuple(notes))
 
+    def plot(self, x: FormFactorInput) -> LowSpeedPlot:
+        """The low-speed runs of the bare hull, and the line fitted to them."""
+        test, speed, force = self.runs(x)
+        has_appendages = _has_appendages(x, test)
+        if has_appendages:
+            reached = Coverage.of(*(towed.V for towed in _towed_tests(x))).allows(speed)
+            speed, force = speed[reached], force[..., reached]
+        slow = self._slow_runs(x.case.model_flow(speed, test).froude_number, speed)
+        speed, force = speed[slow], force[..., slow]
+        froude = x.case.model_flow(speed, test).froude_number
+        total, cf = _total_and_friction(x, test, speed, force)
+        plot = self._fit(x, froude, cf, total)
+        if has_appendages:
+            for _ in range(_APPENDAGE_ROUNDS):
+                appendages = _appendage_drag(x, plot.line.intercept, speed)
+                plot = self._fit(x, froude, cf, total - appendages)
+        return plot
+
     def _slow_runs(self, froude: Array, speed: Array) -> Indices:
-        slow = np.flatnonzero(
-            (froude >= self.froude_min * (1 - _WINDOW_SLACK))
-            & (froude <= self.froude_max * (1 + _WINDOW_SLACK))
-        )
-        low, high = self.exponents()
-        needed, found = 3 + (low < high), len(distinct_speeds(speed[slow])) if slow.size else 0
-        if found < needed:
-            span = (
-                f" (its runs span Fr {froude.min():.3f} to {froude.max():.3f})"
-                if speed.size
-                else ""
+        """The runs inside the window, which must have more speeds than the fit has parameters."""
+        lowest = self.froude_min * (1 - _WINDOW_SLACK)
+        highest = self.froude_max * (1 + _WINDOW_SLACK)
+        slow = np.flatnonzero((froude >= lowest) & (froude <= highest))
+        speeds_needed = _fitted_parameters(self) + 1
+        speeds_run = len(distinct_speeds(speed[slow])) if slow.size else 0
+        if speeds_run < speeds_needed:
+            message = (
+                f"needs low-speed runs at {speeds_needed} speeds with {self.froude_min:g} ≤ Fr ≤ "
+                f"{self.froude_max:g}, and the test has {speeds_run}"
             )
-            raise NotApplicable(
-                f"needs low-speed runs at {needed} speeds with {self.froude_min:g} ≤ Fr ≤ "
-                f"{self.froude_max:g}, and the test has {found}{span}"
-            )
+            if speed.size:
+                message += f" (its runs span Fr {froude.min():.3f} to {froude.max():.3f})"
+            raise NotApplicable(message)
         return slow
 
+    def _fit(self, x: FormFactorInput, froude: Array, cf: Array, total: Array) -> LowSpeedPlot:
+        ordinate = total / cf
+        exponent = self._search(x, froude, cf, ordinate)
+        abscissa = self.wave_term(x, froude, exponent) / cf
+        return LowSpeedPlot(abscissa, ordinate, fit_line(abscissa, ordinate), exponent)
+
     def _search(self, x: FormFactorInput, froude: Array, cf: Array, ordinate: Array) -> Value:
-        first, last = self.exponents()
-        if first == last:
-            return first
-        low, high = (np.full((*ordinate.shape[:-1], 1), end) for end in (first, last))
+        """The exponent with the least squared residuals, from ever finer rows of trials."""
+        lowest, highest = self.exponents()
+        if lowest == highest:
+            return lowest
+        shape = (*ordinate.shape[:-1], 1)
+        low, high = np.full(shape, lowest), np.full(shape, highest)
         for _ in range(_SEARCH_ROUNDS):
             tried = np.linspace(low, high, _SEARCH_POINTS)
             squares = fit_line(self.wave_term(x, froude, tried) / cf, ordinate).squares
             best = np.take_along_axis(tried, squares.argmin(axis=0)[np.newaxis], axis=0)[0]
             step = tried[1] - tried[0]
-            low, high = np.maximum(best - step, first), np.minimum(best + step, last)
+            low, high = np.maximum(best - step, lowest), np.minimum(best + step, highest)
         return np.asarray(best)
+
+
+def _fitted_parameters(method: LowSpeedFit) -> int:
+    """The fit finds k and c, and also the exponent unless that is fixed."""
+    low, high = method.exponents()
+    return 3 if low < high else 2
+
+
+def _has_appendages(x: FormFactorInput, test: HullTest) -> bool:
+    """Whether the model had appendages in this test, whose drag the case can give."""
+    if x.case.appended_resistance is None:
+        return False
+    return isinstance(test, PropelledTest | AppendedResistance)
 
 
 def _towed_tests(x: FormFactorInput) -> list[Resistance]:
     return [test for test in (x.case.resistance, x.case.appended_resistance) if test is not None]
 
 
-def _without_drag(
+def _total_and_friction(
     x: FormFactorInput, test: HullTest, speed: Array, force: Array
 ) -> tuple[Array, Array]:
     """C_T − X_M, and C_F. The chain adds X back by itself, so it must stay out of k."""
@@ -157,12 +176,18 @@ def _without_drag(
     return total - x.model_drag(speed, test), x.friction_line(flow)
 
 
+def _appendage_drag(x: FormFactorInput, one_plus_k: Array, speed: Array) -> Array:
+    """C_APP: the model's C_R with appendages, less its C_R without them."""
+    bare, appended = (_residuary(x, test, one_plus_k, speed) for test in _towed_tests(x))
+    return appended - bare
+
+
 def _residuary(x: FormFactorInput, test: Resistance, one_plus_k: Array, speed: Array) -> Array:
-    total, cf = _without_drag(x, test, test.V, test.R)
+    total, cf = _total_and_friction(x, test, test.V, test.R)
     return faired(test, total - one_plus_k * cf, speed)
 
 
-def _exponent(value: str | float) -> str | float:
+def _check_exponent(value: str | float) -> str | float:
     with suppress(TypeError, ValueError):
         if value == "fit" or 2 <= float(value) <= 10:
             return value
@@ -172,10 +197,12 @@ def _exponent(value: str | float) -> str | float:
 class PowerLawFit(LowSpeedFit):
     """Prohaska's wave term, W = Frⁿ. The exponent is a number, or "fit" to search from 4 to 6."""
 
-    exponent: Annotated[float | Literal["fit"], BeforeValidator(_exponent)] = 4.0
+    exponent: Annotated[float | Literal["fit"], BeforeValidator(_check_exponent)] = 4.0
 
     def exponents(self) -> tuple[float, float]:
-        return (4.0, 6.0) if self.exponent == "fit" else (self.exponent, self.exponent)
+        if self.exponent == "fit":
+            return 4.0, 6.0
+        return self.exponent, self.exponent
 
     def wave_term(self, x: FormFactorInput, froude: Array, exponent: Value) -> Array:
         return froude**exponent

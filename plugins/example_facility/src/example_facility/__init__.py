@@ -39,7 +39,7 @@ class CorrelationByLength(Correlation):
     source = "Invented for this example"
     valid = {"ship.length_waterline": (LENGTHS[0], LENGTHS[-1])}
     contains = ("correlation",)
-    calibrated_with = {"friction_line": ("ittc57",), "roughness": ("townsin",)}
+    calibrated_with = {"friction_line": ("ittc57_line",), "roughness": ("townsin",)}
 
     def compute(self, x: CorrelationInput) -> Allowance:
         # Outside the table the end value holds, and `valid` raises the warning.
