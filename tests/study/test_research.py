@@ -11,8 +11,9 @@ import towtank
 from helpers import changed, messages, messages_of, run
 from invented import KNOT, PLAIN, SHIP, Invented, fleet
 from planted import C_N, C_P, Noise, PowerLaw, planted_fleet
-from towtank_core.calibration.fitting import Calibrator, Subject
-from towtank_core.calibration.parameters import parameters_of
+from towtank_core.calibration.fitting import best_fit, starting_values
+from towtank_core.calibration.parameters import TRIAL_CORRECTIONS, parameters_of
+from towtank_core.calibration.problem import FitProblem, TrialSet
 
 EXPONENT = "wake_scaling.exponent"
 BOTH = f"{EXPONENT},c_p,c_n"
@@ -31,31 +32,31 @@ def exact():
 
 
 def test_an_option_is_recovered_with_the_factors(exact):
-    found = towtank.calibrate(exact, fit=BOTH, **BASE, wake_scaling=PowerLaw())
-    assert found.fitted == approx({EXPONENT: 0.8, "c_p": C_P, "c_n": C_N}, rel=1e-6)
-    assert found.to_dict()["held_out"]["power_rms"] < 1e-6
-    assert "cannot fix" not in messages_of(found.to_dict())
-    assert towtank.predict(exact[0], found.recipe).trials.power_rms < 1e-6
+    result = towtank.calibrate(exact, fit=BOTH, **BASE, wake_scaling=PowerLaw())
+    assert result.fitted == approx({EXPONENT: 0.8, "c_p": C_P, "c_n": C_N}, rel=1e-6)
+    assert result.to_dict()["held_out"]["power_rms"] < 1e-6
+    assert "cannot fix" not in messages_of(result.to_dict())
+    assert towtank.predict(exact[0], result.recipe).trials.power_rms < 1e-6
 
 
 def test_the_jackknife_is_that_of_fitting_again_without_each_ship():
     ships = ships_with(7, 0.8, Noise(0.003, 0.002, 0.001))
     methods = BASE | {"wake_scaling": PowerLaw(exponent=0.8)}
-    found = towtank.calibrate(ships, fit=BOTH, **methods).to_dict()
-    subjects = [
-        Subject(result.case, result.trials.trials)
-        for result in (towtank.predict(s, **methods) for s in ships)
-    ]
+    result = towtank.calibrate(ships, fit=BOTH, **methods).to_dict()
     recipe = towtank.load_recipe(**methods)
-    calibrator = Calibrator(recipe, parameters_of(BOTH.split(","), recipe))
-    without = [calibrator.best(subjects[:i] + subjects[i + 1 :]).values for i in range(7)]
-    assert list(found["standard_error"].values()) == approx(
+    problem = FitProblem(recipe, parameters_of(BOTH.split(","), recipe, TRIAL_CORRECTIONS))
+    trial_sets = [TrialSet(ship, ship.trials) for ship in ships]
+    start = starting_values(problem, trial_sets)
+    without = [
+        best_fit(problem, trial_sets[:i] + trial_sets[i + 1 :], start).values for i in range(7)
+    ]
+    assert list(result["standard_error"].values()) == approx(
         np.std(without, axis=0) * 6**0.5, rel=0.02
     )
-    assert found["correlations"][EXPONENT]["c_p"] == approx(
+    assert result["correlations"][EXPONENT]["c_p"] == approx(
         np.corrcoef(without, rowvar=False)[0, 1], abs=0.01
     )
-    assert abs(found["fitted"][EXPONENT] - 0.8) < 3 * found["standard_error"][EXPONENT]
+    assert abs(result["fitted"][EXPONENT] - 0.8) < 3 * result["standard_error"][EXPONENT]
 
 
 class Odd(PowerLaw):
@@ -140,8 +141,8 @@ def test_the_implied_wake_of_the_formula_sheet():
     lacking = 600e3 - towtank.predict(case, **PLAIN, speeds=7.5 / KNOT).resistance[0]
     recipe = PLAIN | {"correlation": f"given:c_a={lacking / (513 * 9000 * 7.5**2)}"}
     (point,) = towtank.predict(case, **recipe).to_dict()["trials"]["points"]
-    found = [point[key] for key in ("wake_from_trial", "delta_wc", "delta_cfc")]
-    assert found == approx([0.277998, 0.022002, 2.66024e-5], rel=2e-5)
+    implied = [point[key] for key in ("wake_from_trial", "delta_wc", "delta_cfc")]
+    assert implied == approx([0.277998, 0.022002, 2.66024e-5], rel=2e-5)
 
 
 @pytest.mark.parametrize("point", ["thrust_identity", "torque_identity", "load_varying"])
@@ -149,8 +150,8 @@ def test_the_implied_corrections_return_the_trial(point):
     power, n = SHIP.truth(speed := SHIP.speeds()[3], added=2e-4, wake=0.27)
     case = SHIP.case(trials={"V": [speed * 5], "P_B": [power / 0.97], "n": [n]})
     methods = {"recipe": "ittc78", "propulsion_point": point}
-    (found,) = towtank.predict(case, **methods).trials.points
-    corrected = f"none:delta_cfc={found['delta_cfc']}:delta_wc={found['delta_wc']}"
+    (implied,) = towtank.predict(case, **methods).trials.points
+    corrected = f"none:delta_cfc={implied['delta_cfc']}:delta_wc={implied['delta_wc']}"
     score = towtank.predict(case, **methods, correlation=corrected).trials
     assert (score.power_rms, score.rpm_rms) == approx((0, 0), abs=1e-9)
 
@@ -177,7 +178,7 @@ def test_a_fleets_wakes_come_with_each_method_and_the_particulars(tmp_path):
 
 def test_a_rank_is_never_beyond_the_last(m2890c):
     study = towtank.compare(m2890c, "load_varying", vary="wake_scaling")
-    ranks = {one.name: one.rank for one in study.standings}
+    ranks = {recipe.name: recipe.rank for recipe in study.standings}
     assert ranks["ittc57"] is None
     assert max(filter(None, ranks.values())) <= study.distinct_results
 

@@ -37,7 +37,7 @@ def logs(ships, recipe, registry):
 
 
 def refitted(errors):
-    return np.array([own - np.delete(errors, i, axis=0).mean() for i, own in enumerate(errors)])
+    return np.array([ship - np.delete(errors, i, axis=0).mean() for i, ship in enumerate(errors)])
 
 
 def loss(power, rpm):
@@ -55,22 +55,22 @@ def by_hand(study, ships, registry):
 
 def test_the_closed_form_loss_is_that_of_refitting_without_each_ship(by_hand):
     errors = [row.calibrated_error for row, _ in by_hand]
-    assert errors == approx([loss(*own) ** 0.5 for _, own in by_hand], rel=1e-4)
+    assert errors == approx([loss(*pair) ** 0.5 for _, pair in by_hand], rel=1e-4)
     assert errors == sorted(errors)
 
 
 def test_named_recipes_have_their_factors_and_held_out_errors(study, ships, registry):
     power, rpm = logs(ships, "marintek", registry)
-    one = next(one for one in study.verdict.recipes if one.name == "marintek")
-    assert (one.c_p, one.c_n) == approx(np.exp([-power.mean(), -rpm.mean()]))
-    assert one.held_out_power_rms == approx(rms(refitted(power)))
-    assert one.held_out_rpm_rms == approx(rms(refitted(rpm)))
+    named = next(recipe for recipe in study.verdict.recipes if recipe.name == "marintek")
+    assert (named.c_p, named.c_n) == approx(np.exp([-power.mean(), -rpm.mean()]))
+    assert named.held_out_power_rms == approx(rms(refitted(power)))
+    assert named.held_out_rpm_rms == approx(rms(refitted(rpm)))
 
 
 def test_the_error_to_expect_repeats_the_choice_in_each_fold(study, ships, by_hand):
     errors = []
     for i in range(len(ships)):
-        power, _ = min((own for _, own in by_hand), key=lambda own: loss(*np.delete(own, i, 1)))
+        power, _ = min((pair for _, pair in by_hand), key=lambda pair: loss(*np.delete(pair, i, 1)))
         errors.append(refitted(power)[i])
     assert study.verdict.best.held_out_power_rms == approx(rms(errors), rel=1e-4)
 
@@ -116,7 +116,7 @@ def test_large_fleets_are_held_out_in_groups_with_the_same_loss(ships, study, mo
     monkeypatch.setattr(evidence, "MOST_FOLDS", 9)
     grouped = towtank.compare(ships, **NARROW)
     assert grouped.verdict.best.recipe == best.recipe
-    errors = [one.ranking(1, "calibrated")[0].calibrated_error for one in (grouped, study)]
+    errors = [result.ranking(1, "calibrated")[0].calibrated_error for result in (grouped, study)]
     assert errors[0] == approx(
         errors[1], rel=2 / len(ships) / 3
     )  # a group's own scatter is not widened
@@ -124,9 +124,9 @@ def test_large_fleets_are_held_out_in_groups_with_the_same_loss(ships, study, mo
 
 def test_one_recipe_against_another(study):
     contest = study.verdict.versus("ittc57", "ittc78_revised")
-    own = {one.name: one.held_out_power_rms for one in study.verdict.recipes}
+    errors = {recipe.name: recipe.held_out_power_rms for recipe in study.verdict.recipes}
     assert contest.winner == "ittc78_revised"
-    assert contest.power.value == approx(own["ittc57"] - own["ittc78_revised"])
+    assert contest.power.value == approx(errors["ittc57"] - errors["ittc78_revised"])
     assert 0 < contest.overall.low < contest.overall.value < contest.overall.high
     assert study.verdict.versus("ittc78", "ittc78").winner is None
 
@@ -135,7 +135,7 @@ def test_few_ships_rule_nothing_out(ships):
     verdict = towtank.compare(ships[:7], **NARROW).verdict
     assert verdict.best is None
     assert not any(stage.ruled_out for stage in verdict.stages.values())
-    assert not any(one.ruled_out for one in verdict.recipes)
+    assert not any(recipe.ruled_out for recipe in verdict.recipes)
     assert verdict.versus("ittc57", "ittc78").winner is None
 
 
@@ -200,10 +200,12 @@ def test_the_command_line_saves_the_best_and_writes_the_errors(tmp_path):
     options = towtank.load_recipe(saved).choices["correlation"].method
     assert (options.c_p, options.c_n) == approx((verdict["best"]["c_p"], verdict["best"]["c_n"]))
     rows = list(csv.DictReader(io.StringIO(run(*command, "--table", "errors").stdout)))
-    own = [
+    written = [
         float(r["power_error"]) for r in rows if (r["recipe"], r["case"]) == ("marintek", "ship 2")
     ]
-    assert own == approx(towtank.predict("invented_fleet#ship 2", "marintek").trials.power_errors)
+    assert written == approx(
+        towtank.predict("invented_fleet#ship 2", "marintek").trials.power_errors
+    )
     refused = run(
         "compare",
         "m2890c",

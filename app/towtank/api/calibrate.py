@@ -1,7 +1,6 @@
 """`towtank.calibrate`."""
 
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
 
 import attrs
 
@@ -13,51 +12,99 @@ from towtank.api.arguments.selection import (
     select_recipe,
     words,
 )
-from towtank_core import Correlation, InputError, Note, TowtankError
-from towtank_core.calibration import statistics
-from towtank_core.calibration.fitting import Calibrator, Subject
-from towtank_core.calibration.parameters import fitted_names, parameters_of, with_values
+from towtank_core import Correlation, InputError, Note, TowtankError, WakeScaling
+from towtank_core.calibration.export import (
+    CasePointDict,
+    StatisticsDict,
+    measures_of,
+    point_dicts,
+    statistics_dict,
+)
+from towtank_core.calibration.parameters import (
+    TRIAL_CORRECTIONS,
+    Correction,
+    Parameter,
+    fitted_names,
+    parameters_of,
+    with_values,
+)
+from towtank_core.calibration.problem import FitProblem, TrialSet
+from towtank_core.calibration.statistics import FitStatistics, ScoredSet, fit_fleet
+from towtank_core.chain.prepared import Prepared
 from towtank_core.chain.recipe import Recipe, conflicts
 from towtank_core.notebook import notebook_table
-from towtank_core.notes import warnings_as_dicts
+from towtank_core.notes import WarningDict, warnings_as_dicts
 from towtank_core.prediction.provenance import describe_case, provenance, references
-from towtank_core.prediction.result import (
-    Prediction,
-    predict,
-    prepared_of,
-    trace_of,
-)
-from towtank_core.trials.scoring import Score, pooled_measures
+from towtank_core.prediction.result import Prediction, predict, prepared_of, trace_of
+from towtank_core.study.result import FailedCase
+from towtank_core.trials.scoring import Measures
 from towtank_plugins import Registry
 from towtank_plugins.registry import Spec
 
+# C_A is fitted as the option `c_a` of the built-in correlation `given`.
+_CONSTANT_C_A = "given"
+_CORRECTIONS = {"c_a": Correction(0, 0.005, "allowance"), **TRIAL_CORRECTIONS}
 
-@attrs.frozen(repr=False)
+
+class CalibrationDict(StatisticsDict):
+    before: Measures
+    points_before: list[CasePointDict]
+    recipe: dict[str, str]
+    cases: list[dict[str, str]]
+    failed_cases: list[dict[str, str]]
+    warnings: list[WarningDict]
+    references: list[dict[str, str]]
+    provenance: Mapping[str, object]
+
+
+@attrs.frozen(eq=False, repr=False)
 class Calibration:
-    """The calibrated `recipe`, which `predict` takes; `to_dict` has the statistics."""
+    """A recipe that is fitted to sea trials.
+
+    Attributes:
+        recipe: The calibrated recipe, which `predict` takes.
+        statistics: The fitted values, their standard errors, and the errors that remain.
+        before: Each case, predicted by the recipe as it was given.
+        failed_cases: The cases that are left out.
+    """
 
     recipe: Recipe
-    _document: dict[str, Any]
+    statistics: FitStatistics
+    before: Sequence[ScoredSet]
+    failed_cases: Sequence[FailedCase]
+    warnings: Sequence[Note]
+    _prepared_cases: Sequence[Prepared]
 
     def __repr__(self) -> str:
-        return f"<Calibration {', '.join(f'{k}={v:.4g}' for k, v in self.fitted.items())}>"
+        values = ", ".join(f"{name}={value:.4g}" for name, value in self.fitted.items())
+        return f"<Calibration {values}>"
 
     def _repr_html_(self) -> str:
-        errors = self._document["standard_error"] or {}
+        pooled = self.statistics.pooled
         rows = [
-            {"parameter": k, "value": v, "standard error": errors.get(k)}
-            for k, v in self.fitted.items()
+            {"parameter": name, "value": value, "standard error": pooled.standard_error(name)}
+            for name, value in pooled.values.items()
         ]
-        return notebook_table(
-            "Fitted to the trials", rows, (w["message"] for w in self._document["warnings"])
-        )
+        remarks = [warning.message for warning in self.warnings]
+        return notebook_table("Fitted to the trials", rows, remarks)
 
     @property
     def fitted(self) -> dict[str, float]:
-        return dict(self._document["fitted"])
+        return dict(self.statistics.pooled.values)
 
-    def to_dict(self) -> dict[str, Any]:
-        return self._document
+    def to_dict(self) -> CalibrationDict:
+        grid = self.recipe.grid()
+        return {
+            **statistics_dict(self.statistics),
+            "before": measures_of(self.before),
+            "points_before": point_dicts(self.before),
+            "recipe": self.recipe.labels(),
+            "cases": [describe_case(prepared.case) for prepared in self._prepared_cases],
+            "failed_cases": [attrs.asdict(failed) for failed in self.failed_cases],
+            "warnings": warnings_as_dicts(self.warnings),
+            "references": references(grid, self._prepared_cases),
+            "provenance": provenance(grid, self._prepared_cases),
+        }
 
 
 def calibrate(
@@ -72,90 +119,136 @@ def calibrate(
 
     Args:
         fit: "c_a", "c_p,c_n" or "delta_cfc,delta_wc"; and with or without them, options such as
-            "wake_scaling.exponent". A fitted C_A replaces the recipe's own.
-        cases: One that fails is named and left out.
+            "wake_scaling.exponent". A fitted C_A replaces that of the recipe.
+        cases: A case that fails is named and left out.
     """
     registry = registry_or_installed(registry)
-    listed, names = as_list(cases, registry), fitted_names(words(fit))
-    base = select_recipe(registry, recipe, methods, listed)
-    needs_rpm = [
-        p.name for p in parameters_of(names, _fittable(base, names, registry)) if p.needs_rpm
-    ]
-    before, failed, notes = _predictions(listed, base, needs_rpm, registry)
-    own_c_a = float(trace_of(before[0][0]).coefficients.c_a.mean())
-    start = _fittable(base, names, registry, own_c_a)
-    parameters = parameters_of(names, start)
-    subjects, scores = [Subject(r.case, s.trials) for r, s in before], [s for _, s in before]
-    document, doubts = statistics.calibrate(Calibrator(start, parameters), subjects)
-    own = (f"{base.choices[one.stage].name}_fitted" for one in parameters if not one.is_correction)
-    fitted = attrs.evolve(
-        with_values(start, parameters, list(document["fitted"].values())),
-        name=next(own, f"{base.name or 'recipe'}, calibrated"),
+    listed_cases = as_list(cases, registry)
+    names = fitted_names(words(fit), _CORRECTIONS)
+    given_recipe = select_recipe(registry, recipe, methods, listed_cases)
+    # A wrong name is refused here, before any case is read.
+    asked = parameters_of(names, _fittable(given_recipe, names, registry), _CORRECTIONS)
+
+    predictions, failed_cases = _predict_each(listed_cases, given_recipe, asked, registry)
+    distinct, case_warnings = _distinct_cases(predictions, given_recipe)
+    before = [_scored_set(prediction) for prediction in distinct]
+    trial_sets = [scored.trial_set for scored in before]
+
+    c_a = float(trace_of(distinct[0]).coefficients.c_a.mean())
+    start = _fittable(given_recipe, names, registry, c_a)
+    parameters = parameters_of(names, start, _CORRECTIONS)
+    statistics = fit_fleet(FitProblem(start, parameters), trial_sets)
+
+    values = [statistics.pooled.values[parameter.name] for parameter in parameters]
+    calibrated = attrs.evolve(
+        with_values(start, parameters, values), name=_calibrated_name(given_recipe, parameters)
     )
-    if len(before) == 1:
-        doubts.append(
-            Note(
-                "data_quality", "one case cannot show how these values carry over to another design"
-            )
-        )
-    if any(p.stage == "wake_scaling" for p in parameters) and all(
-        s.trials.n is None for s in scores
-    ):
-        doubts.append(
-            Note("data_quality", "the trials give no rpm, so they fix a wake only poorly")
-        )
-    prepared = [prepared_of(result) for result, _ in before]
-    document |= {
-        "before": pooled_measures(scores),
-        "points_before": statistics.points_of(subjects, scores),
-        "recipe": fitted.labels(),
-        "cases": [describe_case(result.case) for result, _ in before],
-        "failed_cases": failed,
-        "warnings": warnings_as_dicts(
-            [*doubts, *notes, *(note for note, _ in conflicts(fitted.grid()))]
-        ),
-        "references": references(fitted.grid(), prepared),
-        "provenance": provenance(fitted.grid(), prepared),
-    }
-    return Calibration(fitted, document)
+    warnings = (
+        *statistics.warnings,
+        *_fleet_warnings(trial_sets, parameters),
+        *case_warnings,
+        *_recipe_warnings(calibrated),
+    )
+    prepared_cases = [prepared_of(prediction) for prediction in distinct]
+    return Calibration(calibrated, statistics, before, failed_cases, warnings, prepared_cases)
 
 
 def _fittable(recipe: Recipe, names: Sequence[str], registry: Registry, c_a: float = 0.0) -> Recipe:
-    """With a correlation that has the corrections to be fitted among its options."""
-    choice = recipe.choices["correlation"]
+    """The recipe with a correlation that has the corrections to be fitted among its options."""
+    choice = recipe.choices[Correlation.stage]
     if "c_a" in names:
-        corrections = {key: getattr(choice.method, key) for key in Correlation.model_fields}
-        choice = registry.choose("correlation", {"method": "given", "c_a": c_a, **corrections})
-    return recipe.using(choice.with_options(c_np=None) if "c_n" in names else choice)
+        kept = {option: getattr(choice.method, option) for option in Correlation.model_fields}
+        choice = registry.choose(Correlation.stage, {"method": _CONSTANT_C_A, "c_a": c_a, **kept})
+    if "c_n" in names:
+        choice = choice.with_options(c_np=None)
+    return recipe.using(choice)
 
 
-def _predictions(
-    cases: Cases, recipe: Recipe, needs_rpm: Sequence[str], registry: Registry
-) -> tuple[list[tuple[Prediction, Score]], list[dict[str, str]], list[Note]]:
-    """Of the cases that can be fitted to; then the others, and the warnings."""
-    usable: dict[str, tuple[Prediction, Score]] = {}
-    failed, notes = [], []
-    of_recipe = {note for note, _ in conflicts(recipe.grid())}
+def _predict_each(
+    cases: Cases, recipe: Recipe, parameters: Sequence[Parameter], registry: Registry
+) -> tuple[list[Prediction], list[FailedCase]]:
+    """The predictions of the cases that can be fitted to, and the cases that cannot."""
+    predictions: list[tuple[str, Prediction]] = []
+    failed_cases = []
     for case in cases:
         try:
-            result = predict(prepare_case(case, registry), recipe)
-            _ = result.delivered_power  # raises with its cure, if the data end at the resistance
-            if result.trials is None:
+            prediction = predict(prepare_case(case, registry), recipe)
+            _ = prediction.delivered_power  # raises with its cure if the data end at the resistance
+            if prediction.trials is None:
                 raise InputError("has no trial point within its tested speeds; add [trials]")
-            if needs_rpm and result.trials.trials.n is None:
-                raise InputError(
-                    f"its trials give no rpm, which {needs_rpm[0]} needs; add the column n"
-                )
         except TowtankError as error:
-            failed.append({"case": name_of(case), "reason": str(error)})
-            continue
-        own = [n for n in result.warnings if n.kind != "off_calibration" and n not in of_recipe]
-        if (
-            usable.setdefault(prepared_of(result).fingerprint, (result, result.trials))[0]
-            is not result
-        ):
-            own = [Note("data_quality", "the case is given twice, and counts once")]
-        notes += [Note(note.kind, f"{result.case.name}: {note.message}") for note in own]
+            failed_cases.append(FailedCase(name_of(case), str(error)))
+        else:
+            predictions.append((name_of(case), prediction))
+
+    # A case without rpm still helps to fix the power, if other cases give the rpm.
+    needing_rpm = [parameter.name for parameter in parameters if parameter.needs_rpm]
+    some_have_rpm = any(_has_rpm(prediction) for _, prediction in predictions)
+    can_lack_rpm = not needing_rpm or (some_have_rpm and len(needing_rpm) < len(parameters))
+    usable = []
+    for name, prediction in predictions:
+        if can_lack_rpm or _has_rpm(prediction):
+            usable.append(prediction)
+        else:
+            reason = f"its trials give no rpm, which {needing_rpm[0]} needs; add the column n"
+            failed_cases.append(FailedCase(name, reason))
     if not usable:
-        raise InputError(*(f"{one['case']}: {one['reason']}" for one in failed))
-    return list(usable.values()), failed, notes
+        raise InputError(*(f"{failed.case}: {failed.reason}" for failed in failed_cases))
+    return usable, failed_cases
+
+
+def _scored_set(prediction: Prediction) -> ScoredSet:
+    score = prediction.trials
+    assert score is not None
+    return ScoredSet(TrialSet(prediction.case, score.trials), score)
+
+
+def _has_rpm(prediction: Prediction) -> bool:
+    return _scored_set(prediction).trial_set.has_rpm
+
+
+def _distinct_cases(
+    predictions: Sequence[Prediction], recipe: Recipe
+) -> tuple[list[Prediction], list[Note]]:
+    """The predictions without those that repeat a case, and the warnings about each case."""
+    about_recipe = set(_recipe_warnings(recipe))
+
+    def outlasts_calibration(warning: Note) -> bool:
+        """Whether a warning is about the case, and not about the lack of a calibration."""
+        if warning in about_recipe:
+            return False
+        return warning.kind != "off_calibration" or warning.stage is not None
+
+    by_fingerprint: dict[str, Prediction] = {}
+    warnings = []
+    for prediction in predictions:
+        fingerprint = prepared_of(prediction).fingerprint
+        if fingerprint in by_fingerprint:
+            notes = [Note("data_quality", "the case is given twice, and counts once")]
+        else:
+            by_fingerprint[fingerprint] = prediction
+            notes = [warning for warning in prediction.warnings if outlasts_calibration(warning)]
+        warnings += [note.about_case(prediction.case.name) for note in notes]
+    return list(by_fingerprint.values()), warnings
+
+
+def _recipe_warnings(recipe: Recipe) -> list[Note]:
+    return [note for note, _ in conflicts(recipe.grid())]
+
+
+def _fleet_warnings(trial_sets: Sequence[TrialSet], parameters: Sequence[Parameter]) -> list[Note]:
+    messages = []
+    if len(trial_sets) == 1:
+        messages.append("one case cannot show how these values carry over to another design")
+    fits_wake = any(parameter.stage == WakeScaling.stage for parameter in parameters)
+    if fits_wake and not any(trial_set.has_rpm for trial_set in trial_sets):
+        messages.append("the trials give no rpm, so they fix a wake only poorly")
+    return [Note("data_quality", message) for message in messages]
+
+
+def _calibrated_name(recipe: Recipe, parameters: Sequence[Parameter]) -> str:
+    """The recipe is named after the first method that has an option fitted, if there is one."""
+    for parameter in parameters:
+        if not parameter.is_correction:
+            return f"{recipe.choices[parameter.stage].name}_fitted"
+    return f"{recipe.name or 'recipe'}, calibrated"

@@ -164,7 +164,7 @@ def calibrate(
     if save:
         save_recipe(result.recipe, save)
     run.illustrate(result)
-    run.show(calibration_view(result.to_dict()))
+    run.show(calibration_view(result))
 
 
 @command(OUTPUT, PLUGINS)

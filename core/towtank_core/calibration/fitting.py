@@ -1,223 +1,131 @@
-"""Least squares of the relative errors in power and rpm, in which every case weighs the same."""
+"""Find the values that minimise the loss of `trials.log_errors`."""
 
 from collections.abc import Sequence
-from contextlib import suppress
-from functools import cached_property
 
-import attrs
 import numpy as np
 
-from towtank_core.calibration.parameters import Parameter, with_values
-from towtank_core.case.model import Case
-from towtank_core.case.tables import Trials
-from towtank_core.chain.evaluation import evaluate
-from towtank_core.chain.recipe import Recipe
+from towtank_core.calibration.parameters import Parameter
+from towtank_core.calibration.problem import (
+    AT_BOUND,
+    Fit,
+    FitProblem,
+    TrialSet,
+    overrides_corrections,
+)
 from towtank_core.errors import InputError, PredictionError
-from towtank_core.numerics.arrays import Array, Mask
-from towtank_core.trials.scoring import Score
+from towtank_core.numerics.arrays import Array
+from towtank_core.stages.bases import Correlation
 
-_RPM_WEIGHT = 3  # power goes with n³, so 1 % in rpm counts as much as 3 % in power
-_STEP = 1e-6  # of a parameter's scale, for its slope
-_NO_EFFECT = 1e-7  # on any error, over a parameter's scale
-_LINEAR = 1e-4  # how far the errors may stray from their slopes
-_WITNESSES = 3  # the subjects on which that is tried
-_ROUGH = 1e-6  # of the loss; enough for a fit that only serves the jackknife
-_AT_BOUND = 1e-4  # of a parameter's scale
+_NO_EFFECT = 1e-7  # the most that any residual may move over a parameter's scale
+_START_SHIFTS = (0, 0.3, -0.3, 0.9, -0.9)  # of a parameter's scale
+_TOLERANCE = 1e-12  # of the loss and of its gradient, at which a search ends
+_STALLED_GRADIENT = 1e-5  # a search that ends on a steeper slope has met values with no result
+_STEP_ERROR = 1e-4  # the most that a residual may differ from what the slopes foretell
+_MOST_CASES_NAMED = 4
 
 
-@attrs.frozen(eq=False)
-class Subject:
-    """A prepared case and the trial points of it that are used."""
+def starting_values(problem: FitProblem, trial_sets: Sequence[TrialSet]) -> Array:
+    """The recipe's values. A parameter that has no effect there starts where it has one."""
+    margin = 10 * AT_BOUND * problem.scale
+    low, high = problem.low + margin, problem.high - margin
+    values = np.clip([parameter.start for parameter in problem.parameters], low, high)
+    for place, parameter in enumerate(problem.parameters):
+        for shift in _START_SHIFTS:
+            shifted = values.copy()
+            shifted[place] += shift * parameter.scale
+            shifted = np.clip(shifted, low, high)
+            slopes = problem.fit_at(trial_sets, shifted).slopes[:, place]
+            if np.abs(slopes).max() * parameter.scale > _NO_EFFECT:
+                values = shifted
+                break
+        else:
+            raise _no_effect(problem, parameter)
+    return np.asarray(values)
 
-    case: Case
-    trials: Trials
 
-    @property
-    def ship(self) -> str | None:
-        names = set(self.trials.ship or ())
-        return names.pop() if len(names) == 1 else None
+def best_fit(problem: FitProblem, trial_sets: Sequence[TrialSet], start: Array) -> Fit:
+    """Search by least squares, within the parameters' bounds."""
+    from scipy.optimize import least_squares
 
-    def ships(self) -> list["Subject"]:
-        names = self.trials.ship or ()
-        masks: list[Mask] = [np.equal(names, name) for name in dict.fromkeys(names)]
-        return (
-            [self] if len(masks) < 2 else [Subject(self.case, self.trials.select(m)) for m in masks]
+    # The search works in units of each parameter's scale. Its first trust region is as wide as its
+    # start is far from zero, so it starts at 1.
+    def unscaled(scaled: Array) -> Array:
+        return np.clip(start + problem.scale * (scaled - 1), problem.low, problem.high)
+
+    def residuals(scaled: Array) -> Array:
+        values = unscaled(scaled)
+        return np.concatenate([problem.residuals(trial_set, values) for trial_set in trial_sets])
+
+    def slopes(scaled: Array) -> Array:
+        return problem.fit_at(trial_sets, unscaled(scaled)).slopes * problem.scale
+
+    bounds = (1 + (problem.low - start) / problem.scale, 1 + (problem.high - start) / problem.scale)
+    try:
+        search = least_squares(
+            residuals, np.ones(len(start)), slopes, bounds, ftol=_TOLERANCE, gtol=_TOLERANCE
         )
+    except ValueError:  # the search met values at which a ship has no operating point
+        raise _no_fit(problem, trial_sets) from None
+    values = unscaled(search.x)
+    stalled = problem.is_correction.all() and np.abs(search.grad).max() > _STALLED_GRADIENT
+    if not search.success or stalled or _has_correction_at_bound(problem, values):
+        raise _no_fit(problem, trial_sets)
+    return problem.fit_at(trial_sets, values)
 
 
-@attrs.frozen(eq=False)
-class Fit:
-    """The parameters' values, the weighted errors there, and their slopes by each parameter."""
+def values_without(
+    problem: FitProblem, left_out: TrialSet, others: Sequence[TrialSet], pooled_values: Array
+) -> Array:
+    """The values that fit the other sets best, when one is left out of the pooled fit.
 
-    values: Array
-    residuals: Array
-    slopes: Array
+    Leaving out one set of many moves the values little, so one Gauss–Newton step from the pooled
+    values is enough. A search for each set would run the chain about n² times for n sets. The set
+    that is left out must be predicted anyway, and it shows whether the slopes held for the step.
+    """
+    near_pooled = problem.fit_at(others, pooled_values)
+    if np.isfinite(near_pooled.slopes).all():
+        values = _gauss_newton_step(problem, near_pooled)
+        foretold = problem.fit_at([left_out], pooled_values).residuals_near(values)
+        slopes_held = np.abs(problem.residuals(left_out, values) - foretold).max() < _STEP_ERROR
+        if slopes_held and not _has_correction_at_bound(problem, values):
+            return values
+    return best_fit(problem, others, pooled_values).values
 
 
-@attrs.frozen(eq=False, slots=False)
-class Calibrator:
-    recipe: Recipe
-    parameters: Sequence[Parameter]
-    _scores: dict[tuple[Subject, bytes], Score] = attrs.Factory(dict)
-    _tangents: dict[tuple[Subject, bytes], Fit] = attrs.Factory(dict)
+def _gauss_newton_step(problem: FitProblem, fit: Fit) -> Array:
+    from scipy.optimize import lsq_linear
 
-    @cached_property
-    def uses_rpm(self) -> bool:
-        return any(one.needs_rpm or not one.is_correction for one in self.parameters)
+    # A faint pull towards the present values settles parameters that the trials cannot tell apart.
+    count = len(fit.values)
+    slopes = np.concatenate([fit.slopes * problem.scale, _NO_EFFECT * np.eye(count)])
+    target = np.concatenate([-fit.residuals, np.zeros(count)])
+    room = ((problem.low - fit.values) / problem.scale, (problem.high - fit.values) / problem.scale)
+    step = problem.scale * lsq_linear(slopes, target, room, "bvls").x
+    return np.asarray(np.clip(fit.values + step, problem.low, problem.high))
 
-    @cached_property
-    def _limits(self) -> tuple[Array, Array, Array]:
-        low, high, scale = np.transpose([(p.low, p.high, p.scale) for p in self.parameters])
-        return low, high, scale
 
-    @cached_property
-    def _corrections(self) -> Mask:
-        return np.array([one.is_correction for one in self.parameters])
+def _has_correction_at_bound(problem: FitProblem, values: Array) -> bool:
+    return bool(np.any(problem.at_bounds(values) & problem.is_correction))
 
-    @cached_property
-    def _factors(self) -> Mask:
-        """The parameters that only multiply the chain's results, so that it need not run again."""
-        choice = self.recipe.choices["correlation"]
-        plain = choice.shipped and dict(choice.method)["c_np"] is None
-        return np.array([plain and one.name in ("c_p", "c_n") for one in self.parameters])
 
-    def at_bounds(self, values: Array) -> Mask:
-        low, high, scale = self._limits
-        return np.asarray(np.minimum(values - low, high - values) < _AT_BOUND * scale)
+def _no_effect(problem: FitProblem, parameter: Parameter) -> InputError:
+    cure = "leave it out, or check that the method uses it"
+    is_trial_correction = (
+        parameter.stage == Correlation.stage and parameter.option in Correlation.model_fields
+    )
+    if is_trial_correction and overrides_corrections(problem.recipe):
+        cure = "leave it out, or let the method's `corrections` start from `super().corrections(x)`"
+    method = f"{parameter.stage}={problem.recipe.choices[parameter.stage].name}"
+    return InputError(
+        f"--fit: {parameter.name} does not move the result of {method} on these trials, so it "
+        f"cannot be fitted; {cure}"
+    )
 
-    def score(self, subject: Subject, values: Array) -> Score:
-        """NaN where these values give no result."""
-        unscaled = np.where(self._factors, 1.0, values)
-        if (score := self._scores.get(key := (subject, unscaled.tobytes()))) is None:
-            score = self._scores[key] = self._evaluated(subject, unscaled)
-        factors = {
-            self.parameters[i].name: values[i] for i in np.flatnonzero(self._factors).tolist()
-        }
-        assert score.revolutions is not None
-        return Score(
-            score.trials,
-            score.power * factors.get("c_p", 1),
-            score.revolutions * factors.get("c_n", 1),
-        )
 
-    def _evaluated(self, subject: Subject, values: Array) -> Score:
-        case, trials = subject.case, subject.trials
-        try:
-            recipe = with_values(self.recipe, self.parameters, values.tolist())
-        except InputError:  # the method refuses these values together
-            return Score(trials, np.nan * trials.V, np.nan * trials.V)
-        result = evaluate(case, recipe.grid(), trials.V)
-        return Score.of(case, trials, result.delivered_power, result.revolutions)
-
-    def _residuals(self, subject: Subject, values: Array) -> Array:
-        score = self.score(subject, values)
-        rpm = score.rpm_errors if self.uses_rpm else None
-        errors = score.power_errors if rpm is None else np.r_[score.power_errors, _RPM_WEIGHT * rpm]
-        return np.asarray(errors / np.sqrt(len(subject.trials.V)))
-
-    def _tangent(self, subject: Subject, values: Array) -> Fit:
-        if (known := self._tangents.get(key := (subject, values.tobytes()))) is None:
-            (_, high, scale), here = self._limits, self._residuals(subject, values)
-            steps = _STEP * np.where(values + _STEP * scale < high, scale, -scale)
-            moved = np.transpose(
-                [self._residuals(subject, values + step) for step in np.diag(steps)]
-            )
-            known = self._tangents[key] = Fit(values, here, (moved - here[:, np.newaxis]) / steps)
-        return known
-
-    def tangent(self, subjects: Sequence[Subject], values: Array) -> Fit:
-        parts = [self._tangent(subject, values) for subject in subjects]
-        return Fit(
-            values,
-            np.concatenate([p.residuals for p in parts]),
-            np.concatenate([p.slopes for p in parts]),
-        )
-
-    def start(self, subjects: Sequence[Subject]) -> Array:
-        """The recipe's own values; for a parameter that is idle there, others where it acts."""
-        low, high, scale = self._limits
-        inner = low + 10 * _AT_BOUND * scale, high - 10 * _AT_BOUND * scale
-        values: Array = np.clip([one.start for one in self.parameters], *inner)
-        for i, (one, unit) in enumerate(zip(self.parameters, np.diag(scale), strict=True)):
-            for shift in (0, 0.3, -0.3, 0.9, -0.9):
-                tried = np.clip(values + shift * unit, *inner)
-                slopes = self.tangent(subjects, tried).slopes[:, i]
-                if np.abs(slopes).max() * scale[i] > _NO_EFFECT:
-                    values = tried
-                    break
-            else:
-                raise InputError(
-                    f"--fit: {one.name} does not move the result of "
-                    f"{one.stage}={self.recipe.choices[one.stage].name} on these trials, so it "
-                    "cannot be fitted; leave it out, or check that the method uses it"
-                )
-        return values
-
-    def fit(self, subjects: Sequence[Subject], start: Array) -> Fit:
-        """One step along the slopes at `start`, if the chain bears it out; or else a search.
-
-        Leaving one ship of many out moves the values so little that the step is enough.
-        """
-        from scipy.optimize import lsq_linear
-
-        (low, high, scale), near = self._limits, self.tangent(subjects, start)
-        few = len(subjects) <= _WITNESSES
-        if not np.isfinite(near.slopes).all() or (few and not self._factors.all()):
-            return self.search(subjects, start)
-        # A faint pull towards `start` settles parameters that the trials cannot tell apart.
-        slopes = np.r_[near.slopes * scale, _NO_EFFECT * np.eye(len(start))]
-        wanted, room = (
-            np.r_[-near.residuals, 0 * start],
-            ((low - start) / scale, (high - start) / scale),
-        )
-        values = np.clip(start + scale * lsq_linear(slopes, wanted, room, "bvls").x, low, high)
-        witnesses = subjects[:: -(-len(subjects) // _WITNESSES)]
-        there = self.tangent(witnesses, start)
-        found = np.concatenate([self._residuals(one, values) for one in witnesses])
-        missed = np.abs(there.residuals + there.slopes @ (values - start) - found).max()
-        if missed < _LINEAR and not self.at_bounds(values)[self._corrections].any():
-            return Fit(values, near.residuals + near.slopes @ (values - start), near.slopes)
-        return self.search(subjects, start, _ROUGH)
-
-    def search(self, subjects: Sequence[Subject], start: Array, tolerance: float = 1e-12) -> Fit:
-        from scipy.optimize import least_squares
-
-        low, high, scale = self._limits
-        # The first trust region is as wide as the start is far from zero, so the start is put at 1.
-        origin, found = start - scale, None
-
-        def values(scaled: Array) -> Array:
-            return np.clip(origin + scale * scaled, low, high)
-
-        def residuals(scaled: Array) -> Array:
-            return np.concatenate([self._residuals(one, values(scaled)) for one in subjects])
-
-        def slopes(scaled: Array) -> Array:
-            return self.tangent(subjects, values(scaled)).slopes * scale
-
-        with suppress(ValueError):  # the search met values at which a ship has no operating point
-            found = least_squares(
-                residuals,
-                np.ones(len(start)),
-                slopes,
-                bounds=((low - origin) / scale, (high - origin) / scale),
-                gtol=1e-12,
-                ftol=tolerance,
-            )
-        if (
-            found is None
-            or not found.success
-            or self.at_bounds(values(found.x))[self._corrections].any()
-            or (self._corrections.all() and np.abs(found.grad).max() > max(1e-5, tolerance**0.5))
-        ):
-            cases = list(dict.fromkeys(one.case.name for one in subjects))
-            raise PredictionError(
-                f"no {' and '.join(one.name for one in self.parameters)} within reason fits the "
-                f"trials of {', '.join(cases) if len(cases) < 5 else f'these {len(cases)} cases'}; "
-                "check them against `predict`"
-            )
-        return Fit(values(found.x), found.fun, np.asarray(found.jac) / scale)
-
-    def best(self, subjects: Sequence[Subject]) -> Fit:
-        """From the recipe's own values, to full precision."""
-        return (self.fit if self._factors.all() else self.search)(subjects, self.start(subjects))
+def _no_fit(problem: FitProblem, trial_sets: Sequence[TrialSet]) -> PredictionError:
+    names = " and ".join(parameter.name for parameter in problem.parameters)
+    cases = list(dict.fromkeys(trial_set.case.name for trial_set in trial_sets))
+    which = ", ".join(cases) if len(cases) <= _MOST_CASES_NAMED else f"these {len(cases)} cases"
+    return PredictionError(
+        f"no {names} within reason fits the trials of {which}; check them against `predict`"
+    )

@@ -1,9 +1,9 @@
 """What can be fitted: a facility's corrections, and any numeric option of a recipe's methods."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from types import UnionType
-from typing import Annotated, Any, Union, get_args, get_origin
+from typing import Annotated, Union, get_args, get_origin
 
 import attrs
 from pydantic.fields import FieldInfo
@@ -12,29 +12,37 @@ from towtank_core.chain.recipe import Recipe
 from towtank_core.errors import InputError, did_you_mean
 from towtank_core.stages.bases import STAGES, Correlation
 
-_OPEN = 1e-9  # how far inside an exclusive bound a value must stay, relative to that bound
+_INSIDE_BOUND = 1e-9  # how far inside an exclusive bound a value must stay, relative to that bound
 
 
 @attrs.frozen
-class _Correction:
+class Correction:
+    """An option of the correlation that `--fit` takes by its bare name.
+
+    Attributes:
+        neutral: The value at which the correction does nothing.
+        limit: A fit that goes this far from `neutral` is refused.
+        family: Trials cannot tell apart the corrections of different families.
+    """
+
     neutral: float
-    reach: float  # the search stays this close to neutral
+    limit: float
     family: str
     needs_rpm: bool = False
 
 
-_CORRECTIONS = {
-    "c_a": _Correction(0, 0.005, "allowance"),
-    "c_p": _Correction(1, 0.49, "factors"),
-    "c_n": _Correction(1, 0.49, "factors", needs_rpm=True),
-    "delta_cfc": _Correction(0, 0.005, "differences"),
-    "delta_wc": _Correction(0, 0.4, "differences", needs_rpm=True),
+TRIAL_CORRECTIONS = {
+    "c_p": Correction(1, 0.49, "factors"),
+    "c_n": Correction(1, 0.49, "factors", needs_rpm=True),
+    "delta_cfc": Correction(0, 0.005, "differences"),
+    "delta_wc": Correction(0, 0.4, "differences", needs_rpm=True),
 }
+"""The corrections that every `Correlation` takes."""
 
 
 @attrs.frozen
 class Parameter:
-    """`name` is as the user wrote it. Beyond a correction's bounds, a fit is refused."""
+    """One number to fit, between `low` and `high`. `name` is as the user wrote it."""
 
     name: str
     stage: str
@@ -42,104 +50,130 @@ class Parameter:
     start: float
     low: float
     high: float
-
-    @property
-    def is_correction(self) -> bool:
-        return self.name in _CORRECTIONS
-
-    @property
-    def needs_rpm(self) -> bool:
-        return self.is_correction and _CORRECTIONS[self.option].needs_rpm
+    is_correction: bool = False
+    needs_rpm: bool = False
 
     @property
     def scale(self) -> float:
-        """A change that would be a large one."""
-        half = (self.high - self.low) / 2
-        return half if math.isfinite(half) else abs(self.start) or 1.0
+        """The size of a large change in this parameter."""
+        half_range = (self.high - self.low) / 2
+        if math.isfinite(half_range):
+            return half_range
+        return abs(self.start) or 1.0
 
 
-def fitted_names(fit: Sequence[str]) -> tuple[str, ...]:
-    names = tuple(name.lower() if name.lower() in _CORRECTIONS else name for name in fit)
-    families = {_CORRECTIONS[name].family for name in names if name in _CORRECTIONS}
-    if len(families) > 1 or not names:
-        raise InputError(
-            "--fit: give c_a, or c_p,c_n, or delta_cfc,delta_wc; trials cannot tell more apart"
-        )
-    return names
+def fitted_names(fit: Sequence[str], corrections: Mapping[str, Correction]) -> tuple[str, ...]:
+    """The names that `--fit` gave, with the corrections in lower case."""
+    names = tuple(name.lower() if name.lower() in corrections else name for name in fit)
+    families = {corrections[name].family for name in names if name in corrections}
+    if names and len(families) <= 1:
+        return names
+    names_by_family: dict[str, list[str]] = {}
+    for name, correction in corrections.items():
+        names_by_family.setdefault(correction.family, []).append(name)
+    choices = ", or ".join(",".join(family) for family in names_by_family.values())
+    raise InputError(f"--fit: give {choices}; trials cannot tell more apart")
 
 
-def parameters_of(names: Sequence[str], recipe: Recipe) -> tuple[Parameter, ...]:
-    parameters = tuple(_parameter(name, recipe) for name in names)
-    if len({(one.stage, one.option) for one in parameters}) < len(parameters):
+def parameters_of(
+    names: Sequence[str], recipe: Recipe, corrections: Mapping[str, Correction]
+) -> tuple[Parameter, ...]:
+    parameters = []
+    for name in names:
+        if name in corrections:
+            parameters.append(_correction_parameter(name, corrections[name], recipe))
+        else:
+            parameters.append(_option_parameter(name, recipe, list(corrections)))
+    if len({(parameter.stage, parameter.option) for parameter in parameters}) < len(parameters):
         raise InputError("--fit: names one parameter twice; keep one")
-    return parameters
+    return tuple(parameters)
 
 
 def with_values(recipe: Recipe, parameters: Sequence[Parameter], values: Sequence[float]) -> Recipe:
-    options: dict[str, dict[str, float]] = {}
-    for one, value in zip(parameters, values, strict=True):
-        options.setdefault(one.stage, {})[one.option] = float(value)
-    for stage, own in options.items():
-        recipe = recipe.using(recipe.choices[stage].with_options(**own))
+    options_by_stage: dict[str, dict[str, float]] = {}
+    for parameter, value in zip(parameters, values, strict=True):
+        options_by_stage.setdefault(parameter.stage, {})[parameter.option] = float(value)
+    for stage, options in options_by_stage.items():
+        recipe = recipe.using(recipe.choices[stage].with_options(**options))
     return recipe
 
 
-def _parameter(name: str, recipe: Recipe) -> Parameter:
-    if (known := _CORRECTIONS.get(name)) is not None:
-        start = getattr(recipe.choices[Correlation.stage].method, name)
-        return Parameter(
-            name,
-            Correlation.stage,
-            name,
-            start,
-            known.neutral - known.reach,
-            known.neutral + known.reach,
-        )
+def _correction_parameter(name: str, correction: Correction, recipe: Recipe) -> Parameter:
+    return Parameter(
+        name,
+        Correlation.stage,
+        option=name,
+        start=getattr(recipe.choices[Correlation.stage].method, name),
+        low=correction.neutral - correction.limit,
+        high=correction.neutral + correction.limit,
+        is_correction=True,
+        needs_rpm=correction.needs_rpm,
+    )
+
+
+def _option_parameter(name: str, recipe: Recipe, correction_names: Sequence[str]) -> Parameter:
+    """`name` has the form STAGE.OPTION."""
+    declarations = _option_declarations(recipe)
+    if name not in declarations:
+        raise _unknown_option(name, recipe, correction_names)
     stage, _, option = name.partition(".")
-    fields = {
-        f"{own}.{key}": list(_declared(field.annotation, field))
-        for own in STAGES
-        for key, field in type(recipe.choices[own].method).model_fields.items()
-    }
-    if name not in fields:
-        numeric = [key for key, parts in fields.items() if float in parts]
-        meant = [key for key in numeric if key.endswith(f".{name}")]
-        own = [key for key in numeric if key.startswith(f"{stage}.")]
-        hint = did_you_mean(meant[0] if meant else name, own or [*_CORRECTIONS, *numeric])
-        method = f", with {stage}={recipe.choices[stage].name}" if stage in STAGES else ""
-        raise InputError(f"--fit: unknown '{name}'{method}; {hint}")
-    choice, parts = recipe.choices[stage], fields[name]
-    if float not in parts:
+    choice = recipe.choices[stage]
+    if float not in declarations[name]:
         raise InputError(
             f"--fit: {name} is no real number, so it cannot be fitted; try its values with "
             f"`compare --use {stage}={choice.name}:{option}=…,…`"
         )
-    if not isinstance(start := getattr(choice.method, option), int | float):
+    start = getattr(choice.method, option)
+    if not isinstance(start, int | float):
         raise InputError(
             f"--fit: {name} has no value to start from; give one with "
             f"--use {stage}={choice.name}:{option}=…"
         )
-    low, high = max(_bounds(parts, "ge", "gt", 1)), -max(_bounds(parts, "le", "lt", -1))
+    low, high = _bounds(declarations[name])
     if not low < high:
         raise InputError(f"--fit: the bounds of {name} leave it no room; leave it out")
     return Parameter(name, stage, option, float(start), low, high)
 
 
-def _declared(*parts: object) -> Iterator[object]:
-    """The types and the constraints in an annotation, however they are nested."""
-    for part in parts:
-        if isinstance(part, FieldInfo):
-            yield from part.metadata
-        elif get_origin(part) in (Annotated, Union, UnionType):
-            yield from _declared(*get_args(part))
+def _unknown_option(name: str, recipe: Recipe, correction_names: Sequence[str]) -> InputError:
+    stage = name.partition(".")[0]
+    numeric = [key for key, parts in _option_declarations(recipe).items() if float in parts]
+    with_stage_added = next((key for key in numeric if key.endswith(f".{name}")), name)
+    of_same_stage = [key for key in numeric if key.startswith(f"{stage}.")]
+    hint = did_you_mean(with_stage_added, of_same_stage or [*correction_names, *numeric])
+    method = f", with {stage}={recipe.choices[stage].name}" if stage in STAGES else ""
+    return InputError(f"--fit: unknown '{name}'{method}; {hint}")
+
+
+def _option_declarations(recipe: Recipe) -> dict[str, list[object]]:
+    """The types and the constraints of every option of the recipe, by STAGE.OPTION."""
+    declarations = {}
+    for stage in STAGES:
+        for option, field in type(recipe.choices[stage].method).model_fields.items():
+            declarations[f"{stage}.{option}"] = list(_unnested(field.annotation, field))
+    return declarations
+
+
+def _unnested(*annotations: object) -> Iterator[object]:
+    for annotation in annotations:
+        if isinstance(annotation, FieldInfo):
+            yield from annotation.metadata
+        elif get_origin(annotation) in (Annotated, Union, UnionType):
+            yield from _unnested(*get_args(annotation))
         else:
-            yield part
+            yield annotation
 
 
-def _bounds(parts: Sequence[Any], closed: str, exclusive: str, sign: int) -> Iterator[float]:
-    yield -math.inf
-    for part in parts:
-        if (bound := getattr(part, closed, None)) is not None:
-            yield sign * float(bound)
-        if (bound := getattr(part, exclusive, None)) is not None:
-            yield sign * float(bound) + _OPEN * (abs(bound) or _OPEN)
+def _bounds(constraints: Sequence[object]) -> tuple[float, float]:
+    """The lowest and the highest value that pydantic's ge, gt, le and lt allow."""
+
+    def declared(kind: str) -> list[float]:
+        bounds = (getattr(constraint, kind, None) for constraint in constraints)
+        return [float(bound) for bound in bounds if bound is not None]
+
+    def margin(bound: float) -> float:
+        return _INSIDE_BOUND * (abs(bound) or _INSIDE_BOUND)
+
+    lows = declared("ge") + [bound + margin(bound) for bound in declared("gt")]
+    highs = declared("le") + [bound - margin(bound) for bound in declared("lt")]
+    return max(lows, default=-math.inf), min(highs, default=math.inf)

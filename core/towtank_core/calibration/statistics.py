@@ -1,207 +1,190 @@
-"""How well the trials fix the fitted values, and how well those would do on a new ship."""
+"""Fit a fleet, each ship alone, and the fleet without each case; and gather what those fits say."""
 
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Sequence
+from typing import Literal, TypeAlias
 
+import attrs
 import numpy as np
 
-from towtank_core.calibration.fitting import Calibrator, Fit, Subject
-from towtank_core.calibration.parameters import Parameter
+from towtank_core.calibration import uncertainty
+from towtank_core.calibration.fitting import best_fit, starting_values, values_without
+from towtank_core.calibration.problem import Fit, FitProblem, TrialSet
+from towtank_core.calibration.uncertainty import Correlations, FittedValues
 from towtank_core.errors import PredictionError
 from towtank_core.notes import Note
-from towtank_core.numerics.arrays import Array, Mask
-from towtank_core.trials.scoring import Score, pooled_measures
+from towtank_core.numerics.arrays import Array
+from towtank_core.numerics.held_out import Folds, jackknife_covariance
+from towtank_core.trials.scoring import Score
 
-_MOST_PER_SHIP = 2  # parameters: one ship's trials give a level of power, and one of rpm
-_CONFOUNDED = 1e-4  # the part of a parameter's effect that the others cannot imitate
+_MOST_PARAMETERS_PER_SHIP = 2  # one ship's trials give a level of power, and a level of rpm
 
-
-def calibrate(
-    calibrator: Calibrator, cases: Sequence[Subject]
-) -> tuple[dict[str, Any], list[Note]]:
-    """Pooled and per-ship values, their scatter and standard errors, and the held-out error."""
-    parameters, pooled = calibrator.parameters, calibrator.best(cases)
-    ships = [ship for case in cases for ship in case.ships()]
-    # Sisters share one model test, so they are held out together whenever there are other cases.
-    groups, unit = (list(cases), "case") if len(cases) > 1 else (ships, "sister ship")
-    covariance, method, held_out = _sandwich(pooled), "residuals", None
-    freedom = len(pooled.residuals) - len(parameters)
-    scores = [calibrator.score(group, pooled.values) for group in groups]
-    if (count := len(groups)) > 1:
-        without = [
-            calibrator.fit(groups[:i] + groups[i + 1 :], pooled.values).values for i in range(count)
-        ]
-        scores = [calibrator.score(*pair) for pair in zip(groups, without, strict=True)]
-        held_out = {"left_out": unit, **_measures(scores)}
-        departures = without - np.mean(without, axis=0)
-        covariance = departures.T @ departures * (count - 1) / count
-        method, freedom = f"jackknife over each {unit}", count - 1
-    bounded, confounded = calibrator.at_bounds(pooled.values), _confounded(pooled)
-    errors = _errors(parameters, covariance, bounded | confounded)
-    fits = [_own_fit(calibrator, ship, pooled) for ship in ships]
-    own = [fit.values for fit in fits if fit]
-    document = {
-        "fitted": _named(parameters, pooled.values),
-        "standard_error": errors,
-        "standard_error_from": method,
-        # A jackknife of n groups spans only n − 1 directions.
-        "correlations": _correlations(
-            errors, covariance if count > len(parameters) + 1 else _sandwich(pooled)
-        ),
-        "scatter": _named(parameters, np.std(own, axis=0, ddof=1)) if len(own) > 1 else None,
-        "ships": [
-            {
-                "case": ship.case.name,
-                "ship": ship.ship,
-                "points": len(ship.trials.V),
-                "fitted": fit and _named(parameters, fit.values),
-                "standard_error": fit
-                and _errors(
-                    parameters, _sandwich(fit), calibrator.at_bounds(fit.values) | _confounded(fit)
-                ),
-                **calibrator.score(ship, (fit or pooled).values).measures(),
-            }
-            for ship, fit in zip(ships, fits, strict=True)
-        ],
-        "in_sample": _measures([calibrator.score(case, pooled.values) for case in cases]),
-        "held_out": held_out,
-        # Held out, wherever something can be.
-        "points": points_of(groups, scores),
-    }
-    doubts = _doubts(parameters, pooled.values, errors, freedom, bounded, confounded)
-    return document, [Note("data_quality", doubt) for doubt in doubts]
+LeftOutUnit: TypeAlias = Literal["case", "sister ship"]
 
 
-def _named(parameters: Sequence[Parameter], values: Array) -> dict[str, float]:
-    return {one.name: float(value) for one, value in zip(parameters, values, strict=True)}
+@attrs.frozen(eq=False)
+class ScoredSet:
+    trial_set: TrialSet
+    score: Score
 
 
-def _own_fit(calibrator: Calibrator, ship: Subject, pooled: Fit) -> Fit | None:
-    """None where one ship cannot fix the methods' options."""
-    if len(calibrator.parameters) > _MOST_PER_SHIP:
+@attrs.frozen(eq=False)
+class ShipFit:
+    """One ship alone. If it cannot fix the values, its score is that of the pooled values."""
+
+    trial_set: TrialSet
+    fitted: FittedValues | None
+    score: Score
+
+
+@attrs.frozen(eq=False)
+class HeldOutFits:
+    """Each case or sister ship, predicted with the values that were fitted to all the others.
+
+    Attributes:
+        values: Those values, on the axes (set that is left out, parameter).
+    """
+
+    unit: LeftOutUnit
+    values: Array
+    scored: Sequence[ScoredSet]
+
+
+@attrs.frozen(eq=False)
+class FitStatistics:
+    """The values that fit all the trials, and how far they can be trusted.
+
+    Attributes:
+        scatter: The standard deviation of the values of single ships.
+        in_sample: Each case, predicted with the pooled values.
+        held_out: None for a single ship.
+    """
+
+    pooled: FittedValues
+    correlations: Correlations | None
+    ships: Sequence[ShipFit]
+    scatter: dict[str, float] | None
+    in_sample: Sequence[ScoredSet]
+    held_out: HeldOutFits | None
+    warnings: Sequence[Note]
+
+    @property
+    def standard_error_from(self) -> str:
+        if self.held_out is None:
+            return "residuals"
+        return f"jackknife over each {self.held_out.unit}"
+
+    @property
+    def after(self) -> Sequence[ScoredSet]:
+        """The scores after calibration: held out, wherever something can be held out."""
+        return self.in_sample if self.held_out is None else self.held_out.scored
+
+
+def fit_fleet(problem: FitProblem, cases: Sequence[TrialSet]) -> FitStatistics:
+    parameters = problem.parameters
+    pooled = best_fit(problem, cases, starting_values(problem, cases))
+    ships = [ship for case in cases for ship in case.by_ship()]
+    held_out = _hold_out(problem, cases, ships, pooled)
+
+    covariance = covariance_for_correlations = uncertainty.sandwich_covariance(pooled)
+    degrees_of_freedom = len(pooled.residuals) - len(parameters)
+    if held_out is not None:
+        covariance = jackknife_covariance(held_out.values)
+        degrees_of_freedom = len(held_out.values) - 1
+        if degrees_of_freedom > len(parameters):  # or else the jackknife spans too few directions
+            covariance_for_correlations = covariance
+
+    is_at_bound = problem.at_bounds(pooled.values)
+    is_confounded = uncertainty.confounded(pooled)
+    is_unfixed = is_at_bound | is_confounded
+    messages = []
+    if _rests_on_rpm_of_one_case(problem, cases):
+        is_unfixed |= np.array([parameter.needs_rpm for parameter in parameters])
+        messages.append("only one case gives the rpm, so the rpm cannot be held out; add others")
+    fitted = uncertainty.fitted_values(parameters, pooled.values, covariance, is_unfixed)
+    messages += uncertainty.poorly_fixed(
+        parameters, fitted, degrees_of_freedom, is_at_bound, is_confounded
+    )
+
+    ship_fits = [_fit_ship(problem, ship, pooled) for ship in ships]
+    return FitStatistics(
+        pooled=fitted,
+        correlations=uncertainty.correlations(fitted, covariance_for_correlations),
+        ships=ship_fits,
+        scatter=_scatter(ship_fits),
+        in_sample=[_scored(problem, case, pooled.values) for case in cases],
+        held_out=held_out,
+        warnings=[Note("data_quality", message) for message in messages],
+    )
+
+
+def _needs_rpm(problem: FitProblem) -> bool:
+    return any(parameter.needs_rpm for parameter in problem.parameters)
+
+
+def _rests_on_rpm_of_one_case(problem: FitProblem, cases: Sequence[TrialSet]) -> bool:
+    """Whether leaving out one case of several leaves a parameter with no rpm to fit."""
+    return _needs_rpm(problem) and len(cases) > 1 and sum(case.has_rpm for case in cases) == 1
+
+
+def _hold_out(
+    problem: FitProblem, cases: Sequence[TrialSet], ships: Sequence[TrialSet], pooled: Fit
+) -> HeldOutFits | None:
+    # Sisters share one model test, so they are left out together whenever there are other cases.
+    unit: LeftOutUnit = "case" if len(cases) > 1 else "sister ship"
+    trial_sets = cases if unit == "case" else ships
+    if len(trial_sets) < 2:
+        return None
+    folds = Folds.one_per_case(len(trial_sets))
+    values_by_fold, scored = [], []
+    for left_out, others in zip(trial_sets, folds.others(trial_sets), strict=True):
+        values = values_without(problem, left_out, others, pooled.values)
+        score = _scored(problem, left_out, values).score
+        if _needs_rpm(problem) and not any(other.has_rpm for other in others):
+            score = attrs.evolve(score, revolutions=None)
+        values_by_fold.append(values)
+        scored.append(ScoredSet(left_out, score))
+    return HeldOutFits(unit, np.array(values_by_fold), scored)
+
+
+def _scored(problem: FitProblem, trial_set: TrialSet, values: Array) -> ScoredSet:
+    score = problem.score(trial_set, values)
+    if not np.isfinite(score.power).all():
+        raise PredictionError(
+            f"with the values fitted to the other ships, {score.trials.place()} has no "
+            "operating point; calibrate it on its own"
+        )
+    return ScoredSet(trial_set, score)
+
+
+def _fit_ship(problem: FitProblem, ship: TrialSet, pooled: Fit) -> ShipFit:
+    fit = _fit_alone(problem, ship, pooled)
+    if fit is None:
+        return ShipFit(ship, None, problem.score(ship, pooled.values))
+    is_unfixed = problem.at_bounds(fit.values) | uncertainty.confounded(fit)
+    covariance = uncertainty.sandwich_covariance(fit)
+    fitted = uncertainty.fitted_values(problem.parameters, fit.values, covariance, is_unfixed)
+    return ShipFit(ship, fitted, problem.score(ship, fit.values))
+
+
+def _fit_alone(problem: FitProblem, ship: TrialSet, pooled: Fit) -> Fit | None:
+    """None where one ship cannot fix the parameters."""
+    if len(problem.parameters) > _MOST_PARAMETERS_PER_SHIP:
+        return None
+    if _needs_rpm(problem) and not ship.has_rpm:
         return None
     try:
-        return calibrator.fit([ship], pooled.values)
+        return best_fit(problem, [ship], pooled.values)
     except PredictionError:
-        if all(one.is_correction for one in calibrator.parameters):
-            raise
+        if problem.is_correction.all():
+            raise  # no reasonable correction fits this ship, so its data are in doubt
         return None
 
 
-def _sandwich(fit: Fit) -> Array | None:
-    """The covariance if every point were independent. Power and rpm need not scatter alike."""
-    points, count = fit.slopes.shape
-    if points <= count:
+def _scatter(ship_fits: Sequence[ShipFit]) -> dict[str, float] | None:
+    values_by_ship = [ship.fitted.values for ship in ship_fits if ship.fitted is not None]
+    if len(values_by_ship) < 2:
         return None
-    sizes = _sizes(fit)
-    parts = np.linalg.pinv(fit.slopes / sizes) / sizes[:, np.newaxis] * fit.residuals
-    return np.asarray(parts @ parts.T * points / (points - count))
-
-
-def _sizes(fit: Fit) -> Array:
-    sizes = np.linalg.norm(fit.slopes, axis=0)
-    return np.where(sizes > 0, sizes, 1.0)
-
-
-def _confounded(fit: Fit) -> Mask:
-    """The parameters whose effect is nothing but a mix of the others'."""
-    slopes, rests = fit.slopes / _sizes(fit), []
-    for i, own in enumerate(slopes.T):
-        others = np.delete(slopes, i, axis=1)
-        rests.append(np.linalg.norm(own - others @ np.linalg.lstsq(others, own, rcond=1e-6)[0]))
-    return np.array(rests) < _CONFOUNDED
-
-
-def _errors(
-    parameters: Sequence[Parameter], covariance: Array | None, unknown: Mask
-) -> dict[str, float | None] | None:
-    if covariance is None:
-        return None
-    errors = _named(parameters, np.sqrt(covariance.diagonal())).items()
-    return {
-        name: None if lost else error for (name, error), lost in zip(errors, unknown, strict=True)
-    }
-
-
-def _correlations(
-    errors: dict[str, float | None] | None, covariance: Array | None
-) -> dict[str, dict[str, float | None]] | None:
-    if errors is None or covariance is None:
-        return None
-    spread = np.sqrt(covariance.diagonal())
-    known = [
-        errors[name] is not None and size > 0 for name, size in zip(errors, spread, strict=True)
-    ]
-    return {
-        one: {
-            other: float(covariance[i, j] / spread[i] / spread[j])
-            if known[i] and known[j]
-            else None
-            for j, other in enumerate(errors)
-        }
-        for i, one in enumerate(errors)
-    }
-
-
-def _doubts(
-    parameters: Sequence[Parameter],
-    values: Array,
-    errors: dict[str, float | None] | None,
-    freedom: int,
-    bounded: Mask,
-    confounded: Mask,
-) -> Iterator[str]:
-    if names := [one.name for one, lost in zip(parameters, confounded, strict=True) if lost]:
-        why = (
-            "other values of them together do as well"
-            if len(names) > 1
-            else "it does not move the result near this value"
-        )
-        yield f"the trials cannot fix {' and '.join(names)}: {why}; fit fewer, or add other ships"
-    for one, value, at_bound in zip(parameters, values.tolist(), bounded, strict=True):
-        if at_bound:
-            yield (
-                f"the trials cannot fix {one.name} within its bounds: it ends at its bound, "
-                f"{value:.4g}, and has no standard error"
-            )
-        elif one.is_correction or one.name in names:
-            continue
-        elif errors is None:
-            yield f"the trials cannot fix {one.name}: they have too few points; add other ships"
-        elif (reach := _student(freedom) * (errors[one.name] or 0)) > _tolerable(one, value):
-            yield (
-                f"the trials cannot fix {one.name}: its 95 % interval is {value:.3g} ± "
-                f"{reach:.2g}; "
-                "fit fewer parameters, or add ships that differ more"
-            )
-
-
-def _student(freedom: int) -> float:
-    from scipy.special import stdtrit
-
-    return float(stdtrit(freedom, 0.975))
-
-
-def _tolerable(parameter: Parameter, value: float) -> float:
-    """An interval says little once it spans half of the range, or reaches down to zero."""
-    size = max(abs(value), abs(parameter.start))
-    quarter = (parameter.high - parameter.low) / 4
-    return min(quarter, size) if parameter.start or np.isinf(quarter) else quarter
-
-
-def points_of(groups: Sequence[Subject], scores: Sequence[Score]) -> list[dict[str, Any]]:
-    return [
-        {"case": group.case.name, "length_m": group.case.ship.length_waterline, **point}
-        for group, score in zip(groups, scores, strict=True)
-        for point in score.residuals()
-    ]
-
-
-def _measures(scores: list[Score]) -> dict[str, float | None]:
-    for score in scores:
-        if not np.isfinite(score.power).all():
-            raise PredictionError(
-                f"with the values fitted to the other ships, {score.trials.place()} has no "
-                "operating point; calibrate it on its own"
-            )
-    return pooled_measures(scores)
+    scatter = {}
+    for name in values_by_ship[0]:
+        scatter[name] = float(np.std([values[name] for values in values_by_ship], ddof=1))
+    return scatter

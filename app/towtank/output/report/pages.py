@@ -3,7 +3,7 @@
 from contextlib import suppress
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import attrs
 
@@ -55,7 +55,7 @@ def save_plot(result: Drawable, path: str | Path) -> None:
     elif isinstance(result, Study):
         cases, panels = [describe_case(one.case) for one in result.cases], _study_panels(result)
     elif isinstance(result, Calibration):
-        cases, panels = result.to_dict()["cases"], calibration_panels(result.to_dict())
+        cases, panels = result.to_dict()["cases"], calibration_panels(result)
     elif isinstance(result, TrialResult):
         cases, panels = [result["trial"]], trial_panels(result)
     else:
@@ -91,7 +91,7 @@ def write_report(result: Drawable, path: Path, template: ReportTemplate) -> None
     elif isinstance(result, Study):
         page = _study_page(result)
     elif isinstance(result, Calibration):
-        page = _calibration_page(result.to_dict())
+        page = _calibration_page(result)
     elif isinstance(result, TrialResult):
         page = _trial_page(result)
     else:
@@ -109,10 +109,12 @@ def _refusal(function: str, result: object) -> InputError:
     return InputError(f"{function} cannot draw a {type(result).__name__}; {cure}")
 
 
-def _calibration_page(document: dict[str, Any]) -> Page:
-    lead, *blocks = (view := calibration_view(document)).blocks
+def _calibration_page(calibration: Calibration) -> Page:
+    view = calibration_view(calibration)
+    document = view.document
+    lead, *blocks = view.blocks
     parts: list[Panel | Listing] = [
-        *calibration_panels(document),
+        *calibration_panels(calibration),
         *(one for one in blocks if isinstance(one, Listing)),
     ]
     return Page(
