@@ -15,7 +15,7 @@ from towtank.readers.recipe_file import recipe_beside
 from towtank.readers.section import TableFiles, read_section
 from towtank.readers.tables.table import Excerpt
 from towtank_core import Case, InputError
-from towtank_core.case.model import CASE_FORMAT, TABLES, lacking_keys
+from towtank_core.case.model import CASE_FORMAT, TABLES, missing_key_problems
 from towtank_core.errors import check_format, did_you_mean
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
@@ -97,10 +97,12 @@ def build_case(
         "ship.wetted_surface": not isinstance(ship, dict) or "wetted_surface" in ship,
         "propeller": "propeller" in data,
     }
-    lacking = lacking_keys(
+    lacking = missing_key_problems(
         tests,
         [*estimated, *(listed if isinstance(listed := data.get("estimates"), dict) else ())],
-        given,
+        has_scale=given["scale"],
+        has_wetted_surface=given["ship.wetted_surface"],
+        has_propeller=given["propeller"],
     )
     for name in tests:
         keys = data.pop(name)

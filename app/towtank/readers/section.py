@@ -15,7 +15,7 @@ from towtank.readers.tables.doubts import unread_temperatures
 from towtank.readers.tables.table import Excerpt, TableOptions, read_tables
 from towtank.readers.tables.vocabulary import LAYOUTS, layout_of
 from towtank.readers.wave_columns import wave_columns
-from towtank_core import InputError
+from towtank_core import InputError, Note
 from towtank_core.case.model import TABLES
 from towtank_core.case.particulars import about
 from towtank_core.case.tables import Origin, Table, Waves
@@ -134,7 +134,7 @@ def origin_of(readings: list[Reading]) -> Origin:
         np.repeat(np.arange(len(readings)), [len(reading.rows) for reading in readings]),
         np.concatenate([reading.rows for reading in readings]),
         tuple(dict.fromkeys(described)),
-        tuple(remark for reading in readings for remark in _summed_up(reading.remarks)),
+        tuple(Note("data_quality", remark) for r in readings for remark in _summed_up(r.remarks)),
     )
 
 

@@ -4,16 +4,48 @@ from collections.abc import Callable, Mapping
 from typing import ClassVar, Self
 
 import attrs
+from pydantic import BaseModel
 
+from towtank_core.case.declarations import particulars_of
+from towtank_core.case.particulars import Propeller, Ship
 from towtank_core.errors import NotApplicable, did_you_mean
+
+
+class _Particular:
+    """An attribute of a `Geometry`: the stated value, or else what its formula gives."""
+
+    def __init__(self, formula: Callable[..., float] | None = None, *, name: str = "") -> None:
+        self._formula = formula
+        self._name = name
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, geometry: "Geometry | None", owner: type) -> float:
+        if geometry is None:
+            raise AttributeError(self._name)
+        value = geometry._values.get(self._name)
+        if value is not None:
+            return value
+        if self._formula is None:
+            raise NotApplicable.needs(f"{geometry.section}.{self._name}")
+        return self._formula(geometry)
 
 
 @attrs.frozen
 class Geometry:
+    """A subclass has an attribute for each particular of the model that it is `declared_by`."""
+
     section: ClassVar[str]
     _values: Mapping[str, float | None]
 
+    def __init_subclass__(cls, declared_by: type[BaseModel] | None = None) -> None:
+        if declared_by is not None:
+            for name in particulars_of(declared_by):
+                setattr(cls, name, _Particular(name=name))
+
     def with_value(self, name: str, value: float) -> Self:
+        """A copy with one particular changed."""
         return type(self)({**self._values, name: value})
 
     def has(self, name: str) -> bool:
@@ -24,84 +56,31 @@ class Geometry:
             return False
         return True
 
-    def _get(self, name: str, derive: Callable[[Self], float] | None) -> float:
-        value = self._values.get(name)
-        if value is not None:
-            return value
-        if derive is None:
-            raise NotApplicable.needs(f"{self.section}.{name}")
-        return derive(self)
-
+    # Only an unknown name arrives here. The signature tells type checkers that all are floats.
     def __getattr__(self, name: str) -> float:
-        known = [key for key, value in vars(type(self)).items() if isinstance(value, _Particular)]
+        members = vars(type(self))
+        known = [key for key, member in members.items() if isinstance(member, _Particular)]
         raise AttributeError(f"{self.section} has no '{name}'; {did_you_mean(name, known)}")
 
 
-class _Particular:
-    def __init__(self, derive: Callable[..., float] | None = None) -> None:
-        self._derive = derive
-
-    def __set_name__(self, owner: type, name: str) -> None:
-        self._name = name
-
-    def __get__(self, geometry: Geometry | None, owner: type) -> float:
-        if geometry is None:
-            raise AttributeError(self._name)
-        return geometry._get(self._name, self._derive)
-
-
-class Hull(Geometry):
-    """The keys of `[ship]`, and the ratios derived from them."""
+class Hull(Geometry, declared_by=Ship):
+    """The numbers in `[ship]`, and the ratios derived from them."""
 
     section = "ship"
-    length_waterline = _Particular()
-    length_perpendiculars = _Particular()
-    breadth = _Particular()
-    draught_fore = _Particular()
-    draught_aft = _Particular()
-    volume = _Particular()
-    wetted_surface = _Particular()
-    midship_coefficient = _Particular()
-    lcb = _Particular()
-    waterplane_coefficient = _Particular()
-    bulb_area = _Particular()
-    bulb_height = _Particular()
-    stern_shape = _Particular()
-    half_entrance_angle = _Particular()
-    transom_area = _Particular()
-    frontal_area = _Particular()
-    bilge_keel_area = _Particular()
-    hull_roughness = _Particular()
-    length_overall = _Particular()
-    lateral_area = _Particular()
-    deck_lateral_area = _Particular()
-    lateral_centre = _Particular()
-    lateral_height = _Particular()
-    bridge_height = _Particular()
-    bow_length = _Particular()
-    entrance_length = _Particular()
-    run_length = _Particular()
-    pitch_gyradius = _Particular()
-    draught = _Particular(lambda s: (s.draught_fore + s.draught_aft) / 2)
-    length_breadth_ratio = _Particular(lambda s: s.length_waterline / s.breadth)
-    breadth_draught_ratio = _Particular(lambda s: s.breadth / s.draught)
-    slenderness = _Particular(lambda s: s.length_waterline / s.volume ** (1 / 3))
-    midship_area = _Particular(lambda s: s.breadth * s.draught * s.midship_coefficient)
+    draught = _Particular(lambda hull: (hull.draught_fore + hull.draught_aft) / 2)
+    length_breadth_ratio = _Particular(lambda hull: hull.length_waterline / hull.breadth)
+    breadth_draught_ratio = _Particular(lambda hull: hull.breadth / hull.draught)
+    slenderness = _Particular(lambda hull: hull.length_waterline / hull.volume ** (1 / 3))
+    midship_area = _Particular(lambda hull: hull.breadth * hull.draught * hull.midship_coefficient)
     block_coefficient = _Particular(
-        lambda s: s.volume / (s.length_perpendiculars * s.breadth * s.draught)
+        lambda hull: hull.volume / (hull.length_perpendiculars * hull.breadth * hull.draught)
     )
-    prismatic_coefficient = _Particular(lambda s: s.volume / (s.length_waterline * s.midship_area))
+    prismatic_coefficient = _Particular(
+        lambda hull: hull.volume / (hull.length_waterline * hull.midship_area)
+    )
 
 
-class Screw(Geometry):
-    """The keys of `[propeller]`."""
+class Screw(Geometry, declared_by=Propeller):
+    """The numbers in `[propeller]`."""
 
     section = "propeller"
-    count = _Particular()
-    diameter = _Particular()
-    pitch_ratio = _Particular()
-    blades = _Particular()
-    area_ratio = _Particular()
-    chord = _Particular()
-    thickness = _Particular()
-    roughness = _Particular()

@@ -1,16 +1,17 @@
 """A case: one ship, its model tests and its trials."""
 
-import hashlib
-import json
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from typing import Annotated, Any, Literal, Self, get_args
 
 import numpy as np
-from pydantic import BaseModel, Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
+from towtank_core.case.base_table import Table, run_count
+from towtank_core.case.declarations import about
+from towtank_core.case.fingerprint import fingerprint_of
 from towtank_core.case.geometry import Hull, Screw
-from towtank_core.case.particulars import Propeller, Ship, about
-from towtank_core.case.plugin_inputs import NamedFile, map_leaves, tables_in
+from towtank_core.case.particulars import Propeller, Ship
+from towtank_core.case.plugin_inputs import tables_in
 from towtank_core.case.tables import (
     AppendedResistance,
     LoadVarying,
@@ -19,16 +20,17 @@ from towtank_core.case.tables import (
     PropulsionFactors,
     Resistance,
     SelfPropulsion,
-    Table,
     TankTest,
     Trials,
     Waves,
 )
+from towtank_core.case.uncertainty import Spread as Spread  # SHIM: use case.uncertainty.Spread
+from towtank_core.case.uncertainty import Uncertainty as Uncertainty  # SHIM: use case.uncertainty
 from towtank_core.case.water import Flow, fluid_of
 from towtank_core.errors import InputError, check_format
 from towtank_core.notebook import notebook_table
 from towtank_core.numerics.arrays import Value
-from towtank_core.settings import NonNegative, Positive, Settings
+from towtank_core.settings import Positive, Settings
 
 CASE_FORMAT = 1
 
@@ -47,55 +49,43 @@ TABLES: dict[str, type[Table]] = {
 Estimable = Literal["resistance", "propulsion_factors", "open_water"]
 
 
-def lacking_keys(
-    tests: Collection[str], estimates: Collection[str], given: Mapping[str, bool]
+_SECTIONS_WITHOUT_PROPELLER = {"resistance", "appended_resistance", "waves", "trials"}
+
+
+def missing_key_problems(
+    tests: Collection[str],
+    estimates: Collection[str],
+    *,
+    has_scale: bool,
+    has_wetted_surface: bool,
+    has_propeller: bool,
 ) -> list[str]:
-    """The keys that these sections require, of those that are not `given`."""
-    required = {
-        "scale": bool(set(tests) - {"trials"}),
-        "ship.wetted_surface": "resistance" not in estimates,
-        "propeller": bool(
-            {*tests, *estimates} - {"resistance", "appended_resistance", "waves", "trials"}
-        ),
-    }
-    return [
-        f"{key}: required, but missing; add it"
-        for key, needed in required.items()
-        if needed and not given[key]
-    ]
+    """A problem for each key that these measured and estimated sections require, but lack."""
+    missing_keys = []
+    if not has_scale and set(tests) - {"trials"}:
+        missing_keys.append("scale")
+    if not has_wetted_surface and "resistance" not in estimates:
+        missing_keys.append("ship.wetted_surface")
+    if not has_propeller and {*tests, *estimates} - _SECTIONS_WITHOUT_PROPELLER:
+        missing_keys.append("propeller")
+    return [f"{key}: required, but missing; add it" for key in missing_keys]
 
 
-class Spread(Settings):
-    """Standard uncertainties: `bias` is common to all runs, `scatter` is new in each."""
-
-    bias: NonNegative = 0.0
-    scatter: NonNegative = 0.0
+def asks_for_estimate(section_keys: object) -> bool:
+    """Whether a section, as the user wrote it, names an estimator in the place of a test."""
+    return isinstance(section_keys, dict) and "estimate" in section_keys
 
 
-class FractionalSpread(Spread):
-    @field_validator("bias", "scatter")
-    @classmethod
-    def _is_fraction(cls, value: float) -> float:
-        if value > 0.15:
-            raise ValueError("is above 0.15; give a fraction, such as 0.005 for 0.5 %")
-        return value
-
-
-class Uncertainty(Settings):
-    """Measurement uncertainty, as a fraction of each reading unless stated."""
-
-    speed: FractionalSpread | None = None
-    resistance: FractionalSpread | None = None
-    thrust: FractionalSpread | None = None
-    torque: FractionalSpread | None = None
-    revolutions: FractionalSpread | None = None
-    tow_force: FractionalSpread | None = None
-    open_water_thrust: FractionalSpread | None = None
-    open_water_torque: FractionalSpread | None = None
-    temperature: Annotated[Spread | None, about("K; scatter is between tests")] = None
-    thrust_deduction: Annotated[FractionalSpread | None, about("Absolute")] = None
-    wake: Annotated[FractionalSpread | None, about("Absolute")] = None
-    relative_rotative_efficiency: Annotated[FractionalSpread | None, about("Absolute")] = None
+def _check_estimated_section(name: str, keys: Collection[str]) -> None:
+    estimable = get_args(Estimable)
+    if name not in estimable:
+        raise ValueError(f"[{name}] cannot be estimated; only {', '.join(estimable)} can")
+    # The water of a test that was never run has no bearing on the result.
+    test_keys = [key for key in keys if key not in ("estimate", "water")]
+    if test_keys:
+        raise ValueError(
+            f"[{name}]: an `estimate` takes the place of a test, so remove {', '.join(test_keys)}"
+        )
 
 
 class Case(Settings):
@@ -131,52 +121,44 @@ class Case(Settings):
     @model_validator(mode="before")
     @classmethod
     def _gather_estimates(cls, data: Any) -> Any:
+        """Move each section's `estimate` key into `estimates`."""
         if not isinstance(data, dict):
             return data
-        asked = {
-            k: v for k, v in data.items() if k in TABLES and isinstance(v, dict) and "estimate" in v
-        }
-        for name, keys in asked.items():
-            if name not in get_args(Estimable):
-                raise ValueError(
-                    f"[{name}] cannot be estimated; only {', '.join(get_args(Estimable))} can"
-                )
-            # The water of a test that was never run has no bearing on the result.
-            if others := [key for key in keys if key not in ("estimate", "water")]:
-                raise ValueError(
-                    f"[{name}]: an `estimate` takes the place of a test, so remove "
-                    f"{', '.join(others)}"
-                )
-        estimates = {name: keys["estimate"] for name, keys in asked.items()}
-        if not asked or not isinstance(listed := data.get("estimates", {}), dict):
+        estimators = {}
+        for name, keys in data.items():
+            if name in TABLES and asks_for_estimate(keys):
+                _check_estimated_section(name, keys)
+                estimators[name] = keys["estimate"]
+        listed_estimators = data.get("estimates", {})
+        if not estimators or not isinstance(listed_estimators, dict):
             return data
-        return {k: v for k, v in data.items() if k not in asked} | {"estimates": listed | estimates}
+        other_keys = {key: value for key, value in data.items() if key not in estimators}
+        return other_keys | {"estimates": listed_estimators | estimators}
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         check_format(self.format, CASE_FORMAT)
-        if problems := lacking_keys(
+        problems = missing_key_problems(
             self.tables(),
             self.estimates,
-            {
-                "scale": "scale" in self.model_fields_set,
-                "ship.wetted_surface": self.ship.wetted_surface is not None,
-                "propeller": self.propeller is not None,
-            },
-        ):
+            has_scale="scale" in self.model_fields_set,
+            has_wetted_surface=self.ship.wetted_surface is not None,
+            has_propeller=self.propeller is not None,
+        )
+        if problems:
             raise InputError(*problems)
         for name in self.estimates:
-            if (table := getattr(self, name)) is not None and table.estimator is None:
+            table = getattr(self, name)
+            if table is not None and table.estimator is None:
                 raise ValueError(f"[{name}] is both measured and estimated; keep one")
         if self.appended_resistance is not None and self.resistance is None:
             raise ValueError("[appended_resistance] needs the bare hull's [resistance] beside it")
         return self
 
     def __repr__(self) -> str:
-        sections = [
-            *self.tables(),
-            *(f"{name} (estimated)" for name in self.estimates if name not in self.tables()),
-        ]
+        tables = self.tables()
+        estimated = [f"{name} (estimated)" for name in self.estimates if name not in tables]
+        sections = [*tables, *estimated]
         return f"<Case {self.name!r}: {', '.join(sections) or 'no tests'}>"
 
     __str__ = __repr__
@@ -185,9 +167,9 @@ class Case(Settings):
         rows = [
             {
                 "section": name,
-                "rows": len(next(iter(table.given().values()))),
+                "rows": run_count(table),
                 "columns": ", ".join(table.given()),
-                "from": table.origin and table.place(),
+                "from": table.place() if table.origin else None,
             }
             for name, table in self.tables().items()
         ]
@@ -202,19 +184,24 @@ class Case(Settings):
         return type(self)(**kept | changes)
 
     def tables(self) -> dict[str, Table]:
-        return {name: table for name in TABLES if (table := getattr(self, name)) is not None}
+        """The tables that the case has, by the names of their sections."""
+        sections = {name: getattr(self, name) for name in TABLES}
+        return {name: table for name, table in sections.items() if table is not None}
 
     def every_table(self) -> dict[str, Table]:
         """`tables`, and those in plugins' sections by their dotted names."""
-        return self.tables() | dict(tables_in(self.plugin, "plugin"))
+        return self.tables() | tables_in(self.plugin, "plugin")
 
     def section_of(self, table: Table) -> str:
-        """The name of the section that holds a table of this kind."""
-        tables = self.every_table().items()
-        itself = (name for name, own in tables if own is table)
-        return next(itself, None) or next(
-            (name for name, own in tables if type(own) is type(table)), ""
-        )
+        """The name of the section that holds this table, or else a table of its class."""
+        sections = self.every_table()
+        for name, candidate in sections.items():
+            if candidate is table:
+                return name
+        for name, candidate in sections.items():
+            if type(candidate) is type(table):
+                return name
+        return ""
 
     @property
     def hull(self) -> Hull:
@@ -251,26 +238,9 @@ class Case(Settings):
 
     def fingerprint(self) -> str:
         """SHA-256 of the input data in SI. Names, notes and file layout do not enter it."""
-        data = self.model_dump(
-            exclude={"format", "name", "source", "notes", "recipe", "plugin", *TABLES},
-            exclude_defaults=True,
-        )
-        data |= map_leaves(
-            self.tables() | ({"plugin": self.plugin} if self.plugin else {}), _content, ""
-        )
-        text = json.dumps(data, sort_keys=True, default=_digest)
-        return hashlib.sha256(text.encode()).hexdigest()
-
-
-def _content(value: object, _: str) -> object:
-    if isinstance(value, Table):
-        return value.model_dump(exclude=set(value.columns), exclude_defaults=True) | value.given()
-    if isinstance(value, BaseModel):
-        return value.model_dump(exclude_defaults=True)
-    return value.digest if isinstance(value, NamedFile) else value
-
-
-def _digest(value: object) -> str:
-    if isinstance(value, np.ndarray):
-        return hashlib.sha256(value.astype("<f8").tobytes()).hexdigest()
-    return str(value)
+        not_data = {"format", "name", "source", "notes", "recipe"}
+        keys = self.model_dump(exclude={*not_data, "plugin", *TABLES}, exclude_defaults=True)
+        sections: dict[str, object] = {**self.tables()}
+        if self.plugin:
+            sections["plugin"] = self.plugin
+        return fingerprint_of(keys, sections)

@@ -1,85 +1,120 @@
-"""The ship and its propellers, at full scale, as the case states them."""
+"""The ship and its propellers, at full scale, as the case states them.
 
-from typing import Annotated, Any
+A particular is declared only here. With a `Dimension`, methods find it in `x.ship` or
+`x.propeller`, and a fleet's table may give it in any unit of that dimension.
+"""
+
+from typing import Annotated
 
 from pydantic import Field
 
+from towtank_core.case.declarations import AREA, LENGTH, RATIO, Dimension, Example
+from towtank_core.case.declarations import about as about  # SHIM: use declarations.about
 from towtank_core.case.water import Water
 from towtank_core.settings import Count, NonNegative, Number, Positive, Settings, Share
-
-
-def about(description: str) -> Any:
-    return Field(description=description)
 
 
 class Appendage(Settings):
     """A rudder, skeg, bracket or the like, for an estimate of the resistance."""
 
-    area: Annotated[Positive, about("Wetted, m²")]
+    area: Annotated[Positive, AREA, about("Wetted, m²")]
     form_factor: Annotated[Positive, Field(ge=1, le=6), about("1 + k₂")]
 
 
 class Ship(Settings):
     """Hull particulars. Beyond the first two, give only what the chosen methods need."""
 
-    length_waterline: Annotated[Positive, about("m")]
+    length_waterline: Annotated[Positive, LENGTH, Example(200), about("m")]
     wetted_surface: Annotated[
         Positive | None,
+        AREA,
+        Example(8000),
         about("m², without bilge keels; required unless the resistance is estimated"),
     ] = None
-    length_perpendiculars: Annotated[Positive | None, about("m")] = None
-    breadth: Annotated[Positive | None, about("m")] = None
-    draught_fore: Annotated[Positive | None, about("m")] = None
-    draught_aft: Annotated[Positive | None, about("m")] = None
-    volume: Annotated[Positive | None, about("Displaced volume, m³")] = None
-    midship_coefficient: Annotated[Share | None, about("C_M")] = None
+    length_perpendiculars: Annotated[Positive | None, LENGTH, Example(196), about("m")] = None
+    breadth: Annotated[Positive | None, LENGTH, Example(32), about("m")] = None
+    draught_fore: Annotated[Positive | None, LENGTH, Example(10), about("m")] = None
+    draught_aft: Annotated[Positive | None, LENGTH, Example(10), about("m")] = None
+    volume: Annotated[
+        Positive | None, Dimension("volume"), Example(45000), about("Displaced volume, m³")
+    ] = None
+    midship_coefficient: Annotated[Share | None, RATIO, Example(0.98), about("C_M")] = None
     lcb: Annotated[
         Annotated[Number, Field(gt=-25, lt=25)] | None,
+        Dimension("ratio", fixed_unit=("%",)),
+        Example(0.5),
         about("% of the waterline length, forward of its middle"),
     ] = None
-    waterplane_coefficient: Annotated[Share | None, about("C_WP, on the waterline length")] = None
-    bulb_area: Annotated[NonNegative, about("Its section where the stem meets the water, m²")] = 0.0
-    bulb_height: Annotated[Positive | None, about("Of that section's centre above the keel, m")] = (
-        None
-    )
-    stern_shape: Annotated[Number, Field(ge=-25, le=10), about("Holtrop's C_stern")] = 0.0
+    waterplane_coefficient: Annotated[
+        Share | None, RATIO, Example(0.82), about("C_WP, on the waterline length")
+    ] = None
+    bulb_area: Annotated[
+        NonNegative, AREA, about("Its section where the stem meets the water, m²")
+    ] = 0.0
+    bulb_height: Annotated[
+        Positive | None, LENGTH, about("Of that section's centre above the keel, m")
+    ] = None
+    stern_shape: Annotated[Number, Field(ge=-25, le=10), RATIO, about("Holtrop's C_stern")] = 0.0
     half_entrance_angle: Annotated[
-        Positive | None, Field(lt=90), about("Of the waterline, degrees")
+        Positive | None,
+        Field(lt=90),
+        Dimension("angle", fixed_unit=("deg", "°")),
+        about("Of the waterline, degrees"),
     ] = None
     appendages: tuple[Appendage, ...] = ()
-    transom_area: Annotated[NonNegative, about("Wetted transom, m²")] = 0.0
-    frontal_area: Annotated[NonNegative, about("Above the water, seen from ahead, m²")] = 0.0
-    bilge_keel_area: Annotated[NonNegative, about("Wetted, both sides, m²")] = 0.0
-    length_overall: Annotated[Positive | None, about("m")] = None
-    lateral_area: Annotated[Positive | None, about("Above the water, seen from the side, m²")] = (
-        None
-    )
-    deck_lateral_area: Annotated[NonNegative | None, about("The part of it on deck, m²")] = None
-    lateral_centre: Annotated[Number | None, about("Of lateral_area, m forward of midships")] = None
-    lateral_height: Annotated[Positive | None, about("Of that centre above the water, m")] = None
-    bridge_height: Annotated[Positive | None, about("Of its top above the water, m")] = None
-    bow_length: Annotated[Positive | None, about("To 95 % of the waterline's breadth, m")] = None
-    entrance_length: Annotated[Positive | None, about("From the bow to 99 % of it, m")] = None
-    run_length: Annotated[Positive | None, about("From the stern to 99 % of it, m")] = None
-    pitch_gyradius: Annotated[Positive, Field(le=0.5), about("Over L_PP")] = 0.25
-    hull_roughness: Annotated[Positive, about("m")] = 150e-6
-    days_out_of_dock: Annotated[NonNegative, about("Days of fouling")] = 0.0
+    transom_area: Annotated[NonNegative, AREA, Example(10), about("Wetted transom, m²")] = 0.0
+    frontal_area: Annotated[
+        NonNegative, AREA, Example(600), about("Above the water, seen from ahead, m²")
+    ] = 0.0
+    bilge_keel_area: Annotated[NonNegative, AREA, about("Wetted, both sides, m²")] = 0.0
+    length_overall: Annotated[Positive | None, LENGTH, Example(206), about("m")] = None
+    lateral_area: Annotated[
+        Positive | None, AREA, Example(1900), about("Above the water, seen from the side, m²")
+    ] = None
+    deck_lateral_area: Annotated[
+        NonNegative | None, AREA, Example(700), about("The part of it on deck, m²")
+    ] = None
+    lateral_centre: Annotated[
+        Number | None, LENGTH, Example(-8), about("Of lateral_area, m forward of midships")
+    ] = None
+    lateral_height: Annotated[
+        Positive | None, LENGTH, Example(7), about("Of that centre above the water, m")
+    ] = None
+    bridge_height: Annotated[
+        Positive | None, LENGTH, Example(25), about("Of its top above the water, m")
+    ] = None
+    bow_length: Annotated[
+        Positive | None, LENGTH, Example(35), about("To 95 % of the waterline's breadth, m")
+    ] = None
+    entrance_length: Annotated[
+        Positive | None, LENGTH, Example(45), about("From the bow to 99 % of it, m")
+    ] = None
+    run_length: Annotated[
+        Positive | None, LENGTH, Example(55), about("From the stern to 99 % of it, m")
+    ] = None
+    pitch_gyradius: Annotated[Positive, Field(le=0.5), RATIO, about("Over L_PP")] = 0.25
+    hull_roughness: Annotated[Positive, LENGTH, about("m")] = 150e-6
+    days_out_of_dock: Annotated[
+        NonNegative, Dimension("time", fixed_unit=("d", "days")), about("Days of fouling")
+    ] = 0.0
     fouling_rate: Annotated[
-        NonNegative, Field(le=0.02), about("Growth of C_FS per day, as a fraction")
+        NonNegative, Field(le=0.02), RATIO, about("Growth of C_FS per day, as a fraction")
     ] = 0.00125
-    shaft_efficiency: Annotated[Share, about("P_D/P_S")] = 0.99
-    mechanical_efficiency: Annotated[Share, about("P_D/P_B")] = 0.97
+    shaft_efficiency: Annotated[Share, RATIO, about("P_D/P_S")] = 0.99
+    mechanical_efficiency: Annotated[Share, RATIO, about("P_D/P_B")] = 0.97
     water: Annotated[Water | None, about("The sea")] = None
 
 
 class Propeller(Settings):
     """One of `count` like propellers."""
 
-    count: Annotated[Count, about("Number of propellers")] = 1
-    diameter: Annotated[Positive, about("m")]
-    pitch_ratio: Annotated[Positive | None, Field(le=3), about("P/D")] = None
-    blades: Annotated[Count | None, Field(le=14), about("Z")] = None
-    area_ratio: Annotated[Positive | None, Field(le=2), about("A_E/A_0")] = None
-    chord: Annotated[Positive | None, about("At 0.75 R, m")] = None
-    thickness: Annotated[Positive | None, about("At 0.75 R, m")] = None
-    roughness: Annotated[Positive, about("m")] = 30e-6
+    count: Annotated[Count, RATIO, about("Number of propellers")] = 1
+    diameter: Annotated[Positive, LENGTH, Example(7), about("m")]
+    pitch_ratio: Annotated[Positive | None, Field(le=3), RATIO, Example(0.9), about("P/D")] = None
+    blades: Annotated[Count | None, Field(le=14), RATIO, Example(4), about("Z")] = None
+    area_ratio: Annotated[Positive | None, Field(le=2), RATIO, Example(0.55), about("A_E/A_0")] = (
+        None
+    )
+    chord: Annotated[Positive | None, LENGTH, about("At 0.75 R, m")] = None
+    thickness: Annotated[Positive | None, LENGTH, about("At 0.75 R, m")] = None
+    roughness: Annotated[Positive, LENGTH, about("m")] = 30e-6

@@ -1,11 +1,10 @@
 """What a plugin may add to a case: a section of keys, with files and tables among them."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, ClassVar
 
-import attrs
-
-from towtank_core.case.tables import Table
+from towtank_core.case.base_table import Table
+from towtank_core.case.declarations import Dimension as Dimension  # SHIM: use case.declarations
 from towtank_core.settings import Settings
 
 
@@ -15,25 +14,8 @@ class PluginSection(Settings):
     name: ClassVar[str]
 
 
-@attrs.frozen
-class Dimension:
-    """Marks a field as a column: what it measures, and its other headers, with commas between."""
-
-    name: str
-    aliases: str = ""
-
-
 class PluginTable(Table):
     """A plugin's own kind of table. Each field with a `Dimension` is a column, in SI."""
-
-    @classmethod
-    def __pydantic_init_subclass__(cls, **keys: Any) -> None:
-        cls.columns = tuple(dimensions_of(cls))
-
-
-def dimensions_of(kind: type[Table]) -> dict[str, Dimension]:
-    fields = kind.model_fields.items()
-    return {key: mark for key, f in fields for mark in f.metadata if isinstance(mark, Dimension)}
 
 
 class NamedFile(str):
@@ -43,17 +25,24 @@ class NamedFile(str):
 
 
 def map_leaves(value: Any, change: Callable[[Any, str], Any], place: str) -> Any:
-    """A section's values, each changed with the knowledge of its dotted place."""
+    """A copy of nested mappings and lists, with `change(leaf, dotted_place)` for each leaf."""
     if isinstance(value, Mapping):
-        return {key: map_leaves(own, change, f"{place}.{key}") for key, own in value.items()}
+        return {key: map_leaves(child, change, f"{place}.{key}") for key, child in value.items()}
     if type(value) in (list, tuple):
-        return type(value)(
-            map_leaves(own, change, f"{place}.{i}") for i, own in enumerate(value, 1)
-        )
+        numbered = enumerate(value, 1)
+        children = [map_leaves(child, change, f"{place}.{number}") for number, child in numbered]
+        return type(value)(children)
     return change(value, place)
 
 
-def tables_in(value: Any, place: str) -> Iterator[tuple[str, Table]]:
-    leaves: list[tuple[str, Any]] = []
-    map_leaves(value, lambda leaf, where: leaves.append((where, leaf)), place)
-    return ((where, leaf) for where, leaf in leaves if isinstance(leaf, Table))
+def leaves_of(value: object, place: str) -> list[tuple[str, object]]:
+    """Each leaf of nested mappings and lists, with its dotted place."""
+    leaves: list[tuple[str, object]] = []
+    map_leaves(value, lambda leaf, leaf_place: leaves.append((leaf_place, leaf)), place)
+    return leaves
+
+
+def tables_in(value: object, place: str) -> dict[str, Table]:
+    """The tables among nested mappings and lists, by their dotted places."""
+    leaves = leaves_of(value, place)
+    return {leaf_place: leaf for leaf_place, leaf in leaves if isinstance(leaf, Table)}

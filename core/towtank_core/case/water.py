@@ -4,14 +4,15 @@ from typing import Annotated, Self
 
 import attrs
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
+from towtank_core.case.declarations import Dimension, about
 from towtank_core.case.water_table import WATER_TABLE
 from towtank_core.errors import NotApplicable
 from towtank_core.numerics.arrays import GRAVITY, Array, Value, frozen, frozen_or_none
 from towtank_core.settings import Number, Settings
 
-DEFAULT_TEMPERATURE = 15.0
+DEFAULT_TEMPERATURE = 15.0  # °C
 
 
 @attrs.frozen(eq=False)
@@ -26,9 +27,9 @@ class Fluid:
 class Water(Settings):
     """A temperature, or a density and a kinematic viscosity, or all three."""
 
-    temperature: Annotated[Number | None, Field(description="°C")] = None
-    density: Annotated[Number | None, Field(description="kg/m³")] = None
-    viscosity: Annotated[Number | None, Field(description="Kinematic, m²/s")] = None
+    temperature: Annotated[Number | None, Dimension("temperature"), about("°C")] = None
+    density: Annotated[Number | None, Dimension("density"), about("kg/m³")] = None
+    viscosity: Annotated[Number | None, Dimension("viscosity"), about("Kinematic, m²/s")] = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -54,16 +55,17 @@ def fluid_of(water: Water | None, *, sea: bool) -> Fluid:
     """The stated properties, or else those of the table."""
     if water is not None and water.density is not None and water.viscosity is not None:
         return Fluid(water.density, water.viscosity, water.temperature)
-    stated = None if water is None else water.temperature
-    return tabled_fluid(DEFAULT_TEMPERATURE if stated is None else stated, sea=sea)
+    if water is not None and water.temperature is not None:
+        return tabled_fluid(water.temperature, sea=sea)
+    return tabled_fluid(DEFAULT_TEMPERATURE, sea=sea)
 
 
 def tabled_fluid(temperature: Value, *, sea: bool) -> Fluid:
     """The ITTC's properties, linear between whole degrees; NaN beyond its table."""
-    density, viscosity = (
-        np.interp(temperature, WATER_TABLE[:, 0], WATER_TABLE[:, column], np.nan, np.nan)
-        for column in ((3, 4) if sea else (1, 2))
-    )
+    temperatures = WATER_TABLE[:, 0]
+    densities, viscosities = WATER_TABLE[:, 3:5].T if sea else WATER_TABLE[:, 1:3].T
+    density = np.interp(temperature, temperatures, densities, left=np.nan, right=np.nan)
+    viscosity = np.interp(temperature, temperatures, viscosities, left=np.nan, right=np.nan)
     return Fluid(density, viscosity, temperature)
 
 
@@ -79,8 +81,9 @@ class Flow:
 
     @classmethod
     def along(cls, length: float, speed: Value, fluid: Fluid) -> Self:
-        reynolds = speed * length / fluid.viscosity
-        return cls(speed, length, fluid, reynolds, speed / np.sqrt(GRAVITY * length))
+        reynolds_number = speed * length / fluid.viscosity
+        froude_number = speed / np.sqrt(GRAVITY * length)
+        return cls(speed, length, fluid, reynolds_number, froude_number)
 
     @property
     def density(self) -> Array:

@@ -1,53 +1,64 @@
-"""The columns of each table of a case, in the field's spellings."""
+"""The columns that a file may have for each kind of table.
+
+A table's own columns come from the `Dimension`s on its fields. This module adds the columns that
+the reader converts into those, such as a Froude number in the place of the speed.
+"""
+
+from collections.abc import Mapping
+from typing import TypeVar
+
+import attrs
 
 from towtank.readers.cells.units import UNITS
-from towtank.readers.tables.layout import TEXT, Layout, Quantity
-from towtank_core.case.plugin_inputs import dimensions_of
-from towtank_core.case.tables import Table
+from towtank.readers.tables.layout import Layout, Quantity
+from towtank_core.case.base_table import Table
+from towtank_core.case.declarations import TEXT, columns_of
+from towtank_core.case.model import TABLES
+from towtank_core.case.tables import (
+    OPEN_WATER_FORMS,
+    POWER_KINDS,
+    LoadVarying,
+    OpenWater,
+    PropulsionFactors,
+    Resistance,
+    SelfPropulsion,
+    Trials,
+    Waves,
+)
 from towtank_core.errors import InputError, did_you_mean
 
-MODEL_SPEED = Quantity("V", "speed", "Vm, V model, model speed, carriage speed, speed, Vc, U")
-SHIP_SPEED = Quantity("VS", "speed", "V ship, ship speed")
-RESISTANCE = Quantity("R", "force", "RT, RTm, Rm, resistance, model resistance, drag")
-REVOLUTIONS = Quantity(
-    "n",
-    "revolutions",
-    "nm, ns, rps, rpm, revolutions, revs, shaft speed, shaft rpm, rate of revolutions",
-    "mean",
-)
-THRUST = Quantity("T", "force", "Tm, thrust", "sum")
-TORQUE = Quantity("Q", "torque", "Qm, torque", "sum")
-TOW_FORCE = Quantity("F", "force", "FD, Fm, tow force, towing force, tow rope force")
-POWERS = (
-    Quantity("P_D", "power", "DHP, delivered power", "sum"),
-    Quantity("P_S", "power", "SHP, shaft power", "sum"),
-    Quantity("P_B", "power", "BHP, brake power", "sum"),
-)
-SPEED_THROUGH_WATER = Quantity(
-    "V",
-    "speed",
-    "VS, speed, ship speed, STW, speed through water, V STW, speed STW",
-    cautions=(
-        (
-            r"SOG|ground|GPS|\bV_?G\b",
-            "a speed over the ground holds the current; reduce the runs with "
-            "`towtank trials` first",
-        ),
-        ("model", "[trials] takes the ship's speed"),
-    ),
-)
-SHIP_NAME = Quantity("ship", TEXT, "vessel, hull")
-# In order of preference. Still water has no frequency, so its cell may be empty.
-WAVE_FREQUENCIES = (
-    Quantity("omega", "frequency", "w, f, omega_0, frequency, wave frequency", may_be_empty=True),
-    Quantity("period", "time", "T, Tw, wave period", may_be_empty=True),
-    Quantity("wavelength", "length", "lambda, Lw", may_be_empty=True),
-    Quantity("omega_e", "frequency", "we, fe, encounter frequency", may_be_empty=True),
-    Quantity("period_e", "time", "Te, encounter period", may_be_empty=True),
+_Entry = TypeVar("_Entry")
+
+
+def _declared(table_class: type[Table], key: str) -> Quantity:
+    return Quantity.declared(key, columns_of(table_class)[key])
+
+
+def _stand_in(key: str, dimension: str, aliases: str, column: str) -> Quantity:
+    """Another way to state one of the table's columns. Beside that column, it is not read."""
+    return Quantity(key, dimension, aliases, instead_of=column, converts_to=column)
+
+
+def _wave_frequency(key: str, dimension: str, aliases: str) -> Quantity:
+    # Still water has no frequency, so its cell may be empty.
+    return Quantity(key, dimension, aliases, may_be_empty=True, converts_to="omega")
+
+
+# Trial runs and seakeeping tests spell these as the tables of a case do.
+REVOLUTIONS = _declared(SelfPropulsion, "n")
+TORQUE = _declared(SelfPropulsion, "Q")
+POWERS = tuple(_declared(Trials, kind) for kind in POWER_KINDS)
+SHIP_NAME = _declared(Trials, "ship")
+WAVE_FREQUENCIES = (  # in order of preference
+    _declared(Waves, "omega"),
+    _wave_frequency("period", "time", "T, Tw, wave period"),
+    _wave_frequency("wavelength", "length", "lambda, Lw"),
+    _wave_frequency("omega_e", "frequency", "we, fe, encounter frequency"),
+    _wave_frequency("period_e", "time", "Te, encounter period"),
 )
 WAVE_SIZES = (
-    Quantity("amplitude", "length", "zeta, zeta_a, a, wave amplitude"),
-    Quantity("height", "length", "H, Hw, wave height"),
+    _declared(Waves, "amplitude"),
+    Quantity("height", "length", "H, Hw, wave height", converts_to="amplitude"),
 )
 
 TEMPERATURE = Quantity(
@@ -58,108 +69,104 @@ TEMPERATURE = Quantity(
     incidental=True,
     dispensable=True,
 )
-_CONDITIONS = (
-    MODEL_SPEED,
-    SHIP_SPEED,
-    Quantity("Fr", "ratio", "Fn, Froude number", instead_of="V|VS"),
+_TEST_CONDITIONS = (
+    Quantity("VS", "speed", "V ship, ship speed", converts_to="V"),  # beside V, it checks V
+    Quantity("Fr", "ratio", "Fn, Froude number", instead_of="V|VS", converts_to="V"),
     TEMPERATURE,
 )
-_PROPELLED = (
-    *_CONDITIONS,
-    REVOLUTIONS,
-    THRUST,
-    TORQUE,
-    TOW_FORCE,
-    Quantity("KT", "ratio", "KTm, thrust coefficient", instead_of="T"),
-    Quantity("KQ", "ratio", "KQm, torque coefficient", instead_of="Q"),
+_PROPELLER_COEFFICIENTS = (
+    _stand_in("KT", "ratio", "KTm, thrust coefficient", "T"),
+    _stand_in("KQ", "ratio", "KQm, torque coefficient", "Q"),
 )
-_ATTITUDE = (
-    ("sinkage", "length", "mean sinkage, sinkage mid, heave, z, zm"),
-    ("sinkage_fore", "length", "sinkage FP, sinkage forward, sinkage bow, zF, zFP, zVF"),
-    ("sinkage_aft", "length", "sinkage AP, sinkage stern, zA, zAP, zVA"),
-    ("trim", "angle", "trim angle, pitch, theta, tau"),
-    ("trim_length", "length", "trim"),
-)
-_TOWED = Layout(
-    (
-        *_CONDITIONS,
-        RESISTANCE,
-        Quantity("CT", "ratio", "CTm, total resistance coefficient", instead_of="R"),
-        *(
-            Quantity(key, dimension, aliases, dispensable=True, incidental=key.startswith("trim"))
-            for key, dimension, aliases in _ATTITUDE
-        ),
+_SINKAGE_AT_THE_ENDS = (
+    Quantity(
+        "sinkage_fore",
+        "length",
+        "sinkage FP, sinkage forward, sinkage bow, zF, zFP, zVF",
+        dispensable=True,
     ),
-    ("V|VS|Fr R|CT",),
+    Quantity("sinkage_aft", "length", "sinkage AP, sinkage stern, zA, zAP, zVA", dispensable=True),
 )
+_TRIM_AS_A_LENGTH = Quantity("trim_length", "length", "trim", dispensable=True, incidental=True)
 
-LAYOUTS = {
-    "resistance": _TOWED,
-    "appended_resistance": _TOWED,
-    "open_water": Layout(
-        (
-            Quantity("J", "ratio", "J0, JO, advance ratio, advance coefficient"),
-            Quantity("KT", "ratio", "KT0, KTO, KTm, thrust coefficient", "sum"),
-            Quantity("KQ", "ratio", "KQ0, KQO, KQm, torque coefficient"),
-            Quantity("V", "speed", f"VA, speed of advance, {MODEL_SPEED.aliases}"),
-            REVOLUTIONS,
-            THRUST,
-            TORQUE,
-            TEMPERATURE,
-        ),
-        ("J KT KQ", "V n T Q"),
+
+@attrs.frozen
+class _Additions:
+    """What a file may hold beyond the columns that its table declares.
+
+    Attributes:
+        columns_after: More columns. Each group is listed after the declared column of its key.
+        forms: As in `Layout`. Without them, a file needs each required column or a stand-in.
+    """
+
+    columns_after: Mapping[str, tuple[Quantity, ...]] = attrs.Factory(dict)
+    forms: tuple[str, ...] = ()
+    at_model_scale: bool = True
+
+
+_ADDITIONS: dict[type[Table], _Additions] = {
+    Table: _Additions(at_model_scale=False),
+    Resistance: _Additions(
+        {
+            "V": _TEST_CONDITIONS,
+            "R": (_stand_in("CT", "ratio", "CTm, total resistance coefficient", "R"),),
+            "sinkage": _SINKAGE_AT_THE_ENDS,
+            "trim": (_TRIM_AS_A_LENGTH,),
+        }
     ),
-    "self_propulsion": Layout((*_PROPELLED, RESISTANCE), ("V|VS|Fr n T|KT Q|KQ F",)),
-    "propulsion_factors": Layout(
-        (
-            *_CONDITIONS,
-            Quantity("t", "ratio", "T, tm, TM, thrust deduction"),
-            Quantity("w", "ratio", "wm, wT, wTm, wake, wake fraction"),
-            Quantity("eta_R", "ratio", "eta_Rm, relative rotative efficiency"),
-            Quantity("1-t", "ratio", "1-tm", instead_of="t"),
-            Quantity("1-w", "ratio", "1-wm, 1-wT, 1-wTm", instead_of="w"),
-        ),
-        ("V|VS|Fr t|1-t w|1-w eta_R",),
+    OpenWater: _Additions(
+        {"Q": (TEMPERATURE,)}, forms=tuple(" ".join(form) for form in OPEN_WATER_FORMS)
     ),
-    "load_varying": Layout(
-        (
-            *_PROPELLED,
-            Quantity("run", TEXT, "run no, run number, series"),
-            Quantity("time", "time", "t", incidental=True),
-        ),
-        ("V|VS|Fr n T|KT Q|KQ F",),
+    SelfPropulsion: _Additions({"V": _TEST_CONDITIONS, "F": _PROPELLER_COEFFICIENTS}),
+    LoadVarying: _Additions({"V": _TEST_CONDITIONS, "F": _PROPELLER_COEFFICIENTS}),
+    PropulsionFactors: _Additions(
+        {
+            "V": _TEST_CONDITIONS,
+            "eta_R": (
+                _stand_in("1-t", "ratio", "1-tm", "t"),
+                _stand_in("1-w", "ratio", "1-wm, 1-wT, 1-wTm", "w"),
+            ),
+        }
     ),
-    "waves": Layout(
-        (
-            *_CONDITIONS,
-            *WAVE_FREQUENCIES,
-            *WAVE_SIZES,
-            REVOLUTIONS,
-            THRUST,
-            TORQUE,
-            RESISTANCE,
-        ),
-        ("V|VS|Fr omega|period|wavelength|omega_e|period_e amplitude|height",),
+    Waves: _Additions(
+        {"V": _TEST_CONDITIONS, "omega": WAVE_FREQUENCIES[1:], "amplitude": WAVE_SIZES[1:]}
     ),
-    "trials": Layout(
-        (SPEED_THROUGH_WATER, *POWERS, REVOLUTIONS, SHIP_NAME),
-        ("V P_D|P_S|P_B",),
-        at_model_scale=False,
-    ),
+    Trials: _Additions(forms=(f"V {'|'.join(POWER_KINDS)}",), at_model_scale=False),
 }
 
 
-def layout_of(kind: type[Table]) -> Layout:
-    """The columns that a plugin's table declares."""
-    marks = dimensions_of(kind)
-    for key, mark in marks.items():
-        if mark.name not in UNITS:
+def entry_for(table_class: type[Table], entries: Mapping[type[Table], _Entry]) -> _Entry:
+    """The entry of this class of table, or else that of its nearest base."""
+    return next(entries[base] for base in table_class.__mro__ if base in entries)
+
+
+def layout_of(table_class: type[Table]) -> Layout:
+    """The columns of a built-in table, or of a plugin's."""
+    additions = entry_for(table_class, _ADDITIONS)
+    quantities = []
+    for key, dimension in columns_of(table_class).items():
+        if dimension.name not in (*UNITS, TEXT):
             raise InputError(
-                f"the plugin's {kind.__name__}.{key} has the unknown dimension '{mark.name}'; "
-                f"{did_you_mean(mark.name, UNITS)}"
+                f"the plugin's {table_class.__name__}.{key} has the unknown dimension "
+                f"'{dimension.name}'; {did_you_mean(dimension.name, UNITS)}"
             )
-    required = [key for key in marks if kind.model_fields[key].is_required()]
-    if not required:
-        raise InputError(f"the plugin's {kind.__name__} needs a required column with a Dimension")
-    quantities = (Quantity(key, mark.name, mark.aliases) for key, mark in marks.items())
-    return Layout(tuple(quantities), (" ".join(required),), at_model_scale=False)
+        quantities.append(Quantity.declared(key, dimension))
+        quantities += additions.columns_after.get(key, ())
+    forms = additions.forms or (_required_form(table_class, quantities),)
+    return Layout(tuple(quantities), forms, additions.at_model_scale)
+
+
+def _required_form(table_class: type[Table], quantities: list[Quantity]) -> str:
+    needs = []
+    for key in columns_of(table_class):
+        if table_class.model_fields[key].is_required():
+            stand_ins = [quantity.key for quantity in quantities if quantity.converts_to == key]
+            needs.append("|".join([key, *stand_ins]))
+    if not needs:
+        raise InputError(
+            f"the plugin's {table_class.__name__} needs a required column with a Dimension"
+        )
+    return " ".join(needs)
+
+
+LAYOUTS = {name: layout_of(table_class) for name, table_class in TABLES.items()}
