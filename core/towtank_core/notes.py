@@ -36,6 +36,7 @@ class Note:
         message: The whole text. It starts with the case and the method, where the note has them.
         where: Broadcasts like a result, and limits the warning to some speeds or recipes.
         stage, method, case: What the warning is about; see `about_method` and `about_case`.
+        section: The section of the case that the warning is about, if it is about one.
         reason: The message without the case and the method in front of it.
     """
 
@@ -45,6 +46,7 @@ class Note:
     stage: str | None = attrs.field(default=None, kw_only=True, eq=False, repr=False)
     method: str | None = attrs.field(default=None, kw_only=True, eq=False, repr=False)
     case: str | None = attrs.field(default=None, kw_only=True, eq=False, repr=False)
+    section: str | None = attrs.field(default=None, kw_only=True, eq=False, repr=False)
     reason: str = attrs.field(kw_only=True, eq=False, repr=False)
 
     @reason.default

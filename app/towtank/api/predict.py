@@ -25,7 +25,8 @@ from towtank_core.chain.recipe import Recipe
 from towtank_core.errors import check_count
 from towtank_core.prediction import result as prediction
 from towtank_core.prediction.attainable import StatedPower, speed_at_power
-from towtank_core.prediction.result import Prediction, RecipeNotApplicable
+from towtank_core.prediction.result import Prediction
+from towtank_core.prediction.tracing import RecipeNotApplicable
 from towtank_core.prediction.uncertainty import Sampling, propagate
 from towtank_plugins import Registry
 from towtank_plugins.registry import Spec

@@ -1,4 +1,4 @@
-"""Evaluate a large grid block by block."""
+"""Evaluate a large grid block by block, which bounds the memory of the chain's temporaries."""
 
 from collections.abc import Iterator
 from itertools import product
@@ -7,36 +7,50 @@ from math import prod
 import numpy as np
 
 from towtank_core.case.model import Case
-from towtank_core.chain.evaluation import evaluate
+from towtank_core.chain.evaluation import Evaluation, Propulsion, evaluate_scope
 from towtank_core.chain.findings import Finding
 from towtank_core.chain.recipe import Grid, shape_of
+from towtank_core.chain.scope import Scope
 from towtank_core.numerics.arrays import Array
 from towtank_core.stages.bases import STAGES
 
-_BLOCK_POINTS = 1_600_000  # combinations × speeds; bounds the chain's temporaries
+_BLOCK_POINTS = 1_600_000  # combinations times speeds
 
 
-def _blocks(shape: tuple[int, ...], speeds: int) -> Iterator[tuple[slice, ...]]:
-    cuts = []
-    for axis, size in enumerate(shape):
-        step = max(_BLOCK_POINTS // (prod(shape[axis + 1 :]) * speeds), 1)
-        cuts.append([slice(start, min(start + step, size)) for start in range(0, size, step)])
-    return product(*cuts)
-
-
-def evaluate_in_blocks(
-    case: Case, grid: Grid, ship_speed: Array
-) -> tuple[Array, Array, list[Finding]]:
-    """Delivered power and revolutions on the axes (*stages, speed), and the findings."""
-    blocks = list(_blocks(shape_of(grid), len(ship_speed)))
+def evaluate_grid(scope: Scope, ship_speed: Array) -> Evaluation:
+    """As `evaluate_scope`, for a grid of any size. The result has no trace."""
+    shape = shape_of(scope.grid)
+    blocks = list(_blocks(shape, len(ship_speed)))
     if len(blocks) == 1:
-        whole = evaluate(case, grid, ship_speed)
-        return whole.delivered_power[0], whole.revolutions[0], whole.findings
-    power, revolutions = np.moveaxis(np.empty((2, len(ship_speed), *shape_of(grid))), 1, -1)
-    findings = []
+        evaluation = evaluate_scope(scope, ship_speed)
+        return Evaluation(evaluation.outcome, evaluation.findings, trace=None)
+    array_count = 2 if scope.has_propulsion else 1
+    # Each speed's results lie together in memory, as they do in a single block.
+    arrays = np.moveaxis(np.empty((array_count, len(ship_speed), 1, *shape)), 1, -1)
+    findings: list[Finding] = []
     for block in blocks:
         window = dict(zip(STAGES, block, strict=True))
-        part = evaluate(case, {stage: grid[stage][window[stage]] for stage in STAGES}, ship_speed)
-        power[block], revolutions[block] = part.delivered_power[0], part.revolutions[0]
-        findings += [finding.within(window) for finding in part.findings]
-    return power, revolutions, findings
+        grid = {stage: scope.grid[stage][window[stage]] for stage in STAGES}
+        evaluation = evaluate_scope(scope.narrowed(grid), ship_speed)
+        for whole, part in zip(arrays, evaluation.arrays, strict=True):
+            whole[:, *block] = part
+        findings += [finding.within(window) for finding in evaluation.findings]
+    outcome = Propulsion(*arrays) if scope.has_propulsion else arrays[0]
+    return Evaluation(outcome, findings, trace=None)
+
+
+def _blocks(shape: tuple[int, ...], speed_count: int) -> Iterator[tuple[slice, ...]]:
+    cuts_by_axis = []
+    for axis, size in enumerate(shape):
+        points_per_method = prod(shape[axis + 1 :]) * speed_count
+        step = max(_BLOCK_POINTS // points_per_method, 1)
+        starts = range(0, size, step)
+        cuts_by_axis.append([slice(start, min(start + step, size)) for start in starts])
+    return product(*cuts_by_axis)
+
+
+def evaluate_in_blocks(  # SHIM: use evaluate_grid
+    case: Case, grid: Grid, ship_speed: Array
+) -> tuple[Array, Array, list[Finding]]:
+    evaluation = evaluate_grid(Scope(case, grid), ship_speed)
+    return evaluation.arrays[0][0], evaluation.arrays[1][0], evaluation.findings

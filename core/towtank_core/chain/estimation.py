@@ -40,7 +40,10 @@ def with_estimate(case: Case, choice: Choice) -> tuple[Case, list[Note]]:
         if case.ship.wetted_surface is None and not found.wetted_surface:
             raise BrokenContract("gives no wetted surface; add ship.wetted_surface")
         notes = [
-            *(Note("out_of_range", text, where) for _, text, where in out_of_range(method, inputs)),
+            *(
+                Note("out_of_range", text, where)
+                for text, where in ((n.message, n.where) for n in out_of_range(method, inputs))
+            ),
             *found.notes,
         ]
     except Exception as error:

@@ -5,76 +5,86 @@ times whatever the size of the grid. Only the propulsion methods are taken in tu
 brings its own test, speeds and curves.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from typing import Any
 
 import attrs
 import numpy as np
 
 from towtank_core.case.model import Case
-from towtank_core.case.tables import HullTest
-from towtank_core.chain.findings import FAILED, Finding, axis_of, padded, varying
-from towtank_core.chain.guard import Exhausted, attempt
-from towtank_core.chain.physics import (
-    allowance_findings,
-    efficiency_findings,
-    factor_findings,
-    resistance_findings,
-)
-from towtank_core.chain.reach import (
-    base_inputs,
-    coverage_of,
-    describe_coverage,
-    towed_coverage,
-    towed_grid,
-)
+from towtank_core.chain.findings import FAILED, Finding, axis_of, faults_among, padded, varying
+from towtank_core.chain.guard import NoMethodWorks, attempt
+from towtank_core.chain.propulsion import propel
 from towtank_core.chain.recipe import Choice, Grid, shape_of
-from towtank_core.chain.sweep import Log, Sweep
-from towtank_core.chain.trace import TowedTrace, Trace
-from towtank_core.chain.wakes import factors_of, inflow_share, scale_wake
+from towtank_core.chain.resistance import ResistanceStages
+from towtank_core.chain.scope import Scope, base_inputs, describe_coverage
+from towtank_core.chain.sweep import Sweep, on_axis
+from towtank_core.chain.trace import Log, Trace
 from towtank_core.numerics.arrays import Array, Value, frozen
 from towtank_core.numerics.speeds import MARGIN, Coverage
-from towtank_core.stages.analysis import AnalysisInput
 from towtank_core.stages.bases import STAGES
-from towtank_core.stages.inputs import Coefficients, PropellerInput, WakeInput, extend
-from towtank_core.stages.operating import OperatingInput
-from towtank_core.stages.outputs import (
-    CurveShift,
-    ModelAnalysis,
-    OperatingPoint,
-    TrialCorrections,
-)
+from towtank_core.stages.outputs import ModelAnalysis
 
 _STAGE = "propulsion_point"
 
 
 @attrs.frozen(eq=False)
-class Evaluation:
-    """Results on the axes (sample, *stages, speed), NaN exactly where a finding is a fault.
-
-    They are read-only, and may be broadcast. What methods declare of one another is not among the
-    findings, since it does not depend on the case: see `declared`.
-    """
+class Propulsion:
+    """The ship's `delivered_power` [W] and `revolutions` [1/s], after the trial corrections."""
 
     delivered_power: Array
     revolutions: Array
-    findings: list[Finding]
-    trace: Trace | None
 
 
 @attrs.frozen(eq=False)
-class TowedEvaluation:
-    """The same as far as the resistance, with the three propulsion stages' axes of length 1."""
+class Evaluation:
+    """The results of a grid, on the axes (sample, *stages, speed).
 
-    effective_power: Array
+    The arrays are read-only, and are broadcast along a stage whose methods all agree. They are NaN
+    exactly where a finding is a fault.
+
+    Attributes:
+        outcome: The power and revolutions; or, where the scope ends at the resistance, the
+            effective power [W].
+        findings: All but the conflicts that methods declare, which `Scope.conflicts` gives.
+        trace: The intermediates under the last propulsion method; None if it gave no result.
+    """
+
+    outcome: Propulsion | Array
     findings: list[Finding]
-    trace: TowedTrace | None
+    trace: Trace | None
+
+    @property
+    def propulsion(self) -> Propulsion | None:
+        return self.outcome if isinstance(self.outcome, Propulsion) else None
+
+    @property
+    def final_power(self) -> Array:
+        """The power [W] at which the chain ends: delivered, or else effective."""
+        return self.arrays[0]
+
+    @property
+    def arrays(self) -> tuple[Array, ...]:
+        """`final_power`, and the revolutions if there are any."""
+        if isinstance(self.outcome, Propulsion):
+            return self.outcome.delivered_power, self.outcome.revolutions
+        return (self.outcome,)
+
+    @property
+    def delivered_power(self) -> Array:  # SHIM: use propulsion or final_power
+        return self.arrays[0]
+
+    @property
+    def effective_power(self) -> Array:  # SHIM: use final_power
+        return self.arrays[0]
+
+    @property
+    def revolutions(self) -> Array:  # SHIM: use propulsion
+        return self.arrays[1]
 
 
-def evaluate(
-    case: Case,
-    grid: Grid,
+def evaluate_scope(
+    scope: Scope,
     ship_speed: Array,
     *,
     explain: bool = False,
@@ -82,241 +92,128 @@ def evaluate(
     samples: int = 1,
     deviates: Mapping[str, Array] | None = None,
 ) -> Evaluation:
-    """Every combination in `grid` on a prepared case. `added_resistance` [N] acts on the ship."""
-    sweep = Sweep(base_inputs(case), grid, samples, deviates or {})
-    chain = _Chain(sweep, frozen(ship_speed / case.speed_scale), explain, added_resistance)
+    """Every combination of the scope's grid, at these speeds [m/s].
+
+    Args:
+        explain: Whether the methods' `details` will be shown.
+        added_resistance: A force [N] that the propulsors must overcome too.
+        samples, deviates: For Monte Carlo; see `Sweep`.
+    """
+    case = scope.case
+    sweep = Sweep(base_inputs(case), scope.grid, samples, deviates or {})
+    stages = ResistanceStages(sweep, frozen(ship_speed / case.speed_scale))
     findings: list[Finding] = []
-    powers: list[Value] = []
-    rates: list[Value] = []
-    trace, tables = None, {}
-    for index, choice in enumerate(grid[_STAGE]):
+    traces: list[Trace | None] = []
+    for index, coverage in enumerate(scope.coverages()):
+        choice = scope.grid[_STAGE][index] if scope.has_propulsion else None
         log, trace = Log(), None
-        with suppress(Exhausted):
-            trace = chain.run(choice, log)
-        powers.append(np.nan if trace is None else trace.delivered_power)
-        rates.append(np.nan if trace is None else trace.revolutions)
+        with suppress(NoMethodWorks):
+            _check_speeds(coverage, stages, choice, log)
+            trace = _run(stages, choice, log, explain, added_resistance)
+        traces.append(trace)
         findings += [finding.pinned({_STAGE: index}) for finding in log.findings]
-        if trace is not None:
-            tables[choice.label] = case.section_of(trace.analysis.test)
-    if len(set(tables.values())) > 1:
-        read = ", ".join(f"{label} [{table}]" for label, table in tables.items())
-        message = (
-            f"the {_STAGE} methods read different tables, so their difference is partly the "
-            f"tests': {read}"
-        )
-        findings.append(Finding("data_quality", message, of_grid=True))
-    power, revolutions = _gathered(
-        (samples, *shape_of(grid), len(ship_speed)), findings, powers, rates
+    findings += _different_tables(scope, traces)
+
+    shape = (samples, *shape_of(scope.grid), len(ship_speed))
+    faults = faults_among(findings)
+    if not scope.has_propulsion:
+        powers = [None if trace is None else trace.resistance * ship_speed for trace in traces]
+        return Evaluation(_gather(powers, shape, faults), findings, traces[-1])
+    powers = [None if trace is None else trace.propelled.delivered_power for trace in traces]
+    revolutions = [None if trace is None else trace.propelled.revolutions for trace in traces]
+    propulsion = Propulsion(_gather(powers, shape, faults), _gather(revolutions, shape, faults))
+    return Evaluation(propulsion, findings, traces[-1])
+
+
+def _run(
+    stages: ResistanceStages,
+    choice: Choice | None,
+    log: Log,
+    explain: bool,
+    added_resistance: Value,
+) -> Trace:
+    """The chain under one propulsion method; with None, only as far as the resistance."""
+    inputs = stages.analysis_input(log, explain)
+    if choice is None:
+        assert inputs.case.resistance is not None
+        residuary = inputs.residuary(inputs.model_speed)
+        trace = stages.trace(inputs, inputs.case.resistance, residuary, log)
+        not_positive = trace.resistance <= 0
+        if not_positive.any():
+            message = "the ship's resistance is not positive; check k and C_A"
+            log.findings.append(Finding(FAILED, message, where=not_positive))
+        return trace
+
+    shape = stages.sweep.input_shape(_STAGE, len(inputs.model_speed))
+    analysis, findings = attempt(choice, "compute", inputs, ModelAnalysis, shape)
+    log.findings += findings
+    if analysis is None:
+        raise NoMethodWorks
+    log.details[_STAGE] = analysis.details
+    trace = stages.trace(inputs, analysis.test, analysis.residuary, log)
+    propulsion = propel(stages.sweep, choice, analysis, trace, added_resistance)
+    return attrs.evolve(trace, propulsion=propulsion)
+
+
+def _check_speeds(
+    coverage: Coverage | Finding, stages: ResistanceStages, choice: Choice | None, log: Log
+) -> None:
+    """Log the speeds that are beyond the tests. A method without any coverage ends here."""
+    if isinstance(coverage, Finding):
+        log.findings.append(coverage)
+        raise NoMethodWorks
+    stage, method = ("", "") if choice is None else (_STAGE, choice.label)
+    tested = f"the tested range, {describe_coverage(coverage, stages.sweep.base.case)}"
+    too_far = ~coverage.allows(stages.model_speed)
+    if too_far.any():
+        message = f"the speed is more than {MARGIN:.0%} beyond {tested}; ask for speeds within it"
+        log.findings.append(Finding(FAILED, message, stage, method, too_far))
+    beyond = coverage.extrapolates(stages.model_speed)
+    if beyond.any():
+        message = f"the speed is beyond {tested}"
+        log.findings.append(Finding("extrapolated", message, stage, method, beyond))
+
+
+def _different_tables(scope: Scope, traces: Sequence[Trace | None]) -> list[Finding]:
+    tables = {
+        choice.label: scope.case.section_of(trace.test)
+        for choice, trace in zip(scope.grid[_STAGE], traces, strict=True)
+        if trace is not None
+    }
+    if len(set(tables.values())) < 2:
+        return []
+    listed = ", ".join(f"{label} [{table}]" for label, table in tables.items())
+    message = (
+        f"the {_STAGE} methods read different tables, so their difference is partly the "
+        f"tests': {listed}"
     )
-    return Evaluation(power, revolutions, findings, trace)
+    return [Finding("data_quality", message, of_grid=True)]
 
 
-def evaluate_towed(
-    case: Case,
-    grid: Grid,
-    ship_speed: Array,
-    *,
-    samples: int = 1,
-    deviates: Mapping[str, Array] | None = None,
-) -> TowedEvaluation:
-    """The first five stages, from the resistance test alone."""
-    grid = towed_grid(grid)
-    sweep, log, trace = Sweep(base_inputs(case), grid, samples, deviates or {}), Log(), None
-    with suppress(Exhausted):
-        trace = _Chain(sweep, frozen(ship_speed / case.speed_scale), False, 0.0).tow(log)
-    power, findings = np.nan if trace is None else trace.resistance * ship_speed, log.findings
-    if (lost := np.less_equal(power, 0)).any():
-        findings.append(
-            Finding(FAILED, "the ship's resistance is not positive; check k and C_A", where=lost)
-        )
-    (whole,) = _gathered((samples, *shape_of(grid), len(ship_speed)), findings, [power])
-    return TowedEvaluation(whole, findings, trace)
-
-
-def _gathered(
-    shape: tuple[int, ...], findings: list[Finding], *results: list[Value]
-) -> list[Array]:
-    """Each result from its parts under each propulsion method, with NaN at the faults."""
-    faults, axis = [finding for finding in findings if finding.is_fault], axis_of(_STAGE)
-    shapes = {padded(np.shape(part))[1:-1] for parts in results for part in parts}
-    shapes |= {tuple(1 + (stage == _STAGE) for stage in STAGES), *(fault.shape for fault in faults)}
-    own = (shape[0], *varying(shape[1:-1], *shapes), shape[-1])
-    # In memory as the operating point leaves it, so that each speed's results lie together.
-    order = np.roll(np.arange(len(own)), len(own) - axis)
-    wholes = []
-    for parts in results:
-        whole = np.empty([own[i] for i in order]).transpose(np.argsort(order))
-        for index, part in enumerate(parts):
-            whole[(*[slice(None)] * axis, slice(index, index + 1))] = part
-        for fault in faults:
-            np.copyto(whole[:, *fault.slices], np.nan, where=fault.where)
-        wholes.append(np.broadcast_to(whole, shape))
-    return wholes
-
-
-@attrs.frozen(eq=False)
-class _Chain:
-    sweep: Sweep
-    model_speed: Array
-    explain: bool
-    added_resistance: Value
-    _known: list[tuple[Array, HullTest, Coefficients, Log]] = attrs.Factory(list)
-
-    def _asked(self, log: Log) -> AnalysisInput:
-        return extend(
-            self.sweep.base,
-            AnalysisInput,
-            model_speed=self.model_speed,
-            coefficients=lambda speed, test: self._coefficients(speed, test, log),
-            explain=self.explain,
-        )
-
-    def _towed(
-        self, asked: AnalysisInput, test: HullTest, residuary: Array, log: Log
-    ) -> TowedTrace:
-        sweep, speed = self.sweep, self.model_speed
-        at = self._coefficients(speed, test, log, reported=True)
-        factors: dict[str, Any] = sweep.run(
-            "correlation", at, TrialCorrections, len(speed), log, "_all_corrections"
-        )
-        corrections = TrialCorrections(**factors)
-        log.findings += [
-            *resistance_findings(at, residuary),
-            *allowance_findings(sweep.grid, at, corrections),
-        ]
-        appendages = asked.appendages(speed)
-        total = residuary + at.ship_part + appendages[1]
-        return TowedTrace(
-            test=test,
-            coefficients=at,
-            residuary=residuary,
-            appendages=appendages,
-            corrections=corrections,
-            total_ship=total,
-            resistance=at.ship_flow.dynamic_force(at.ship.wetted_surface) * total,
-            log=log,
-        )
-
-    def tow(self, log: Log) -> TowedTrace:
-        case, asked = self.sweep.base.case, self._asked(log)
-        assert case.resistance is not None
-        self._check_speeds(towed_coverage(case), log)
-        return self._towed(asked, case.resistance, asked.residuary(self.model_speed), log)
-
-    def run(self, choice: Choice, log: Log) -> Trace:
-        sweep, speeds = self.sweep, len(self.model_speed)
-        if isinstance(coverage := coverage_of(choice, sweep.base.case), Finding):
-            log.findings.append(coverage)
-            raise Exhausted
-        self._check_speeds(coverage, log, _STAGE, choice.label)
-        asked = self._asked(log)
-        analysis, found = attempt(
-            choice, "compute", asked, ModelAnalysis, sweep.shape_before(_STAGE, speeds)
-        )
-        log.findings += found
-        if analysis is None:
-            raise Exhausted
-        log.details[_STAGE] = analysis.details
-        towed = self._towed(asked, analysis.test, analysis.residuary, log)
-        at, corrections = towed.coefficients, towed.corrections
-        log.findings += factor_findings(at.propeller.count, analysis)
-
-        behind = extend(at, WakeInput, model_wake=analysis.model_wake, **factors_of(analysis))
-        wake, on_ship = scale_wake(sweep, behind, analysis, log)
-        blades = extend(behind, PropellerInput, blade_flow=analysis.blade_flow)
-        shifts = sweep.run("propeller_scaling", blades, CurveShift, speeds, log)
-        shift = CurveShift(shifts["delta_kt"], shifts["delta_kq"])
-
-        unit_force = at.ship_flow.dynamic_force(at.ship.wetted_surface)
-        pull = unit_force * (towed.total_ship + corrections.delta_cfc) + self.added_resistance
-        demand = extend(
-            sweep.base,
-            OperatingInput,
-            analysis=on_ship,
-            curves=analysis.curves.shifted(shift.delta_kt, shift.delta_kq),
-            thrust=pull / (1 - on_ship.thrust_deduction),
-            inflow=at.ship_flow.speed * inflow_share(analysis, wake, corrections, log),
-            density=at.ship_flow.density,
-        )
-        point, found = attempt(
-            choice, "operate", demand, OperatingPoint, sweep.shape_before(None, speeds)
-        )
-        log.findings += found
-        if point is None:
-            raise Exhausted
-        effective = pull * at.ship_flow.speed
-        log.findings += efficiency_findings(
-            on_ship.thrust_deduction, wake, effective, point.delivered_power
-        )
-        return Trace(
-            **attrs.asdict(towed, recurse=False),
-            analysis=analysis,
-            wake=wake,
-            shift=shift,
-            demand=demand,
-            point=point,
-            delivered_power=_times(corrections.c_p, point.delivered_power),
-            revolutions=_trial_revolutions(demand, point, corrections, log),
-        )
-
-    def _check_speeds(
-        self, coverage: Coverage, log: Log, stage: str = "", method: str = ""
-    ) -> None:
-        case = self.sweep.base.case
-        tested = f"the tested range, {describe_coverage(coverage, case)}"
-        too_far = f"the speed is more than {MARGIN:.0%} beyond {tested}; ask for speeds within it"
-        for kind, message, where in (
-            (FAILED, too_far, ~coverage.allows(self.model_speed)),
-            (
-                "extrapolated",
-                f"the speed is beyond {tested}",
-                coverage.extrapolates(self.model_speed),
-            ),
-        ):
-            if where.any():
-                log.findings.append(Finding(kind, message, stage, method, where))
-
-    def _coefficients(
-        self, speed: Array, test: HullTest, log: Log, reported: bool = False
-    ) -> Coefficients:
-        """The first five stages, computed once for each set of speeds and water."""
-        at, own = None, Log()
-        for known_speed, known_test, known, known_log in self._known:
-            if np.array_equal(known_speed, speed) and _same_setting(known_test, test):
-                at, own = known, known_log
-        try:
-            if at is None:
-                at = self.sweep.coefficients(speed, test, own)
-                self._known.append((speed, test, at, own))
-        finally:
-            if reported:
-                log.add(own)
-            elif np.array_equal(speed, self.model_speed):
-                log.findings += [finding for finding in own.findings if finding.is_fault]
-            else:
-                log.add_faults(own)
-        return at
-
-
-def _same_setting(one: HullTest, other: HullTest) -> bool:
-    pairs = zip(attrs.astuple(one.fluid), attrs.astuple(other.fluid), strict=True)
-    return one.frontal_area == other.frontal_area and all(np.array_equal(*pair) for pair in pairs)
-
-
-def _times(factor: Array, values: Array) -> Array:
-    return values if (factor == 1).all() else factor * values
-
-
-def _trial_revolutions(
-    demand: OperatingInput, point: OperatingPoint, corrections: TrialCorrections, log: Log
+def _gather(
+    by_method: Sequence[Array | None], shape: tuple[int, ...], faults: Sequence[Finding]
 ) -> Array:
-    revolutions = _times(corrections.c_n, point.revolutions)
-    if not corrections.power_identity.any():
-        return revolutions
-    j = point.advance_ratio
-    load = corrections.c_p * demand.curves.torque_coefficient(j) / j**3
-    ratio = np.where(corrections.power_identity, j / demand.curves.advance_at_power(load, j), 1)
-    if (lost := np.isnan(ratio)).any():
-        message = "the power C_P P_D has no point on the propeller's curves; check c_p"
-        log.findings.append(Finding(FAILED, message, where=lost))
-    return revolutions * ratio
+    """One result of all propulsion methods, side by side, with NaN at the faults."""
+    axis = axis_of(_STAGE)
+    method_axis_only = tuple(2 if stage == _STAGE else 1 for stage in STAGES)
+    part_shapes = {method_axis_only, *(fault.shape for fault in faults)}
+    part_shapes |= {padded(part.shape)[1:-1] for part in by_method if part is not None}
+    stored_shape = (shape[0], *varying(shape[1:-1], *part_shapes), shape[-1])
+    # In the memory order in which the operating point leaves it, so the copies are contiguous.
+    order = np.roll(np.arange(len(shape)), len(shape) - axis)
+    gathered = np.empty([stored_shape[i] for i in order]).transpose(np.argsort(order))
+    for index, part in enumerate(by_method):
+        gathered[on_axis(axis, index)] = np.nan if part is None else part
+    for fault in faults:
+        np.copyto(gathered[:, *fault.slices], np.nan, where=fault.where)
+    return np.broadcast_to(gathered, shape)
+
+
+def evaluate(  # SHIM: use evaluate_scope(Scope(case, grid), …)
+    case: Case, grid: Grid, ship_speed: Array, *, added_resistance: Value = 0.0
+) -> Evaluation:
+    return evaluate_scope(Scope(case, grid), ship_speed, added_resistance=added_resistance)
+
+
+def evaluate_towed(case: Case, grid: Grid, ship_speed: Array) -> Evaluation:  # SHIM
+    return evaluate_scope(Scope.resistance_only(case, grid), ship_speed)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property, lru_cache, reduce
-from typing import Self, cast
+from typing import Final, Literal, Self, TypeAlias, cast
 
 import attrs
 import numpy as np
@@ -11,10 +11,11 @@ from towtank_core.notes import Kind, Note
 from towtank_core.numerics.arrays import Array, Indices, Mask, in_knots
 from towtank_core.stages.bases import STAGES
 
-NOT_APPLICABLE = "not_applicable"
-FAILED = "failed"
+NOT_APPLICABLE: Final = "not_applicable"  # the case lacks the method's data
+FAILED: Final = "failed"  # the method had its data, and gave no usable result
+FindingKind: TypeAlias = Kind | Literal["not_applicable", "failed"]
 
-# Axes: Monte Carlo sample, one for each stage, speed.
+# Every array of the chain has these axes: the Monte Carlo sample, one for each stage, the speed.
 RANK = len(STAGES) + 2
 
 
@@ -23,6 +24,7 @@ def axis_of(stage: str) -> int:
 
 
 def padded(shape: tuple[int, ...]) -> tuple[int, ...]:
+    """The shape with leading axes of length 1, so that it has all the chain's axes."""
     return (1,) * (RANK - len(shape)) + shape
 
 
@@ -33,15 +35,24 @@ def _as_mask(where: Mask | bool) -> Mask:
 
 @attrs.frozen(eq=False, slots=False)
 class Finding:
-    """A warning or a fault. It holds `where` marks, inside a `window` on the stages' axes."""
+    """A warning, or a fault. A fault takes away the result of the points where it holds.
 
-    kind: str
+    Attributes:
+        stage, method: The method that it is about, if there is one.
+        where: The points at which it holds, inside the window.
+        window: For some stages, the slice of their methods to which it is limited.
+        of_grid: Whether it is about the comparison as a whole, and so about no one combination.
+        missing: What the case lacks, if the method is not applicable.
+    """
+
+    kind: FindingKind
     message: str
     stage: str = ""
     method: str = ""
     where: Mask = attrs.field(default=_as_mask(True), converter=_as_mask)
     window: Mapping[str, slice] = attrs.field(factory=dict)
-    of_grid: bool = False  # about the comparison as a whole, and so about no single combination
+    of_grid: bool = False
+    missing: tuple[str, ...] = ()
 
     @property
     def is_fault(self) -> bool:
@@ -64,18 +75,18 @@ class Finding:
         return self.message
 
     def note(self, ship_speed: Array | None = None) -> Note:
-        """A warning as a result carries it."""
+        """The warning that a result shows to its user."""
         reason = self.message if ship_speed is None else self._message_at(ship_speed)
         note = Note(cast(Kind, self.kind), reason)
         return note.about_method(self.stage, self.method) if self.stage else note
 
-    def pinned(self, place: Mapping[str, int]) -> Self:
-        """The same, for only one method of each stage in `place`."""
-        window = {stage: slice(index, index + 1) for stage, index in place.items()}
-        own = self.kind, self.message, self.stage, self.method, self.where
-        return type(self)(*own, {**self.window, **window}, self.of_grid)
+    def pinned(self, indices: Mapping[str, int]) -> Self:
+        """The same finding, for only the method with this index in each of these stages."""
+        window = {stage: slice(index, index + 1) for stage, index in indices.items()}
+        return attrs.evolve(self, window={**self.window, **window})
 
     def at_every_speed(self) -> Self:
+        """The same finding, at all speeds of a combination for which it holds at any."""
         if self.where.shape[-1] == 1:
             return self
         if self.where.shape[0] == 1:
@@ -86,43 +97,41 @@ class Finding:
         """A finding about a block of a grid, moved to its place in the whole grid."""
         window = {**block, **self.window}
         for stage in block.keys() & self.window.keys():
-            start, own = block[stage].start, self.window[stage]
-            window[stage] = slice(start + own.start, start + own.stop)
+            offset, in_block = block[stage].start, self.window[stage]
+            window[stage] = slice(offset + in_block.start, offset + in_block.stop)
         return attrs.evolve(self, window=window)
 
     @cached_property
     def slices(self) -> tuple[slice, ...]:
+        """The window as an index into an array that has the stages' axes."""
         return tuple(self.window.get(stage, slice(None)) for stage in STAGES)
 
-    def holds_at(self, places: Sequence[Indices]) -> Mask:
-        """For some combinations, given by their places on each stage's axis."""
-        inside: Mask = np.ones(len(places[0]), dtype=bool)
+    def holds_at(self, indices: Sequence[Indices]) -> Mask:
+        """Whether it holds for some combinations, given by their indices on each stage's axis."""
+        inside: Mask = np.ones(len(indices[0]), dtype=bool)
         for stage, part in self.window.items():
-            own = places[axis_of(stage) - 1]
-            inside &= (
-                own == part.start
-                if part.stop == part.start + 1
-                else (own >= part.start) & (own < part.stop)
-            )
+            on_axis = indices[STAGES.index(stage)]
+            inside &= (on_axis >= part.start) & (on_axis < part.stop)
         if self.where.size == 1 or not inside.any():
-            return inside if self.where.flat[0] else inside & False
-        mask, parts = (
-            self.by_combination,
-            zip(places, self.slices, self.by_combination.shape, strict=True),
-        )
-        index = tuple(
-            (own - (part.start or 0)) * inside if size > 1 else 0 for own, part, size in parts
-        )
-        return np.asarray(inside & mask[index])
+            return inside & bool(self.where.flat[0])
+        mask = self.by_combination
+        in_window: list[Indices | int] = []
+        for on_axis, part, size in zip(indices, self.slices, mask.shape, strict=True):
+            if size == 1:
+                in_window.append(0)
+            else:
+                in_window.append(np.where(inside, on_axis - (part.start or 0), 0))
+        return np.asarray(inside & mask[tuple(in_window)])
 
     @cached_property
     def shape(self) -> tuple[int, ...]:
-        """Above 1 on the axes of the stages on whose method it depends."""
+        """Above 1 on the axis of each stage on whose method the finding depends."""
         sizes = zip(STAGES, self.by_combination.shape, strict=True)
         return tuple(2 if stage in self.window else size for stage, size in sizes)
 
     @property
     def by_speed(self) -> Mask:
+        """`where` on the axis of the speeds alone."""
         return np.asarray(self.where.reshape(-1, self.where.shape[-1]).any(axis=0))
 
     @cached_property
@@ -131,38 +140,42 @@ class Finding:
         where = self.where
         if where.shape[0] > 1 or where.size == where.shape[-1]:
             return np.asarray(where.any(axis=(0, -1)))
-        # Speed by speed: a reduction along so short an axis is many times slower.
+        # Speed by speed, because numpy reduces along so short an axis many times slower.
         return np.asarray(reduce(np.logical_or, np.moveaxis(where[0], -1, 0)))
+
+
+def faults_among(findings: Iterable[Finding]) -> list[Finding]:
+    return [finding for finding in findings if finding.is_fault]
 
 
 def merge_into(merged: list[Finding], finding: Finding) -> None:
     """Add a finding to others with the same text, joining it to one with the same window."""
-    for place, known in enumerate(merged):
+    for index, known in enumerate(merged):
         if known.window == finding.window:
-            merged[place] = attrs.evolve(known, where=known.where | finding.where)
+            merged[index] = attrs.evolve(known, where=known.where | finding.where)
             return
     merged.append(finding)
 
 
 @lru_cache(maxsize=1024)
-def varying(shape: tuple[int, ...], *parts: tuple[int, ...]) -> tuple[int, ...]:
+def varying(shape: tuple[int, ...], *part_shapes: tuple[int, ...]) -> tuple[int, ...]:
     """The shape with 1 on each axis along which none of the parts varies."""
-    return tuple(
-        size if any(own > 1 for own in others) else 1
-        for size, *others in zip(shape, *parts, strict=True)
-    )
+    sizes = []
+    for size, *part_sizes in zip(shape, *part_shapes, strict=True):
+        sizes.append(size if max(part_sizes, default=1) > 1 else 1)
+    return tuple(sizes)
 
 
 def mask_of(findings: Iterable[Finding], shape: tuple[int, ...]) -> Mask:
     """The combinations for which any of the findings holds."""
-    # Each is painted on only the axes that it depends on, and the small ones are joined first.
-    layers: dict[tuple[int, ...], Mask] = {}
+    # Each is marked on only the axes that it depends on, and the small masks are joined first.
+    masks_by_shape: dict[tuple[int, ...], Mask] = {}
     for finding in findings:
-        own = varying(shape, finding.shape)
-        if own not in layers:
-            layers[own] = np.zeros(own, dtype=bool)
-        layers[own][finding.slices] |= finding.by_combination
-    mask = np.zeros([1] * len(shape), dtype=bool)
-    for layer in sorted(layers.values(), key=np.size):
-        mask = mask | layer
-    return np.broadcast_to(mask, shape)
+        mask_shape = varying(shape, finding.shape)
+        if mask_shape not in masks_by_shape:
+            masks_by_shape[mask_shape] = np.zeros(mask_shape, dtype=bool)
+        masks_by_shape[mask_shape][finding.slices] |= finding.by_combination
+    joined = np.zeros([1] * len(shape), dtype=bool)
+    for mask in sorted(masks_by_shape.values(), key=np.size):
+        joined = joined | mask
+    return np.broadcast_to(joined, shape)

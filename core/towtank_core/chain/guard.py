@@ -1,170 +1,192 @@
 """Call a method so that whatever it does wrong spoils only its own combinations."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache
-from operator import attrgetter
-from typing import Any, TypeVar
+from operator import attrgetter, methodcaller
+from typing import Any, TypeAlias, TypeVar
 
 import attrs
 import numpy as np
 
 from towtank_core.case.model import TABLES
-from towtank_core.chain.findings import FAILED, NOT_APPLICABLE, Finding, padded
+from towtank_core.chain.findings import FAILED, NOT_APPLICABLE, Finding, FindingKind, padded
 from towtank_core.chain.recipe import Choice
 from towtank_core.errors import NotApplicable, TowtankError, describe_exception
+from towtank_core.notes import Note
 from towtank_core.numerics.arrays import Array, Mask, Value
 from towtank_core.stages.inputs import Inputs
 from towtank_core.stages.method import Method
-from towtank_core.stages.outputs import ModelAnalysis, Output
+from towtank_core.stages.outputs import ModelAnalysis, Output, Regressed
 
 _Out = TypeVar("_Out", bound=Output)
 
+# The name of the method's function to call, or a function of the method and its inputs.
+Action: TypeAlias = str | Callable[[Any, Any], object]
 
-class Exhausted(BaseException):
-    """No method of some stage works. It passes through methods, so none may catch it."""
+
+class NoMethodWorks(BaseException):
+    """No method of some stage gave a result.
+
+    It passes through the methods of other stages, so it is no `Exception` that they could catch.
+    """
 
 
 class BrokenContract(Exception):
     """A method returned something that its stage cannot use."""
 
 
-def check_needs(method: Method, inputs: Inputs, sections: bool = True) -> None:
-    """Raise `NotApplicable` with everything in `method.needs` that the case lacks."""
-    missing: dict[str, None] = {}
-    for need in method.needs:
-        try:
-            if need.startswith("plugin."):
-                if sections and need.removeprefix("plugin.") not in inputs.case.plugin:
-                    missing[f"the section [{need}]"] = None
-            elif needed(inputs, need) is None:
-                missing[need if "." in need else f"[{need}]"] = None
-        except NotApplicable as error:
-            missing[str(error).removeprefix("needs ")] = None
-    if missing:
-        raise NotApplicable.needs(*missing)
+def attempt(
+    choice: Choice, action: Action, inputs: Inputs, returns: type[_Out], shape: tuple[int, ...]
+) -> tuple[_Out | None, list[Finding]]:
+    """Call a method, whose arrays must broadcast to `shape`. The output is None if it has none.
+
+    A point with an impossible value is reported as a fault, and is filled with a possible value
+    from elsewhere, so that later methods never meet a NaN. The caller masks it at the end.
+    """
+    findings: list[Finding] = []
+
+    def report(kind: FindingKind, message: str, where: Mask | bool) -> None:
+        if where is True or (where is not False and np.asarray(where).any()):
+            findings.append(Finding(kind, message, choice.method.stage, choice.label, where))
+
+    try:
+        output = call(choice.method, action, inputs)
+        check_output(output, returns, shape)
+        for note in (*out_of_range(choice.method, inputs), *output.notes):
+            report(note.kind, note.message, note.where)
+        for gap in output.gaps:
+            report(FAILED, gap.message, gap.where)
+    except (Exception, SystemExit) as error:
+        return None, [fault_of(choice, error)]
+
+    repairs: dict[str, Array] = {}
+    has_possible_values = True
+    for name, values in output.arrays().items():
+        low, high = output.limits[name]
+        if _all_between(values, low, high):
+            continue
+        possible = (values > low) & (values < high)
+        problem = f"gives a '{name}' that is not a number between {low:g} and {high:g}"
+        report(FAILED, problem, ~possible)
+        has_possible_values &= bool(possible.any())
+        repairs[name] = np.where(possible, values, values.flat[possible.argmax()])
+    if not has_possible_values:
+        return None, findings
+    if repairs:
+        output = attrs.evolve(output, **repairs)
+    return output, findings
 
 
-def needed(inputs: Inputs, path: str) -> object:
-    """A section of the case, a key of a table's section, or else a path on the inputs."""
-    section, _, key = path.partition(".")
-    if key and section not in TABLES:
-        return attrgetter(path)(inputs)
-    found = getattr(inputs.case, section)
-    return attrgetter(key)(found) if key and found is not None else found
+def call(method: Method, action: Action, inputs: Inputs) -> Any:
+    """What the method returns, unchecked. A NaN or an overflow is for the caller to find."""
+    check_needs(method, inputs)
+    with np.errstate(all="ignore"):
+        if isinstance(action, str):
+            return methodcaller(action, inputs)(method)
+        return action(method, inputs)
+
+
+def _all_between(values: Array, low: float, high: float) -> bool:
+    if values.size == 1:
+        return bool(low < values.item() < high)
+    return bool(values.min() > low and values.max() < high)
 
 
 def fault_of(choice: Choice, error: BaseException) -> Finding:
     """The finding for a method that raised."""
-    kind = NOT_APPLICABLE if isinstance(error, NotApplicable) else FAILED
-    plain = isinstance(error, TowtankError | BrokenContract)
-    message = str(error) if plain else f"raised {describe_exception(error)}"
-    if kind == FAILED and choice.plugin:
+    stage = choice.method.stage
+    if isinstance(error, NotApplicable):
+        return Finding(NOT_APPLICABLE, str(error), stage, choice.label, missing=error.missing)
+    if isinstance(error, TowtankError | BrokenContract):
+        message = str(error)
+    else:
+        message = f"raised {describe_exception(error)}"
+    if choice.plugin:
         message += f" (plugin {choice.plugin})"
-    return Finding(kind, message, choice.method.stage, choice.label)
+    return Finding(FAILED, message, stage, choice.label)
 
 
-def attempt(
-    choice: Choice, action: str, inputs: Inputs, returns: type[_Out], shape: tuple[int, ...]
-) -> tuple[_Out | None, list[Finding]]:
-    """Call `choice.method.<action>(inputs)`, whose arrays must broadcast to `shape`.
+def check_needs(method: Method, inputs: Inputs, sections: bool = True) -> None:
+    """Raise `NotApplicable` with everything in `method.needs` that the case lacks.
 
-    Points without a sound value are reported as faults, and filled with a sound value from
-    elsewhere, so that later methods never meet a NaN. The caller masks those points at the end.
+    Args:
+        sections: False to pass over the plugins' sections.
     """
-    try:
-        check_needs(choice.method, inputs)
-        with np.errstate(all="ignore"):
-            output = getattr(choice.method, action)(inputs)
-        check_output(output, returns, shape)
-        remarks = [
-            *out_of_range(choice.method, inputs),
-            *((note.kind, note.message, note.where) for note in output.notes),
-            *((FAILED, gap.message, gap.where) for gap in output.gaps),
-        ]
-    except (Exception, SystemExit) as error:
-        return None, [fault_of(choice, error)]
-    repairs, usable = {}, True
-    for name, values in output.arrays().items():
-        low, high = output.limits[name]
-        if not (
-            low < values.item() < high
-            if values.size == 1
-            else values.min() > low and values.max() < high
-        ):
-            sound = (values > low) & (values < high)
-            problem = f"gives a '{name}' that is not a number between {low:g} and {high:g}"
-            remarks.append((FAILED, problem, ~sound))
-            usable &= bool(sound.any())
-            repairs[name] = np.where(sound, values, values.flat[sound.argmax()])
-    findings = [
-        Finding(kind, message, choice.method.stage, choice.label, where)
-        for kind, message, where in remarks
-        if where is True or (where is not False and np.asarray(where).any())
-    ]
-    if not usable:
-        return None, findings
-    return attrs.evolve(output, **repairs) if repairs else output, findings
+    missing: list[str] = []
+    for need in method.needs:
+        if need.startswith("plugin."):
+            if sections and need.removeprefix("plugin.") not in inputs.case.plugin:
+                missing.append(f"the section [{need}]")
+            continue
+        try:
+            if needed(inputs, need) is None:
+                missing.append(need if "." in need else f"[{need}]")
+        except NotApplicable as error:
+            missing += error.missing or [str(error)]
+    if missing:
+        raise NotApplicable.needs(*dict.fromkeys(missing))
+
+
+def needed(inputs: Inputs, path: str) -> object:
+    """A section of the case, a key of a table's section, or else a path on the inputs."""
+    section_name, _, key = path.partition(".")
+    if key and section_name not in TABLES:
+        return attrgetter(path)(inputs)
+    section = getattr(inputs.case, section_name)
+    if key and section is not None:
+        return attrgetter(key)(section)
+    return section
 
 
 def check_output(output: object, returns: type[Output], shape: tuple[int, ...]) -> None:
+    """Raise `BrokenContract` unless the output has this type, and broadcasts to this shape."""
     if not isinstance(output, returns):
         raise BrokenContract(f"returned {type(output).__name__}, not {returns.__name__}")
-    parts: list[tuple[str, Any]] = [*output.arrays().items(), *output.details.items()]
     if any(np.asarray(value).dtype.kind not in "biuf" for value in output.details.values()):
         raise BrokenContract("returned `details` that are not numbers")
-    if isinstance(output, ModelAnalysis):
-        curves = output.curves
-        parts += [
-            ("curves", part) for part in (*curves.kt, *curves.kq, curves.j_low, curves.j_high)
-        ]
-    parts += [("where", remark.where) for remark in output.notes]
-    parts += [("where", gap.where) for gap in output.gaps]
-    parts.append(("scatter", getattr(output, "scatter", None)))
-    for name, values in parts:
-        found = (
-            values.shape
-            if isinstance(values, np.ndarray)
-            else ()
-            if values is None
-            else np.shape(values)
-        )
-        if found and not _broadcasts(found, shape):
+    for name, values in _named_arrays(output):
+        actual = values.shape if isinstance(values, np.ndarray) else np.shape(values)
+        if actual and not _broadcasts(actual, shape):
             raise BrokenContract(
-                f"returned '{name}' in the wrong shape, {found}; it must broadcast against the "
+                f"returned '{name}' in the wrong shape, {actual}; it must broadcast against the "
                 f"inputs, with the {shape[-1]} speeds on the last axis"
             )
 
 
+def _named_arrays(output: Output) -> Iterator[tuple[str, Value | Mask]]:
+    yield from output.arrays().items()
+    yield from output.details.items()
+    if isinstance(output, ModelAnalysis) and output.has_curves:
+        curves = output.curves
+        for values in (*curves.kt, *curves.kq, curves.j_low, curves.j_high):
+            yield "curves", values
+    for note in output.notes:
+        yield "where", note.where
+    for gap in output.gaps:
+        yield "where", gap.where
+    if isinstance(output, Regressed) and output.scatter is not None:
+        yield "scatter", output.scatter
+
+
 @lru_cache(maxsize=1024)
-def _broadcasts(found: tuple[int, ...], shape: tuple[int, ...]) -> bool:
-    pairs = zip(padded(found), shape, strict=False)
-    return len(found) <= len(shape) and all(size in (1, allowed) for size, allowed in pairs)
+def _broadcasts(actual: tuple[int, ...], allowed: tuple[int, ...]) -> bool:
+    if len(actual) > len(allowed):
+        return False
+    pairs = zip(padded(actual), allowed, strict=False)
+    return all(size in (1, allowed_size) for size, allowed_size in pairs)
 
 
-def out_of_range(method: Method, inputs: Inputs) -> Iterator[tuple[str, str, Mask | bool]]:
+def out_of_range(method: Method, inputs: Inputs) -> Iterator[Note]:
+    """For each range that the method declares, a note of where its inputs are outside it."""
     for path, (low, high) in method.valid.items():
         value: Value = attrgetter(path)(inputs)
-        outside = (value < low) | (value > high)
-        yield "out_of_range", f"{path} is outside its range, {describe_range(low, high)}", outside
+        message = f"{path} is outside its range, {describe_range(low, high)}"
+        yield Note("out_of_range", message, (value < low) | (value > high))
 
 
 def describe_range(low: float, high: float) -> str:
     if np.isinf(high):
         return f"{low:g} and up"
-    return f"up to {high:g}" if np.isinf(low) else f"{low:g} to {high:g}"
-
-
-def stack(values: list[Array], axis: int) -> Array:
-    """The results of one stage's methods, side by side on its axis; or only one, if all agree."""
-    first = values[0]
-    if all(value is first or _same(value, first) for value in values):
-        return first
-    shape = [max(sizes) for sizes in zip(*{padded(value.shape) for value in values}, strict=True)]
-    stacked = np.empty((*shape[:axis], len(values), *shape[axis + 1 :]))
-    for place, value in enumerate(values):
-        stacked[(*[slice(None)] * axis, slice(place, place + 1))] = value
-    return stacked
-
-
-def _same(one: Array, other: Array) -> bool:
-    return bool(one.flat[0] == other.flat[0] and (one == other).all())
+    if np.isinf(low):
+        return f"up to {high:g}"
+    return f"{low:g} to {high:g}"

@@ -4,9 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from towtank_core.case.model import Case
 from towtank_core.chain.estimation import estimated_hull_tests, highest_usual_speed
 from towtank_core.chain.findings import RANK, Finding, axis_of, padded
 from towtank_core.chain.recipe import Grid
+from towtank_core.notes import Kind
 from towtank_core.numerics.arrays import Array, Mask, in_knots
 from towtank_core.stages.inputs import Coefficients
 from towtank_core.stages.method import Effect
@@ -16,114 +18,122 @@ from towtank_core.stages.outputs import ModelAnalysis, TrialCorrections, Wake
 _NOISY_RESIDUARY, _LOWEST_RESIDUARY = -2e-5, -1e-4
 _HIGHEST_FORM_FACTOR = 0.55
 _RELATIVE_ROTATIVE = (0.9, 1.15)
-_DEDUCTION_ABOVE_WAKE = (0.05, 0.15)  # with one propeller, and with shafts on brackets
+_MOST_T_ABOVE_W_SINGLE_SCREW = 0.05
+_MOST_T_ABOVE_W_WITH_BRACKETS = 0.15
 _HULL_EFFICIENCY = (0.7, 1.8)
 _PROPULSIVE_EFFICIENCY = (0.25, 0.95)
 
 
-def resistance_findings(at: Coefficients, residuary: Array) -> Iterator[Finding]:
-    if (high := at.k_model > _HIGHEST_FORM_FACTOR).any():
-        message = (
-            f"k is above {_HIGHEST_FORM_FACTOR}, as on no ordinary hull; if it is fitted, check "
-            "the unit of R, wetted_surface and scale"
-        )
-        yield Finding("data_quality", message, where=high)
-    yield from _residuary_findings(residuary)
-    for name, table in estimated_hull_tests(at.case).items():
+def _warn(kind: Kind, where: Mask, message: str) -> Iterator[Finding]:
+    """A warning, if it holds anywhere."""
+    if where.any():
+        yield Finding(kind, message, where=where)
+
+
+def resistance_findings(coefficients: Coefficients, residuary: Array) -> Iterator[Finding]:
+    yield from _warn(
+        "data_quality",
+        coefficients.k_model > _HIGHEST_FORM_FACTOR,
+        f"k is above {_HIGHEST_FORM_FACTOR}, as on no ordinary hull; if it is fitted, check "
+        "the unit of R, wetted_surface and scale",
+    )
+    cause = "the form factor or the friction line is too high here"
+    clearly_negative = residuary < _LOWEST_RESIDUARY
+    slightly_negative = (residuary < _NOISY_RESIDUARY) & ~clearly_negative
+    yield from _warn("unphysical", clearly_negative, f"C_R is clearly negative: {cause}")
+    yield from _warn("data_quality", slightly_negative, f"C_R is negative: {cause}")
+    case = coefficients.case
+    for section, table in estimated_hull_tests(case).items():
         highest = highest_usual_speed(table)
-        if (beyond := at.model_flow.speed > highest).any():
-            message = (
-                f"the estimate of [{name}] is beyond its range for such a hull, which ends at "
-                f"{in_knots(highest * at.case.speed_scale)}"
-            )
-            yield Finding("out_of_range", message, where=beyond)
-
-
-def factor_findings(propellers: float, analysis: ModelAnalysis) -> Iterator[Finding]:
-    low, high = _RELATIVE_ROTATIVE
-    rotative, wake = analysis.relative_rotative_efficiency, analysis.model_wake
-    if (outside := (rotative < low) | (rotative > high)).any():
-        message = (
-            f"η_R is outside {low} to {high}; check that Q and T are both totals of all shafts, "
-            "their units, and propeller.count"
+        yield from _warn(
+            "out_of_range",
+            coefficients.model_flow.speed > highest,
+            f"the estimate of [{section}] is beyond its range for such a hull, which ends at "
+            f"{in_knots(highest * case.speed_scale)}",
         )
-        yield Finding("data_quality", message, where=outside)
-    allowed = _DEDUCTION_ABOVE_WAKE[propellers > 1]
-    if (
-        wake is not None
-        and not analysis.test.estimator
-        and (above := analysis.thrust_deduction > wake + allowed).any()
-    ):
-        message = "t is far above w; check that they are not swapped, and propeller.count"
-        yield Finding("data_quality", message, where=above)
+
+
+def factor_findings(case: Case, analysis: ModelAnalysis) -> Iterator[Finding]:
+    """The model's propulsion factors against their usual ranges."""
+    low, high = _RELATIVE_ROTATIVE
+    rotative = analysis.relative_rotative_efficiency
+    yield from _warn(
+        "data_quality",
+        (rotative < low) | (rotative > high),
+        f"η_R is outside {low} to {high}; check that Q and T are both totals of all shafts, "
+        "their units, and propeller.count",
+    )
+    if analysis.model_wake is None or analysis.test.estimator or case.propeller is None:
+        return
+    is_single_screw = case.propeller.count == 1
+    allowed = _MOST_T_ABOVE_W_SINGLE_SCREW if is_single_screw else _MOST_T_ABOVE_W_WITH_BRACKETS
+    yield from _warn(
+        "data_quality",
+        analysis.thrust_deduction > analysis.model_wake + allowed,
+        "t is far above w; check that they are not swapped, and propeller.count",
+    )
 
 
 def allowance_findings(
-    grid: Grid, at: Coefficients, corrections: TrialCorrections
+    grid: Grid, coefficients: Coefficients, corrections: TrialCorrections
 ) -> Iterator[Finding]:
     """What the ship's resistance lacks, although the recipe seems whole."""
-    none = (
-        (at.delta_cf == 0) & (at.c_a == 0) & (corrections.delta_cfc == 0) & (corrections.c_p == 1)
+    no_allowance = (coefficients.delta_cf == 0) & (coefficients.c_a == 0)
+    no_correction = (corrections.delta_cfc == 0) & (corrections.c_p == 1)
+    yield from _warn(
+        "off_calibration",
+        no_allowance & no_correction & ~_containing(grid, "friction_line", "roughness"),
+        "there is neither a roughness allowance nor a C_A, so this is a perfectly smooth ship",
     )
-    if (smooth := none & ~_containing(grid, "friction_line", "roughness")).any():
-        message = (
-            "there is neither a roughness allowance nor a C_A, so this is a perfectly smooth ship"
-        )
-        yield Finding("off_calibration", message, where=smooth)
-    allowed = _containing(grid, "correlation", "correlation") | _containing(
-        grid, "roughness", "correlation"
+    in_c_a = _containing(grid, "correlation", "correlation")
+    in_delta_cf = _containing(grid, "roughness", "correlation")
+    yield from _warn(
+        "off_calibration",
+        (coefficients.k_ship != coefficients.k_model) & (in_c_a | in_delta_cf),
+        "the ship's k differs from the model's, and the correlation allowance was made for "
+        "equal ones",
     )
-    if (differs := (at.k_ship != at.k_model) & allowed).any():
-        message = (
-            "the ship's k differs from the model's, and the correlation allowance was made for "
-            "equal ones"
+    if "frontal_area" not in coefficients.case.ship.model_fields_set:
+        yield from _warn(
+            "estimated_input",
+            _containing(grid, "air_and_transom", "air"),
+            "ship.frontal_area is not given, so the air drag is zero; give it, or state 0",
         )
-        yield Finding("off_calibration", message, where=differs)
-    if (
-        "frontal_area" not in at.case.ship.model_fields_set
-        and (air := _containing(grid, "air_and_transom", "air")).any()
-    ):
-        message = "ship.frontal_area is not given, so the air drag is zero; give it, or state 0"
-        yield Finding("estimated_input", message, where=air)
 
 
 def _containing(grid: Grid, stage: str, effect: Effect) -> Mask:
     """On the stage's own axis, the methods that contain the effect."""
-    found = np.array([effect in choice.method.effects() for choice in grid[stage]])
-    return found.reshape(-1, *[1] * (RANK - 1 - axis_of(stage)))
-
-
-def _residuary_findings(residuary: Array) -> Iterator[Finding]:
-    cause = "the form factor or the friction line is too high here"
-    clearly = residuary < _LOWEST_RESIDUARY
-    if clearly.any():
-        yield Finding("unphysical", f"C_R is clearly negative: {cause}", where=clearly)
-    if (slightly := (residuary < _NOISY_RESIDUARY) & ~clearly).any():
-        yield Finding("data_quality", f"C_R is negative: {cause}", where=slightly)
+    contains = np.array([effect in choice.method.effects() for choice in grid[stage]])
+    return contains.reshape(-1, *[1] * (RANK - 1 - axis_of(stage)))
 
 
 def efficiency_findings(
     thrust_deduction: Array, wake: Wake, effective_power: Array, delivered_power: Array
 ) -> Iterator[Finding]:
     low, high = _HULL_EFFICIENCY
-    hull = (1 - thrust_deduction) / (1 - wake.ship)
-    if (outside := ((hull < low) | (hull > high)) & (wake.known != 0)).any():
-        message = (
-            f"η_H = (1 − t)/(1 − w_S) is outside {low} to {high}, as on no ship; check t, w and "
-            "the wake scaling"
-        )
-        yield Finding("unphysical", message, where=outside)
+    hull_efficiency = (1 - thrust_deduction) / (1 - wake.ship)
+    yield from _warn(
+        "unphysical",
+        ((hull_efficiency < low) | (hull_efficiency > high)) & (wake.known != 0),
+        f"η_H = (1 − t)/(1 − w_S) is outside {low} to {high}, as on no ship; check t, w and "
+        "the wake scaling",
+    )
     low, high = _PROPULSIVE_EFFICIENCY
+    most_power, least_power = effective_power / low, effective_power / high
     # The extremes over the later stages usually settle it, at a fraction of the cost.
-    sizes = zip(padded(effective_power.shape), padded(delivered_power.shape), strict=True)
-    later = tuple(axis - RANK for axis, (own, whole) in enumerate(sizes) if own < whole)
-    most, least = (extreme(delivered_power, later, keepdims=True) for extreme in (np.max, np.min))
-    if ((most > effective_power / low) | (least < effective_power / high)).any():
-        outside = (delivered_power > effective_power / low) | (
-            delivered_power < effective_power / high
-        )
-        message = (
+    later_axes = _extra_axes(delivered_power, effective_power)
+    too_high = delivered_power.max(later_axes, keepdims=True) > most_power
+    too_low = delivered_power.min(later_axes, keepdims=True) < least_power
+    if too_high.any() or too_low.any():
+        yield from _warn(
+            "unphysical",
+            (delivered_power > most_power) | (delivered_power < least_power),
             f"η_D = P_E/P_D is outside {low} to {high}, as on no ship; check the torque, "
-            "propeller.count and the open-water curves"
+            "propeller.count and the open-water curves",
         )
-        yield Finding("unphysical", message, where=outside)
+
+
+def _extra_axes(larger: Array, smaller: Array) -> tuple[int, ...]:
+    """The axes along which only the larger array varies, counted from the end."""
+    longer = np.greater(padded(larger.shape), padded(smaller.shape))
+    return tuple(int(axis) - RANK for axis in np.flatnonzero(longer))

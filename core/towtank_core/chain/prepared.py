@@ -23,14 +23,18 @@ class Prepared:
         notes: The warnings about its data.
         fingerprint: The hash of the data as given.
         estimators: Of the sections that are not measured.
-        rivals: Estimators that can be set beside its tests, each with the recipe it was made for.
+        comparable_estimators: Those that a report can set beside the tests, each with the recipe
+            that it was made for.
     """
 
     case: Case
     notes: tuple[Note, ...]
     fingerprint: str
     estimators: Mapping[str, Choice] = attrs.Factory(dict)
-    rivals: Sequence[tuple[Choice, Recipe | None]] = ()
+    comparable_estimators: Sequence[tuple[Choice, Recipe | None]] = attrs.field(
+        default=(),
+        alias="rivals",  # SHIM: drop the alias
+    )
 
 
 def prepare(case: Case, estimators: Mapping[str, Choice] | None = None) -> Prepared:
@@ -40,10 +44,12 @@ def prepare(case: Case, estimators: Mapping[str, Choice] | None = None) -> Prepa
     if estimators and "scale" not in case.model_fields_set:
         scale = max(case.ship.length_waterline / _NOMINAL_MODEL, 1)
         filled = case.model_copy(update={"scale": scale})
-    for section in (name for name in get_args(Estimable) if name in estimators):
+    for section in get_args(Estimable):
+        if section not in estimators:
+            continue
         try:
-            filled, own = with_estimate(filled, estimators[section])
-            notes += own
+            filled, estimate_notes = with_estimate(filled, estimators[section])
+            notes += estimate_notes
         except InputError as error:
             problems += error.problems
             if filled.ship.wetted_surface is None:
@@ -55,9 +61,10 @@ def prepare(case: Case, estimators: Mapping[str, Choice] | None = None) -> Prepa
         )
         notes.append(Note("estimated_input", message))
     try:
-        filled, own = corrected(filled)
+        filled, correction_notes = corrected(filled)
+        notes += correction_notes
     except InputError as error:
         problems += error.problems
     if problems:
         raise InputError(*problems)
-    return Prepared(filled, (*notes, *own), case.fingerprint(), estimators)
+    return Prepared(filled, tuple(notes), case.fingerprint(), estimators)

@@ -1,79 +1,107 @@
 """Recompute a few of a grid's combinations alone, to catch a method that mixes them up."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
+import attrs
 import numpy as np
 
 from towtank_core.case.model import Case
-from towtank_core.chain.evaluation import evaluate, evaluate_towed
+from towtank_core.chain.evaluation import evaluate_scope
 from towtank_core.chain.findings import FAILED, Finding
-from towtank_core.chain.recipe import Grid, recipe_at
+from towtank_core.chain.recipe import Choice, Grid, recipe_at
+from towtank_core.chain.scope import Scope
 from towtank_core.numerics.arrays import Array, Mask
 from towtank_core.stages.bases import STAGES
 
-_SPOTS = 3  # for each class of method that is not towtank's own
-_SAME = 1e-6  # leaves room for a method's own iteration
+_CHECKS_PER_CLASS = 3  # for each class of method that is not towtank's own
+_TOLERANCE = 1e-6  # leaves room for a method's own iteration
 
 ELEMENTWISE = "work element by element, with no mean, max or indexing over the inputs"
 
-_Suspect = tuple[str, type]
+
+@attrs.frozen
+class _MethodClass:
+    stage: str
+    kind: type
+
+    def includes(self, choice: Choice) -> bool:
+        return type(choice.method) is self.kind
 
 
 def agree(together: Array, alone: Array) -> bool:
-    return bool(np.allclose(together, alone.reshape(together.shape), rtol=_SAME, atol=0))
+    return bool(np.allclose(together, alone.reshape(together.shape), rtol=_TOLERANCE, atol=0))
 
 
-def mixing_methods(
+def spot_check(
+    scope: Scope, ship_speed: Array, results: Sequence[Array], has_result: Mask
+) -> Iterator[Finding]:
+    """A fault for each third party's method whose results differ when it runs alone.
+
+    Args:
+        results: `Evaluation.arrays`, on the axes (*stages, speed).
+        has_result: The combinations without a fault.
+    """
+    grid = scope.grid
+    failed_at: dict[_MethodClass, tuple[int, ...]] = {}
+    for method_class in _third_party_classes(grid):
+        for index in _combinations_to_check(grid, has_result, method_class):
+            alone = evaluate_scope(scope.narrowed(recipe_at(grid, index).grid()), ship_speed)
+            pairs = zip(results, alone.arrays, strict=True)
+            if not all(agree(in_grid[index], single) for in_grid, single in pairs):
+                failed_at[method_class] = index
+
+    for method_class, index in failed_at.items():
+        message = f"gives other results among other combinations than alone; {ELEMENTWISE}"
+        # Where a stage has only a third party's methods, one of them is in every combination.
+        for stage, choice in recipe_at(grid, index).choices.items():
+            if (
+                stage != method_class.stage
+                and _MethodClass(stage, type(choice.method)) in failed_at
+            ):
+                message += f" (or else {stage}={choice.label} does)"
+        for position, choice in enumerate(grid[method_class.stage]):
+            if method_class.includes(choice):
+                fault = Finding(FAILED, message, method_class.stage, choice.label)
+                yield fault.pinned({method_class.stage: position})
+
+
+def _third_party_classes(grid: Grid) -> list[_MethodClass]:
+    classes = []
+    for stage in STAGES:
+        third_party = [choice for choice in grid[stage] if not choice.shipped]
+        classes += [_MethodClass(stage, type(choice.method)) for choice in third_party]
+    return list(dict.fromkeys(classes))
+
+
+def _combinations_to_check(
+    grid: Grid, has_result: Mask, method_class: _MethodClass
+) -> list[tuple[int, ...]]:
+    """Combinations with this method, and with towtank's own in as many other stages as can be."""
+    if has_result.size == 1:
+        return []
+    is_of_class = [method_class.includes(choice) for choice in grid[method_class.stage]]
+    candidates = has_result & _on_stage_axis(method_class.stage, is_of_class)
+    for stage in STAGES:
+        if stage == method_class.stage:
+            continue
+        is_shipped = [choice.shipped for choice in grid[stage]]
+        with_shipped = candidates & _on_stage_axis(stage, is_shipped)
+        if with_shipped.any():
+            candidates = with_shipped
+    flat_indices = np.flatnonzero(candidates)
+    if not flat_indices.size:
+        return []
+    evenly_spaced = np.linspace(0, len(flat_indices) - 1, _CHECKS_PER_CLASS).astype(int)
+    picked = np.unique(flat_indices[evenly_spaced])
+    return [tuple(map(int, np.unravel_index(flat, candidates.shape))) for flat in picked]
+
+
+def _on_stage_axis(stage: str, by_method: list[bool]) -> Mask:
+    later_stages = len(STAGES) - 1 - STAGES.index(stage)
+    return np.reshape(by_method, (-1, *[1] * later_stages))
+
+
+def mixing_methods(  # SHIM: use spot_check
     case: Case, grid: Grid, ship_speed: Array, results: list[Array], sound: Mask
 ) -> Iterator[Finding]:
-    """A fault for each method whose `results`, power and revolutions, differ when it runs alone."""
-    suspects = dict.fromkeys(
-        (stage, type(choice.method))
-        for stage in STAGES
-        for choice in grid[stage]
-        if not choice.shipped
-    )
-    failed: dict[_Suspect, tuple[int, ...]] = {}
-    for suspect in suspects:
-        for index in _spots(grid, sound, suspect):
-            alone = _alone(case, recipe_at(grid, index).grid(), ship_speed, len(results))
-            if not all(agree(own[index], lone) for own, lone in zip(results, alone, strict=True)):
-                failed[suspect] = index
-    for (stage, kind), index in failed.items():
-        # Where a stage has only a third party's methods, one of them is in every combination.
-        partners = {
-            other: choice
-            for other, choice in recipe_at(grid, index).choices.items()
-            if other != stage and (other, type(choice.method)) in failed
-        }
-        message = f"gives other results among other combinations than alone; {ELEMENTWISE}"
-        message += "".join(f" (or else {s}={c.label} does)" for s, c in partners.items())
-        for place, choice in enumerate(grid[stage]):
-            if type(choice.method) is kind:
-                yield Finding(FAILED, message, stage, choice.label).pinned({stage: place})
-
-
-def _spots(grid: Grid, sound: Mask, suspect: _Suspect) -> list[tuple[int, ...]]:
-    """Combinations with this method, and with towtank's own in as many other stages as can be."""
-    stage, kind = suspect
-
-    def narrowed(mask: Mask, name: str, wanted: list[bool]) -> Mask:
-        on_axis: Mask = np.reshape(wanted, (-1, *[1] * (len(STAGES) - 1 - STAGES.index(name))))
-        return mask & on_axis
-
-    mask = narrowed(sound, stage, [type(choice.method) is kind for choice in grid[stage]])
-    for other in (name for name in STAGES if name != stage):
-        if (known := narrowed(mask, other, [choice.shipped for choice in grid[other]])).any():
-            mask = known
-    places = np.flatnonzero(mask)
-    if not places.size or sound.size == 1:
-        return []
-    picks = np.unique(places[np.linspace(0, len(places) - 1, _SPOTS).astype(int)])
-    return [tuple(map(int, np.unravel_index(pick, mask.shape))) for pick in picks]
-
-
-def _alone(case: Case, grid: Grid, ship_speed: Array, results: int) -> list[Array]:
-    if results == 1:
-        return [evaluate_towed(case, grid, ship_speed).effective_power]
-    evaluation = evaluate(case, grid, ship_speed)
-    return [evaluation.delivered_power, evaluation.revolutions]
+    return spot_check(Scope.of(case, grid), ship_speed, results, sound)

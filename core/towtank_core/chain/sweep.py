@@ -1,187 +1,171 @@
-"""Run all of a stage's methods and stack their results; and so the five resistance stages."""
+"""Run every method of one stage, and stack their results on that stage's axis.
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+The arrays of the chain have the axes (sample, *stages, speed). A method's inputs already have the
+axes of the stages before it, so one call covers every combination of the earlier methods.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import TypeVar
 
 import attrs
 import numpy as np
 
-from towtank_core.case.tables import HullTest
-from towtank_core.case.water import Flow
 from towtank_core.chain.findings import Finding, axis_of, padded
-from towtank_core.chain.guard import Exhausted, attempt, stack
-from towtank_core.chain.recipe import Grid
-from towtank_core.numerics.arrays import Array, Value, frozen
-from towtank_core.stages.bases import STAGES, FormFactor
-from towtank_core.stages.inputs import (
-    AirInput,
-    Coefficients,
-    CorrelationInput,
-    FormFactorInput,
-    FrictionInput,
-    Inputs,
-    RoughnessInput,
-    extend,
-)
-from towtank_core.stages.method import Method
-from towtank_core.stages.outputs import Allowance, Drag, Estimate, FormFactors, Friction, Output
+from towtank_core.chain.guard import Action, NoMethodWorks, attempt
+from towtank_core.chain.recipe import Choice, Grid
+from towtank_core.chain.trace import Log
+from towtank_core.numerics.arrays import Array
+from towtank_core.stages.bases import STAGES
+from towtank_core.stages.inputs import Inputs
+from towtank_core.stages.outputs import Output, Regressed
 
-_RESISTANCE_STAGES = STAGES[1:5]  # their inputs differ only in speed and water from call to call
-_AIR = "air_and_transom"
-_WITH_MODEL_DRAG = ("form_factor", "roughness")  # a fitted k depends on the later stage's X_M
+_Out = TypeVar("_Out", bound=Output)
+
+# A fitted k leaves out the model's air drag, so k and ΔC_F have the later air stage's axis too.
+_STAGES_WITH_AIR_AXIS = ("form_factor", "roughness")
+# These run several times for one case, with inputs that differ only in speed and water.
+_REPEATED_STAGES = ("form_factor", "roughness", "air_and_transom", "correlation")
 
 
-@attrs.define(eq=False)
-class Log:
-    """What the methods said along the way."""
+@attrs.frozen(eq=False)
+class _Outcome:
+    """What one call of one method gave. The output is None if the method failed."""
 
-    findings: list[Finding] = attrs.Factory(list)
-    details: dict[str, Mapping[str, Value]] = attrs.Factory(dict)
-    regressions: set[str] = attrs.Factory(set)  # stages whose result has a scatter
-
-    def add(self, other: "Log") -> None:
-        self.findings += other.findings
-        self.details |= other.details
-        self.regressions |= other.regressions
-
-    def add_faults(self, other: "Log") -> None:
-        """Take over the faults met at other speeds, which spoil every speed that leans on them."""
-        self.findings += [found.at_every_speed() for found in other.findings if found.is_fault]
+    output: Output | None
+    findings: list[Finding]
 
 
 @attrs.frozen(eq=False)
 class Sweep:
-    """A grid on a case. `deviates` are standard normal samples for each stage's regression."""
+    """The methods of a grid, ready to run on one case.
+
+    Attributes:
+        base: The inputs that every stage has.
+        samples: The length of the Monte Carlo axis.
+        deviates: By stage, standard normal samples by which to scatter its regression.
+    """
 
     base: Inputs
     grid: Grid
     samples: int = 1
     deviates: Mapping[str, Array] = attrs.Factory(dict)
-    _constant: dict[tuple[str, int, str], tuple[Output | None, list[Finding]]] = attrs.Factory(dict)
-    _drags: list[tuple[Array, HullTest, Array, Log]] = attrs.Factory(list)
-
-    def shape_before(self, stage: str | None, speeds: int) -> tuple[int, ...]:
-        """The shape that spans all stages before this one, inside one propulsion method."""
-        known = STAGES[: STAGES.index(stage)] if stage else STAGES
-        if stage in _WITH_MODEL_DRAG:
-            known += (_AIR,)
-        sizes = [len(self.grid[s]) if s in known and s != "propulsion_point" else 1 for s in STAGES]
-        return (self.samples, *sizes, speeds)
+    _speed_independent: dict[tuple[str, int, Action], _Outcome] = attrs.field(
+        factory=dict, init=False
+    )
 
     def run(
         self,
         stage: str,
-        inputs: Inputs,
-        returns: type[Output],
-        speeds: int,
+        inputs: Inputs | Callable[[int], Inputs],
+        returns: type[_Out],
+        speed_count: int,
         log: Log,
-        action: str = "compute",
+        *,
+        action: Action = "compute",
         defaults: Mapping[str, Array] | None = None,
-    ) -> dict[str, Array]:
-        """The numeric fields of every method's result, stacked on the stage's axis.
+    ) -> _Out:
+        """One output that holds the results of all the stage's methods, side by side.
 
-        `defaults` stand for the fields that a method may leave out.
+        A method that fails is logged, and its place is filled with another method's result, so
+        that later stages never meet a NaN. The evaluation masks that place at the end.
+
+        Args:
+            inputs: The same for all methods, or a function of a method's index.
+            defaults: Values for the fields that a method may leave out.
         """
+        shape = self.input_shape(stage, speed_count)
         results: list[dict[str, Array] | None] = []
-        shape = self.shape_before(stage, speeds)
         for index, choice in enumerate(self.grid[stage]):
-            if (known := self._constant.get((stage, index, action))) is None:
-                start = len(log.findings)
-                own = _for_air_method(inputs, index) if stage == _AIR else inputs
-                output, findings = attempt(choice, action, own, returns, shape)
-                # Faults met in the method's own calls to other stages are its own too.
-                findings, log.findings[start:] = [*log.findings[start:], *findings], []
-                known = output, [finding.pinned({stage: index}) for finding in findings]
-                if not choice.method.depends_on_speed and stage in _RESISTANCE_STAGES:
-                    self._constant[stage, index, action] = known
-            output, findings = known
-            log.findings += findings
-            results.append(None if output is None else self._numbers(choice.method, output, log))
-        stand_in = next((result for result in results if result is not None), None)
-        if stand_in is None:
-            raise Exhausted
-        filled = [{**(defaults or {}), **(result or stand_in)} for result in results]
-        return {name: stack([own[name] for own in filled], axis_of(stage)) for name in filled[0]}
+            outcome = self._speed_independent.get((stage, index, action))
+            if outcome is None:
+                method_inputs = inputs(index) if callable(inputs) else inputs
+                outcome = _call(choice, index, action, method_inputs, returns, shape, log)
+                if stage in _REPEATED_STAGES and not choice.method.depends_on_speed:
+                    self._speed_independent[stage, index, action] = outcome
+            log.findings += outcome.findings
+            if outcome.output is None:
+                results.append(None)
+            else:
+                _record(stage, outcome.output, log)
+                results.append({**(defaults or {}), **self._scattered(stage, outcome.output)})
+        return returns(**_side_by_side(results, axis_of(stage)))  # type: ignore[arg-type]
 
-    def _numbers(self, method: Method, output: Output, log: Log) -> dict[str, Array]:
-        stage, numbers = method.stage, output.arrays()
-        if isinstance(method, FormFactor) and method.scale_slope:
-            numbers["ship"] = numbers["ship"] + method.scale_slope * (self.base.case.scale - 1)
-        if output.details:
-            log.details[stage] = output.details
-        if isinstance(output, Estimate) and output.scatter is not None:
-            log.regressions.add(stage)
-            for name in output.scattered if stage in self.deviates else ():
-                numbers[name] = numbers[name] + self.deviates[stage] * output.scatter
-        return numbers
+    def input_shape(self, stage: str | None, speed_count: int) -> tuple[int, ...]:
+        """The largest shape that this stage's inputs can have; with None, that of all stages.
 
-    def friction(self, flow: Flow, log: Log) -> Array:
-        inputs = extend(self.base, FrictionInput, flow=flow)
-        return self.run("friction_line", inputs, Friction, flow.speed.size, log)["cf"]
+        The propulsion methods are taken one at a time, so their axis has length 1.
+        """
+        earlier = set(STAGES if stage is None else STAGES[: STAGES.index(stage)])
+        if stage in _STAGES_WITH_AIR_AXIS:
+            earlier.add("air_and_transom")
+        earlier.discard("propulsion_point")
+        sizes = [len(self.grid[name]) if name in earlier else 1 for name in STAGES]
+        return (self.samples, *sizes, speed_count)
 
-    def _flows(self, model_speed: Array, test: HullTest, log: Log) -> FormFactorInput:
-        def friction_line(flow: Flow) -> Array:
-            with _faults_only(log) as aside:
-                return self.friction(flow, aside)
-
-        def model_drag(speed: Array, test: HullTest) -> Array:
-            with _faults_only(log) as aside:
-                return self._model_drag(speed, test, aside)
-
-        case = self.base.case
-        model_flow = case.model_flow(model_speed, test)
-        ship_flow = case.ship_flow(model_speed * case.speed_scale)
-        return extend(
-            self.base,
-            FormFactorInput,
-            model_flow=model_flow,
-            ship_flow=ship_flow,
-            model_frontal_area=test.frontal_area,
-            cf_model=self.friction(model_flow, log),
-            cf_ship=self.friction(ship_flow, log),
-            friction_line=friction_line,
-            model_drag=model_drag,
-        )
-
-    def _model_drag(self, speed: Array, test: HullTest, log: Log) -> Array:
-        """X_M before k is known, so with k and ΔC_F at zero."""
-        for known_speed, known_test, drag, known_log in self._drags:
-            if known_test is test and np.array_equal(known_speed, speed):
-                log.add(known_log)
-                return drag
-        x = extend(self._flows(speed, test, log), AirInput, k_model=0, k_ship=0, delta_cf=0)
-        drag = attrs.evolve(self, constant={}).run(_AIR, x, Drag, speed.size, log)["model"]
-        self._drags.append((speed, test, drag := drag if drag.any() else frozen(0), log))
-        return drag
-
-    def coefficients(self, model_speed: Array, test: HullTest, log: Log) -> Coefficients:
-        """Friction line, form factor, roughness, air and transom, and correlation, in turn."""
-        speeds = np.size(model_speed)
-        x: Inputs = self._flows(model_speed, test, log)
-        k = self.run("form_factor", x, FormFactors, speeds, log)
-        x = extend(x, RoughnessInput, k_model=k["model"], k_ship=k["ship"])
-        x = extend(x, AirInput, delta_cf=self.run("roughness", x, Allowance, speeds, log)["value"])
-        drag = self.run("air_and_transom", x, Drag, speeds, log)
-        x = extend(x, CorrelationInput, x_model=drag["model"], x_ship=drag["ship"])
-        c_a = self.run("correlation", x, Allowance, speeds, log)["value"]
-        return extend(x, Coefficients, c_a=c_a)
+    def _scattered(self, stage: str, output: Output) -> dict[str, Array]:
+        """The output's numeric fields, with the Monte Carlo scatter of a regression added."""
+        fields = output.arrays()
+        if stage in self.deviates and isinstance(output, Regressed) and output.scatter is not None:
+            for name in output.scattered:
+                fields[name] = fields[name] + self.deviates[stage] * output.scatter
+        return fields
 
 
-@contextmanager
-def _faults_only(log: Log) -> Iterator[Log]:
-    """A log for work at other speeds, of which only the faults count."""
-    aside = Log()
-    try:
-        yield aside
-    finally:
-        log.add_faults(aside)
+def _call(
+    choice: Choice,
+    index: int,
+    action: Action,
+    inputs: Inputs,
+    returns: type[Output],
+    shape: tuple[int, ...],
+    log: Log,
+) -> _Outcome:
+    """Call the method with this index in its stage, and limit its findings to that index."""
+    count_before = len(log.findings)
+    output, findings = attempt(choice, action, inputs, returns, shape)
+    # A method may call other stages, as a fit calls the friction line. Their faults are its faults.
+    nested_faults = log.take_findings_after(count_before)
+    position = {choice.method.stage: index}
+    return _Outcome(output, [finding.pinned(position) for finding in (*nested_faults, *findings)])
 
 
-def _for_air_method(inputs: Inputs, index: int) -> Inputs:
-    """Of the values that already have the air stage's axis, this method's own."""
-    own = {}
-    for name in ("k_model", "k_ship", "delta_cf"):
-        values = getattr(inputs, name)
-        if padded(values.shape)[axis_of(_AIR)] > 1:
-            own[name] = values.reshape(padded(values.shape)).take([index], axis_of(_AIR))
-    return attrs.evolve(inputs, **own) if own else inputs
+def _record(stage: str, output: Output, log: Log) -> None:
+    if output.details:
+        log.details[stage] = output.details
+    if isinstance(output, Regressed) and output.scatter is not None:
+        log.regressions.add(stage)
+
+
+def _side_by_side(results: list[dict[str, Array] | None], axis: int) -> dict[str, Array]:
+    """Each field of the methods' results, stacked. None stands for a method that failed."""
+    stand_in = next((fields for fields in results if fields is not None), None)
+    if stand_in is None:
+        raise NoMethodWorks
+    filled = [fields or stand_in for fields in results]
+    return {name: stack([fields[name] for fields in filled], axis) for name in stand_in}
+
+
+def stack(arrays: list[Array], axis: int) -> Array:
+    """The arrays side by side on this axis; or only the first, if they are all equal.
+
+    An axis that stays of length 1 saves every later stage the work of repeating itself.
+    """
+    first = arrays[0]
+    if all(array is first or _equal(array, first) for array in arrays):
+        return first
+    shapes = {padded(array.shape) for array in arrays}
+    shape = [max(sizes) for sizes in zip(*shapes, strict=True)]
+    shape[axis] = len(arrays)
+    stacked = np.empty(shape)
+    for index, array in enumerate(arrays):
+        stacked[on_axis(axis, index)] = array
+    return stacked
+
+
+def on_axis(axis: int, index: int) -> tuple[slice, ...]:
+    """The index that selects one place on an axis, and keeps that axis."""
+    return (*[slice(None)] * axis, slice(index, index + 1))
+
+
+def _equal(first: Array, second: Array) -> bool:
+    return bool(first.flat[0] == second.flat[0] and (first == second).all())

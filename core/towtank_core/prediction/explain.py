@@ -1,189 +1,227 @@
 """Every intermediate of a prediction, laid out as in a tank report."""
 
-from collections.abc import Callable, Iterator
-from typing import TypeAlias
+from collections.abc import Iterator
+from typing import TypedDict
 
 import attrs
 import numpy as np
 
 from towtank_core.chain.recipe import Recipe
-from towtank_core.chain.trace import TowedTrace, Trace
-from towtank_core.chain.wakes import factors_of
-from towtank_core.numerics.arrays import KNOT, Array, Value
+from towtank_core.chain.trace import Trace
+from towtank_core.numerics.arrays import KNOT, Array
+from towtank_core.prediction.points import by_speed
+from towtank_core.stages import screw
+from towtank_core.stages.terms import Term
 
-_Row: TypeAlias = tuple[str, Value]
-_Section: TypeAlias = tuple[str, list[_Row]]
+
+class StepDict(TypedDict):
+    section: str
+    symbol: str
+    label: str
+    values: list[float]
 
 
 @attrs.frozen(eq=False)
 class Step:
-    """One line: "symbol [unit] = formula", with its value at each speed."""
+    """One line of the calculation, with its value at each speed.
+
+    Attributes:
+        label: The whole line, as "symbol [unit] = formula".
+    """
 
     section: str
     label: str
     values: Array
+    symbol: str
 
-    @property
-    def symbol(self) -> str:
-        return _symbol(self.label)
+    def to_dict(self) -> StepDict:
+        return {
+            "section": self.section,
+            "symbol": self.symbol,
+            "label": self.label,
+            "values": self.values.tolist(),
+        }
 
 
-def _symbol(label: str) -> str:
-    return label.split(" = ")[0].split(" [")[0].split(", ")[0]
+def explain(trace: Trace, recipe: Recipe, ship_speed: Array) -> list[Step]:
+    sections = _resistance_sections(trace, recipe)
+    if trace.propulsion is not None:
+        sections |= _propulsion_sections(trace, recipe)
+    steps = []
+    for title, terms in sections.items():
+        for term in terms:
+            values = by_speed(term.value, ship_speed).astype(np.float64)
+            steps.append(Step(title, term.label, values, term.symbol))
+    return steps
 
 
-def explain(trace: TowedTrace, recipe: Recipe, speeds: int) -> list[Step]:
-    at, labels, table = (
-        trace.coefficients,
-        recipe.labels(),
-        trace.coefficients.case.section_of(trace.test),
-    )
+def _title(recipe: Recipe, stage: str) -> str:
+    return f"{stage} = {recipe.choices[stage].label}"
 
-    def stage(name: str, *rows: _Row) -> _Section:
-        return f"{name} = {labels[name]}", [*trace.log.details.get(name, {}).items(), *rows]
 
-    towed = at.case.resistance
-    basis = f"with the model in the water of [{table}]"
+def _details(trace: Trace, stage: str) -> list[Term]:
+    details = trace.log.details.get(stage, {})
+    return [Term.from_detail(label, value) for label, value in details.items()]
+
+
+def _resistance_sections(trace: Trace, recipe: Recipe) -> dict[str, list[Term]]:
+    x = trace.coefficients
+    results_by_stage = {
+        "friction_line": [Term.of("C_FM", x.cf_model), Term.of("C_FS", x.cf_ship)],
+        "form_factor": [Term.of("k_M", x.k_model), Term.of("k_S", x.k_ship)],
+        "roughness": [Term.of("ΔC_F", x.delta_cf)],
+        "air_and_transom": [Term.of("X_M", x.x_model), Term.of("X_S", x.x_ship)],
+        "correlation": [Term.of("C_A", x.c_a)],
+    }
+    sections = {"Conditions": list(_conditions(trace))}
+    for stage, results in results_by_stage.items():
+        sections[_title(recipe, stage)] = _details(trace, stage) + results
+    towed = x.case.resistance
     if towed is not None and towed.estimator:
         basis = f"of a model that follows the estimate {towed.estimator}"
-    sections = [
-        ("Conditions", list(_conditions(trace))),
-        stage("friction_line", ("C_FM", at.cf_model), ("C_FS", at.cf_ship)),
-        stage("form_factor", ("k_M", at.k_model), ("k_S", at.k_ship)),
-        stage("roughness", ("ΔC_F", at.delta_cf)),
-        stage("air_and_transom", ("X_M", at.x_model), ("X_S", at.x_ship)),
-        stage("correlation", ("C_A", at.c_a)),
-        (f"Resistance, {basis}", list(_resistance(trace))),
-        *(_propulsion(trace, stage, table) if isinstance(trace, Trace) else ()),
-    ]
-    return [
-        Step(section, label, np.broadcast_to(np.ravel(value), (speeds,)).astype(np.float64))
-        for section, rows in sections
-        for label, value in rows
-    ]
-
-
-def _propulsion(trace: Trace, stage: Callable[..., _Section], table: str) -> list[_Section]:
-    analysis, wake = trace.analysis, trace.wake
-    told = {_symbol(label) for label in trace.log.details.get("propulsion_point", {})}
-    always = [("t", analysis.thrust_deduction), ("η_R", analysis.relative_rotative_efficiency)]
-    title, factors = stage("propulsion_point", *(row for row in always if row[0] not in told))
-    wakes: list[_Row] = [("w_M", wake.model), ("w_S", wake.ship)] if wake.known.all() else []
-    wakes.append(("(1 − w_S)/(1 − w_M)", (1 - wake.ship) / (1 - wake.model)))
-    on_ship = factors_of(trace.demand.analysis).values()
-    wakes += [
-        (f"{scaled}, used from here on in the place of {symbol}", ship)
-        for scaled, (symbol, model), ship in zip(("t_S", "η_RS"), always, on_ship, strict=True)
-        if (ship != model).any()
-    ]
-    return [
-        (f"{title}, from {'the estimated ' * bool(trace.test.estimator)}[{table}]", factors),
-        stage("wake_scaling", *wakes),
-        stage(
-            "propeller_scaling",
-            ("ΔK_T = K_T − K_TS", trace.shift.delta_kt),
-            ("ΔK_Q = K_Q − K_QS", trace.shift.delta_kq),
-        ),
-        ("Ship's operating point", list(_operating_point(trace))),
-        ("Trial prediction", list(_trial_prediction(trace))),
-    ]
-
-
-def _conditions(trace: TowedTrace) -> Iterator[_Row]:
-    at = trace.coefficients
-    case, model, ship = at.case, at.model_flow, at.ship_flow
-    yield "V_S [kn]", ship.speed / KNOT
-    yield "V_S [m/s]", ship.speed
-    yield "λ", case.scale
-    yield "V_M [m/s] = V_S/√λ", model.speed
-    yield "L [m], waterline", ship.length
-    yield "S [m²]", case.hull.wetted_surface
-    if case.propeller is not None:
-        yield "D [m]", case.screw.diameter
-        yield "N_P", case.screw.count
-    yield "ρ_M [kg/m³]", model.density
-    yield "ν_M [m²/s]", model.fluid.viscosity
-    yield "ρ_S [kg/m³]", ship.density
-    yield "ν_S [m²/s]", ship.fluid.viscosity
-    yield "Fr = V_S/√(g L)", ship.froude_number
-    yield "Re_M = V_M L/(λ ν_M)", model.reynolds_number
-    yield "Re_S = V_S L/ν_S", ship.reynolds_number
-
-
-def _resistance(trace: TowedTrace) -> Iterator[_Row]:
-    at, (on_model, on_ship) = trace.coefficients, trace.appendages
-    q = at.model_dynamic_force
-    total_model = trace.residuary + at.model_part + on_model
-    appended = at.case.appended_resistance is not None
-    extras = [
-        row
-        for row in (
-            ("C_BK = (S_BK/S) [(1+k) C_FS + ΔC_F + C_A]", at.bilge_keels),
-            ("C_APPS = drag_kept C_APP", on_ship),
-            ("C_LA = Σ (S_APP/S) [(1+k₂) C_FS + ΔC_F + C_A]", at.listed_appendages),
-            ("C_foul = rate · days · (1+k) C_FS", at.fouling),
-        )
-        if row[1].any()
-    ]
-    yield "q [N] = ½ ρ_M (S/λ²) V_M²", q
-    yield "R_TM [N]", q * total_model
-    yield "C_TM = R_TM/q", total_model
-    if appended:
-        yield "C_APP = appended C_R − bare C_R", on_model
-    yield "C_R = C_TM − (1+k) C_FM − X_M" + " − C_APP" * appended, trace.residuary
-    yield from extras
-    added = "".join(f" + {label.split()[0]}" for label, _ in extras)
-    yield f"C_TS = C_R + (1+k) C_FS + ΔC_F + C_A + X_S{added}", trace.total_ship
-    yield "F_D [N] = q (C_TM − C_TS)", q * (total_model - trace.total_ship)
-    yield "R_TS [kN] = ½ ρ_S S V_S² C_TS", trace.resistance / 1e3
-    yield "P_E [kW] = R_TS V_S", trace.resistance * at.ship_flow.speed / 1e3
-
-
-def _operating_point(trace: Trace) -> Iterator[_Row]:
-    demand, point, corrections = trace.demand, trace.point, trace.corrections
-    j, behind = point.advance_ratio, demand.curves.behind_hull
-    kt, kq = demand.curves.thrust_coefficient(j), demand.curves.torque_coefficient(j)
-    by_torque = trace.analysis.identity == "torque"
-    pull, share = "R_TS", "1 − w_S"
-    if corrections.delta_cfc.any() or corrections.delta_wc.any():
-        yield "ΔC_FC", corrections.delta_cfc
-        yield "Δw_C", corrections.delta_wc
-        pull, share = "R_TS (1 + ΔC_FC/C_TS)", "1 − w_S + Δw_C"
-    yield f"T_S [kN] = {pull}/(1 − t)", demand.thrust / 1e3
-    yield f"V_A [m/s] = V_S ({share})" + "/(1 − w_M)" * behind, demand.inflow
-    yield (
-        f"K_T/J² = T_S/({'η_R ' * by_torque}N_P ρ_S D² V_A²)",
-        demand.reduced_thrust / demand.inflow**2,
-    )
-    yield "J_TS, on the " + ("behind-hull curves" if behind else "ship's curves"), j
-    yield "K_TS", kt
-    yield "K_QS", kq
-    if not behind:
-        yield "η_O = J K_T/(2π K_Q)", j * kt / (2 * np.pi * kq)
-        yield (
-            "η_H = (1 − t)/(1 − w_S)",
-            (1 - demand.analysis.thrust_deduction) / (1 - trace.wake.ship),
-        )
-    yield "n_S [1/s] = V_A/(J D)", point.revolutions
-    yield "P_D [kW] = N_P 2π ρ_S n³ D⁵ K_QS" + "/η_R" * (not by_torque), point.delivered_power / 1e3
-    yield (
-        "η_D = P_E/P_D",
-        trace.resistance * trace.coefficients.ship_flow.speed / point.delivered_power,
-    )
-
-
-def _trial_prediction(trace: Trace) -> Iterator[_Row]:
-    corrections, case = trace.corrections, trace.coefficients.case
-    yield "C_P", corrections.c_p
-    yield "P_DT [kW] = C_P P_D", trace.delivered_power / 1e3
-    if corrections.power_identity.any():
-        yield "C_NP", corrections.c_n
-        j = corrections.c_n * trace.demand.inflow / (trace.revolutions * case.screw.diameter)
-        yield "J_P, at which the curves absorb P_DT", j
-        yield "n_T [rpm] = 60 C_NP V_A/(J_P D)", 60 * trace.revolutions
     else:
-        yield "C_N", corrections.c_n
-        yield "n_T [rpm] = 60 C_N n_S", 60 * trace.revolutions
+        basis = f"with the model in the water of [{x.case.section_of(trace.test)}]"
+    sections[f"Resistance, {basis}"] = list(_resistance(trace))
+    return sections
+
+
+def _propulsion_sections(trace: Trace, recipe: Recipe) -> dict[str, list[Term]]:
+    table = f"[{trace.coefficients.case.section_of(trace.test)}]"
+    if trace.test.estimator:
+        table = f"the estimated {table}"
+    shift = trace.propelled.shift
+    shifts = [
+        Term.of("ΔK_T", shift.delta_kt, formula="K_T − K_TS"),
+        Term.of("ΔK_Q", shift.delta_kq, formula="K_Q − K_QS"),
+    ]
+    sections = {
+        f"{_title(recipe, 'propulsion_point')}, from {table}": _model_analysis(trace),
+        _title(recipe, "wake_scaling"): [*_details(trace, "wake_scaling"), *_wakes(trace)],
+    }
+    if trace.propelled.analysis.has_curves:
+        sections[_title(recipe, "propeller_scaling")] = [
+            *_details(trace, "propeller_scaling"),
+            *shifts,
+        ]
+    sections["Ship's operating point"] = list(_operating_point(trace))
+    sections["Trial prediction"] = list(_trial_prediction(trace))
+    return sections
+
+
+def _conditions(trace: Trace) -> Iterator[Term]:
+    case = trace.coefficients.case
+    model, ship = trace.coefficients.model_flow, trace.coefficients.ship_flow
+    yield Term.of("V_S", ship.speed / KNOT, unit="kn")
+    yield Term.of("V_S", ship.speed, unit="m/s")
+    yield Term.of("λ", case.scale)
+    yield Term.of("V_M", model.speed, unit="m/s", formula="V_S/√λ")
+    yield Term.of("L", ship.length, unit="m", remark="waterline")
+    yield Term.of("S", case.hull.wetted_surface, unit="m²")
+    if case.propeller is not None:
+        yield Term.of("D", case.screw.diameter, unit="m")
+        yield Term.of("N_P", case.screw.count)
+    yield Term.of("ρ_M", model.density, unit="kg/m³")
+    yield Term.of("ν_M", model.fluid.viscosity, unit="m²/s")
+    yield Term.of("ρ_S", ship.density, unit="kg/m³")
+    yield Term.of("ν_S", ship.fluid.viscosity, unit="m²/s")
+    yield Term.of("Fr", ship.froude_number, formula="V_S/√(g L)")
+    yield Term.of("Re_M", model.reynolds_number, formula="V_M L/(λ ν_M)")
+    yield Term.of("Re_S", ship.reynolds_number, formula="V_S L/ν_S")
+
+
+def _resistance(trace: Trace) -> Iterator[Term]:
+    x = trace.coefficients
+    model_appendages, ship_appendages = trace.appendages
+    q = x.model_dynamic_force
+    total_model = trace.residuary + x.model_part + model_appendages
+    yield Term.of("q", q, unit="N", formula="½ ρ_M (S/λ²) V_M²")
+    yield Term.of("R_TM", q * total_model, unit="N")
+    yield Term.of("C_TM", total_model, formula="R_TM/q")
+
+    residuary_formula = "C_TM − (1+k) C_FM − X_M"
+    if x.case.appended_resistance is not None:
+        yield Term.of("C_APP", model_appendages, formula="appended C_R − bare C_R")
+        residuary_formula += " − C_APP"
+    yield Term.of("C_R", trace.residuary, formula=residuary_formula)
+
+    total_formula = "C_R + (1+k) C_FS + ΔC_F + C_A + X_S"
+    for symbol, value, formula in (
+        ("C_BK", x.bilge_keels, "(S_BK/S) [(1+k) C_FS + ΔC_F + C_A]"),
+        ("C_APPS", ship_appendages, "drag_kept C_APP"),
+        ("C_LA", x.listed_appendages, "Σ (S_APP/S) [(1+k₂) C_FS + ΔC_F + C_A]"),
+        ("C_foul", x.fouling, "rate · days · (1+k) C_FS"),
+    ):
+        if value.any():
+            yield Term.of(symbol, value, formula=formula)
+            total_formula += f" + {symbol}"
+    yield Term.of("C_TS", trace.total_ship, formula=total_formula)
+    yield Term.of("F_D", q * (total_model - trace.total_ship), unit="N", formula="q (C_TM − C_TS)")
+    yield Term.of("R_TS", trace.resistance / 1e3, unit="kN", formula="½ ρ_S S V_S² C_TS")
+    yield Term.of("P_E", trace.resistance * x.ship_flow.speed / 1e3, unit="kW", formula="R_TS V_S")
+
+
+def _model_analysis(trace: Trace) -> list[Term]:
+    """The method's details, and t and η_R if they are not among them."""
+    analysis = trace.propelled.analysis
+    terms = _details(trace, "propulsion_point")
+    symbols = {term.symbol for term in terms}
+    if "t" not in symbols:
+        terms.append(Term.of("t", analysis.thrust_deduction))
+    if "η_R" not in symbols:
+        terms.append(Term.of("η_R", analysis.relative_rotative_efficiency))
+    return terms
+
+
+def _wakes(trace: Trace) -> Iterator[Term]:
+    wake = trace.propelled.wake
+    model, ship = trace.propelled.analysis, trace.propelled.demand.analysis
+    if wake.known.all():
+        yield Term.of("w_M", wake.model)
+        yield Term.of("w_S", wake.ship)
+    yield Term.of("(1 − w_S)/(1 − w_M)", (1 - wake.ship) / (1 - wake.model))
+    in_the_place_of = "used from here on in the place of"
+    if (ship.thrust_deduction != model.thrust_deduction).any():
+        yield Term.of("t_S", ship.thrust_deduction, remark=f"{in_the_place_of} t")
+    if (ship.relative_rotative_efficiency != model.relative_rotative_efficiency).any():
+        yield Term.of("η_RS", ship.relative_rotative_efficiency, remark=f"{in_the_place_of} η_R")
+
+
+def _operating_point(trace: Trace) -> Iterator[Term]:
+    propulsion, corrections = trace.propelled, trace.corrections
+    demand, point = propulsion.demand, propulsion.point
+    resistance, inflow = "R_TS", "V_S (1 − w_S)"
+    if corrections.delta_cfc.any() or corrections.delta_wc.any():
+        yield Term.of("ΔC_FC", corrections.delta_cfc)
+        yield Term.of("Δw_C", corrections.delta_wc)
+        resistance, inflow = "R_TS (1 + ΔC_FC/C_TS)", "V_S (1 − w_S + Δw_C)"
+    if screw.is_behind_hull(demand.analysis):
+        inflow += "/(1 − w_M)"
+    yield Term.of("T_S", demand.thrust / 1e3, unit="kN", formula=f"{resistance}/(1 − t)")
+    yield Term.of("V_A", demand.inflow, unit="m/s", formula=inflow)
+    for label, value in point.details.items():
+        yield Term.from_detail(label, value)
+    if demand.analysis.has_curves and point.advance_ratio is not None:
+        yield from screw.operating_terms(demand, point, propulsion.wake.ship)
+    else:
+        yield Term.of("n_S", point.revolutions, unit="1/s")
+        yield Term.of("P_D", point.delivered_power / 1e3, unit="kW")
+    effective_power = trace.resistance * trace.coefficients.ship_flow.speed
+    yield Term.of("η_D", effective_power / point.delivered_power, formula="P_E/P_D")
+
+
+def _trial_prediction(trace: Trace) -> Iterator[Term]:
+    propulsion, corrections, case = trace.propelled, trace.corrections, trace.coefficients.case
+    power, revolutions = propulsion.delivered_power, propulsion.revolutions
+    yield Term.of("C_P", corrections.c_p)
+    yield Term.of("P_DT", power / 1e3, unit="kW", formula="C_P P_D")
+    if corrections.power_identity.any():
+        j = corrections.c_n * propulsion.demand.inflow / (revolutions * case.screw.diameter)
+        yield Term.of("C_NP", corrections.c_n)
+        yield Term.of("J_P", j, remark="at which the curves absorb P_DT")
+        yield Term.of("n_T", 60 * revolutions, unit="rpm", formula="60 C_NP V_A/(J_P D)")
+    else:
+        yield Term.of("C_N", corrections.c_n)
+        yield Term.of("n_T", 60 * revolutions, unit="rpm", formula="60 C_N n_S")
     for kind in ("P_S", "P_B"):
         efficiency = case.efficiency(kind)
-        yield f"{kind} [kW] = P_DT/{efficiency:g}", trace.delivered_power / efficiency / 1e3
+        yield Term.of(kind, power / efficiency / 1e3, unit="kW", formula=f"P_DT/{efficiency:g}")

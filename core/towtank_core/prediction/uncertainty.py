@@ -1,20 +1,23 @@
-"""Carry measurement errors and the regressions' scatter through the chain by Monte Carlo."""
+"""Take measurement errors and the regressions' scatter through the chain by Monte Carlo."""
 
-from collections.abc import Collection
-from typing import Annotated, Any
+from collections.abc import Collection, Mapping, Sequence
+from typing import Annotated, NotRequired, TypedDict
 
+import attrs
 import numpy as np
 from pydantic import Field
 
 from towtank_core.case.model import Case
-from towtank_core.chain.evaluation import Evaluation, TowedEvaluation, evaluate, evaluate_towed
-from towtank_core.chain.reach import resistance_only
+from towtank_core.chain.evaluation import evaluate_scope
+from towtank_core.chain.findings import faults_among
 from towtank_core.chain.recipe import Recipe
+from towtank_core.chain.scope import Scope
 from towtank_core.chain.spot_checks import ELEMENTWISE, agree
 from towtank_core.errors import InputError, PredictionError, check_count
 from towtank_core.notes import Note
 from towtank_core.numerics.arrays import KNOT, Array
 from towtank_core.prediction.perturbation import Sampler, sources_of
+from towtank_core.prediction.tracing import checked_trace
 from towtank_core.settings import Settings
 
 _INTERVAL = (0.025, 0.975)
@@ -27,112 +30,173 @@ class Sampling(Settings):
     seed: Annotated[int, Field(ge=0)] = 0
 
 
+class IntervalDict(TypedDict):
+    low: float
+    high: float
+    std: float
+
+
+class IntervalsDict(TypedDict):
+    """The intervals at one speed. Without propulsion they are of the last two figures."""
+
+    speed_knots: float
+    delivered_power_kW: IntervalDict | None
+    brake_power_kW: IntervalDict | None
+    rpm: IntervalDict | None
+    resistance_kN: NotRequired[IntervalDict]
+    effective_power_kW: NotRequired[IntervalDict]
+
+
+class SourceDict(TypedDict):
+    """A source's variance alone, over the sum of the variances of all sources alone."""
+
+    source: str
+    power_share: float
+    rpm_share: float | None
+
+
+class UncertaintyDict(TypedDict):
+    samples: int
+    seed: int
+    points: list[IntervalsDict]
+    dominant: str | None
+    sources: list[SourceDict]
+
+
+@attrs.frozen(eq=False)
+class _MonteCarlo:
+    """One recipe at some speeds. `regressions` gives the stage of each source that is one."""
+
+    scope: Scope
+    ship_speed: Array
+    seed: int
+    regressions: Mapping[str, str]
+
+    def run(self, sources: Collection[str], count: int) -> list[Array]:
+        """`Evaluation.arrays` on the axes (sample, speed), with only these sources of error."""
+        sampler = Sampler(self.scope.case, count, self.seed, sources)
+        deviates = {
+            stage: sampler.normal(source)
+            for source, stage in self.regressions.items()
+            if source in sources
+        }
+        scope = attrs.evolve(self.scope, case=sampler.perturbed())
+        evaluation = evaluate_scope(scope, self.ship_speed, samples=count, deviates=deviates)
+        results = [values.reshape(count, -1) for values in evaluation.arrays]
+        if faults := faults_among(evaluation.findings):
+            failed = np.isnan(results[0]).any(axis=1).sum()
+            raise PredictionError(
+                f"{failed} of {count} Monte Carlo samples have no result, so an interval would "
+                f"mislead: {faults[0].text_at(self.ship_speed)}"
+            )
+        return results
+
+    def variances(self, source: str, count: int) -> Array:
+        """The relative variance that one source causes in each result, averaged over speed."""
+        relative = [values / values.mean(axis=0) for values in self.run([source], count)]
+        return np.array([values.var(axis=0).mean() for values in relative])
+
+
 def propagate(
     case: Case, recipe: Recipe, ship_speed: Array, sampling: Sampling
-) -> tuple[dict[str, Any], list[Note]]:
-    """95 % intervals, and each source's share: its variance alone over the sum of all alone."""
+) -> tuple[UncertaintyDict, list[Note]]:
+    """The 95 % intervals, and each source's share of the variance."""
     check_count("samples times speeds", sampling.samples * len(ship_speed), _MOST_POINTS)
-    towed = resistance_only(case, recipe.grid()) is not None
-    trace = (evaluate_towed if towed else evaluate)(case, recipe.grid(), ship_speed).trace
-    assert trace is not None
+    scope = Scope.of(case, recipe.grid())
+    trace = checked_trace(evaluate_scope(scope, ship_speed), ship_speed)
     regressions = {f"{stage} regression": stage for stage in sorted(trace.log.regressions)}
-    measured = sources_of(case)
-    if not measured and not regressions:
+    sources = [*sources_of(case), *regressions]
+    if not sources:
         raise InputError(
             f"{case.name}: states no uncertainty, and this recipe has no regression with a known "
             "scatter; add a section such as\n[uncertainty]\n"
             "resistance = { bias = 0.005, scatter = 0.003 }"
         )
 
-    def sample(active: Collection[str], count: int = sampling.samples) -> list[Array]:
-        sampler = Sampler(case, count, sampling.seed, active)
-        deviates = {
-            stage: sampler.normal(name) for name, stage in regressions.items() if name in active
-        }
-        arguments = sampler.perturbed(), recipe.grid(), ship_speed
-        result: Evaluation | TowedEvaluation
-        if towed:
-            result = evaluate_towed(*arguments, samples=count, deviates=deviates)
-            results = [result.effective_power]
-        else:
-            result = evaluate(*arguments, samples=count, deviates=deviates)
-            results = [result.delivered_power, result.revolutions]
-        power = results[0].reshape(count, -1)
-        if fault := next((found for found in result.findings if found.is_fault), None):
-            raise PredictionError(
-                f"{np.isnan(power).any(axis=1).sum()} of {count} Monte Carlo samples "
-                f"have no result, so an interval would mislead: {fault.text_at(ship_speed)}"
-            )
-        return [values.reshape(power.shape) for values in results]
+    monte_carlo = _MonteCarlo(scope, ship_speed, sampling.seed, regressions)
+    variances = {source: monte_carlo.variances(source, sampling.samples) for source in sources}
+    results = monte_carlo.run(sources, sampling.samples)
+    _check_first_sample(monte_carlo, recipe, sources, results[0])
 
-    sources = [*measured, *regressions]
-    alone = {
-        source: [(v / v.mean(axis=0)).var(axis=0).mean() for v in sample([source])]
-        for source in sources
-    }
-    power, *revolutions = sample(sources)
-    foreign = [f"{stage}={c.label}" for stage, c in recipe.choices.items() if not c.shipped]
-    if foreign and not agree(power[:1], sample(sources, 1)[0]):
+    without_effect = [source for source in sources if variances[source].max() < _NO_EFFECT**2]
+    shares = _shares(variances)
+    largest = shares[0]["source"]
+    uncertainty = UncertaintyDict(
+        samples=sampling.samples,
+        seed=sampling.seed,
+        points=[
+            _intervals(scope, float(speed), [values[:, index] for values in results])
+            for index, speed in enumerate(ship_speed)
+        ],
+        dominant=None if largest in without_effect else largest,
+        sources=shares,
+    )
+    return uncertainty, _limitations(case, without_effect)
+
+
+def _check_first_sample(
+    monte_carlo: _MonteCarlo, recipe: Recipe, sources: Sequence[str], power: Array
+) -> None:
+    """A third party's method that reduces over its arrays would mix the samples."""
+    third_party = [
+        f"{stage}={choice.label}" for stage, choice in recipe.choices.items() if not choice.shipped
+    ]
+    if third_party and not agree(power[:1], monte_carlo.run(sources, 1)[0]):
         raise PredictionError(
-            f"{' or '.join(foreign)}: gives other results among many samples than for one alone; "
-            f"{ELEMENTWISE}"
+            f"{' or '.join(third_party)}: gives other results among many samples than for one "
+            f"alone; {ELEMENTWISE}"
         )
-    notes = (
-        []
-        if measured
-        else [
-            Note(
-                "estimated_input",
-                "the case states no [uncertainty], so the intervals hold only the "
-                "regressions' scatter",
-            )
-        ]
+
+
+def _shares(variances: Mapping[str, Array]) -> list[SourceDict]:
+    """Largest share of the power's variance first."""
+    totals = np.maximum(np.sum(list(variances.values()), axis=0), _NO_EFFECT)
+    shares = []
+    for source in sorted(variances, key=lambda source: -variances[source][0]):
+        power_share, *rpm_shares = (variances[source] / totals).tolist()
+        rpm_share = rpm_shares[0] if rpm_shares else None
+        shares.append(SourceDict(source=source, power_share=power_share, rpm_share=rpm_share))
+    return shares
+
+
+def _intervals(scope: Scope, ship_speed: float, samples: Sequence[Array]) -> IntervalsDict:
+    power = samples[0]
+    point = IntervalsDict(
+        speed_knots=round(ship_speed / KNOT, 10),
+        delivered_power_kW=None,
+        brake_power_kW=None,
+        rpm=None,
     )
-    if idle := [source for source in sources if max(alone[source]) < _NO_EFFECT**2]:
-        notes.append(
-            Note("data_quality", f"without effect on this recipe's result: {', '.join(idle)}")
-        )
-    totals = np.maximum(np.sum(list(alone.values()), axis=0), _NO_EFFECT)
-    ranked = sorted(sources, key=lambda source: -alone[source][0])
-    results: dict[str, Array | None] = dict.fromkeys(
-        ("delivered_power_kW", "brake_power_kW", "rpm")
-    )
-    if towed:
-        results |= {"resistance_kN": power / ship_speed / 1e3, "effective_power_kW": power / 1e3}
+    if scope.has_propulsion:
+        point["delivered_power_kW"] = _interval(power / 1e3)
+        point["brake_power_kW"] = _interval(power / scope.case.efficiency("P_B") / 1e3)
+        point["rpm"] = _interval(samples[1] * 60)
     else:
-        results |= zip(
-            list(results),
-            (power / 1e3, power / case.efficiency("P_B") / 1e3, revolutions[0] * 60),
-            strict=True,
-        )
-    if estimated := [f"[{name}]" for name, table in case.tables().items() if table.estimator]:
-        notes.append(
-            Note(
-                "estimated_input",
-                f"the intervals leave out the error of the estimated {', '.join(estimated)}, which "
-                "is likely the largest",
-            )
-        )
-    document = {
-        **dict(sampling),
-        "points": [
-            {"speed_knots": round(float(speed / KNOT), 10)}
-            | {key: None if v is None else _summary(v[:, i]) for key, v in results.items()}
-            for i, speed in enumerate(ship_speed)
-        ],
-        "dominant": None if ranked[0] in idle else ranked[0],
-        "sources": [
-            {
-                "source": source,
-                "power_share": float(alone[source][0] / totals[0]),
-                "rpm_share": None if towed else float(alone[source][1] / totals[1]),
-            }
-            for source in ranked
-        ],
-    }
-    return document, notes
+        point["resistance_kN"] = _interval(power / ship_speed / 1e3)
+        point["effective_power_kW"] = _interval(power / 1e3)
+    return point
 
 
-def _summary(samples: Array) -> dict[str, float]:
+def _interval(samples: Array) -> IntervalDict:
     low, high = np.quantile(samples, _INTERVAL).tolist()
     return {"low": low, "high": high, "std": float(samples.std(ddof=1))}
+
+
+def _limitations(case: Case, without_effect: Sequence[str]) -> list[Note]:
+    notes = []
+    if not sources_of(case):
+        message = (
+            "the case states no [uncertainty], so the intervals hold only the regressions' scatter"
+        )
+        notes.append(Note("estimated_input", message))
+    if without_effect:
+        message = f"without effect on this recipe's result: {', '.join(without_effect)}"
+        notes.append(Note("data_quality", message))
+    estimated = [f"[{section}]" for section, table in case.tables().items() if table.estimator]
+    if estimated:
+        message = (
+            f"the intervals leave out the error of the estimated {', '.join(estimated)}, which "
+            "is likely the largest"
+        )
+        notes.append(Note("estimated_input", message))
+    return notes

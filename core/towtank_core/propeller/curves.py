@@ -157,5 +157,10 @@ def coefficients_of(
     n: Value, thrust: Value, torque: Value, diameter: float, density: Value
 ) -> tuple[Array, Array]:
     """K_T and K_Q of one propeller."""
-    unit_force = np.asarray(density * n**2 * diameter**4)
-    return thrust / unit_force, torque / (unit_force * diameter)
+    force = unit_thrust(n, diameter, density)
+    return thrust / force, torque / (force * diameter)
+
+
+def unit_thrust(n: Value, diameter: float, density: Value) -> Array:
+    """ρ n² D⁴ [N], the thrust at K_T = 1."""
+    return np.asarray(density * n**2 * diameter**4)

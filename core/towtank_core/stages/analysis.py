@@ -42,7 +42,7 @@ class AnalysisInput(Inputs):
         return drag, test.drag_kept * drag
 
     def model_resistance(self, speed: Array, test: HullTest) -> Array:
-        """R_M [N] with appendages, carried to the water of `test`."""
+        """R_M [N] with appendages, corrected to the water of `test`."""
         at = self.coefficients(speed, test)
         total = self.residuary(speed) + at.model_part + self.appendages(speed)[0]
         return at.model_dynamic_force * total

@@ -1,26 +1,28 @@
 """The eight abstract stages, in the order in which the chain runs them."""
 
 from abc import abstractmethod
-from typing import Annotated, ClassVar, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 import attrs
-import numpy as np
 from pydantic import Field, model_validator
 
 from towtank_core.case.model import Case
 from towtank_core.numerics.speeds import Coverage
+from towtank_core.stages import trials
 from towtank_core.stages.analysis import AnalysisInput
+from towtank_core.stages.estimators import Estimated, EstimateInput, Estimator
 from towtank_core.stages.inputs import (
     AirInput,
     CorrelationInput,
     FormFactorInput,
     FrictionInput,
+    Inputs,
     PropellerInput,
     RoughnessInput,
     WakeInput,
 )
 from towtank_core.stages.method import Method
-from towtank_core.stages.operating import OperatingInput, solve_operating_point
+from towtank_core.stages.operating import OperatingInput
 from towtank_core.stages.outputs import (
     Allowance,
     CurveShift,
@@ -29,11 +31,12 @@ from towtank_core.stages.outputs import (
     Friction,
     ModelAnalysis,
     OperatingPoint,
+    Output,
     TrialCorrections,
     Wake,
 )
-from towtank_core.stages.trials import TRIAL_STAGES
-from towtank_core.stages.waves import WavePower
+from towtank_core.stages.screw import solve_operating_point
+from towtank_core.stages.waves import WaveIncrease, WaveInput, WavePower
 
 
 class FrictionLine(Method):
@@ -99,7 +102,7 @@ class Correlation(Method):
     def corrections(self, x: CorrelationInput) -> TrialCorrections:
         """The options as they are. Override it for corrections that depend on the ship.
 
-        An option that the override does not read is applied on top of its result.
+        A correction that the override states is final. One that it leaves out is the option's.
         """
         return TrialCorrections(
             delta_cfc=self.delta_cfc,
@@ -108,27 +111,6 @@ class Correlation(Method):
             c_n=self.c_n if self.c_np is None else self.c_np,
             power_identity=self.c_np is not None,
         )
-
-    def _all_corrections(self, x: CorrelationInput) -> TrialCorrections:
-        own = found = self.corrections(x)
-        if not isinstance(own, TrialCorrections):
-            return own  # the guard says what is wrong with it
-        for option, field in Correlation.model_fields.items():
-            if (value := getattr(self, option)) == field.default:
-                continue
-            without = self.model_copy(update={option: field.default}).corrections(x).arrays()
-            if all(np.array_equal(without[name], kept) for name, kept in own.arrays().items()):
-                found = _on_top(found, option, value)
-        return found
-
-
-def _on_top(corrections: TrialCorrections, option: str, value: float) -> TrialCorrections:
-    if option == "c_np":
-        return attrs.evolve(corrections, c_n=corrections.c_n * value, power_identity=True)
-    own = getattr(corrections, option)
-    return attrs.evolve(
-        corrections, **{option: own * value if option in ("c_p", "c_n") else own + value}
-    )
 
 
 class PropulsionPoint(Method):
@@ -144,6 +126,7 @@ class PropulsionPoint(Method):
     def compute(self, x: AnalysisInput) -> ModelAnalysis: ...
 
     def operate(self, x: OperatingInput) -> OperatingPoint:
+        """The point on the screw's curves. Override it for a propulsor that has no K_T(J)."""
         return solve_operating_point(x)
 
 
@@ -170,20 +153,40 @@ class PropellerScaling(Method):
     def compute(self, x: PropellerInput) -> CurveShift: ...
 
 
-STAGE_CLASSES: dict[str, type[Method]] = {
-    base.stage: base
-    for base in (
-        FrictionLine,
-        FormFactor,
-        Roughness,
-        AirAndTransom,
-        Correlation,
-        PropulsionPoint,
-        WakeScaling,
-        PropellerScaling,
-        WavePower,
+@attrs.frozen
+class Stage:
+    """What a stage's methods derive from, receive and return, and which job they serve."""
+
+    base: type[Method]
+    receives: type[Inputs]
+    returns: type[Output] | type[Estimated]
+    job: Literal["recipe", "waves", "trial", "estimate"]
+
+
+# The stages of a recipe stand in the order in which the chain runs them.
+STAGE_TABLE: dict[str, Stage] = {
+    stage.base.stage: stage
+    for stage in (
+        Stage(FrictionLine, FrictionInput, Friction, "recipe"),
+        Stage(FormFactor, FormFactorInput, FormFactors, "recipe"),
+        Stage(Roughness, RoughnessInput, Allowance, "recipe"),
+        Stage(AirAndTransom, AirInput, Drag, "recipe"),
+        Stage(Correlation, CorrelationInput, Allowance, "recipe"),
+        Stage(PropulsionPoint, AnalysisInput, ModelAnalysis, "recipe"),
+        Stage(WakeScaling, WakeInput, Wake, "recipe"),
+        Stage(PropellerScaling, PropellerInput, CurveShift, "recipe"),
+        Stage(WavePower, WaveInput, WaveIncrease, "waves"),
+        Stage(trials.WindCoefficient, trials.WindInput, trials.WindDrag, "trial"),
+        Stage(trials.WaveResistance, trials.SeaInput, trials.AddedResistance, "trial"),
+        Stage(trials.WaterResistance, trials.WaterInput, trials.AddedResistance, "trial"),
+        Stage(trials.ShallowWater, trials.DepthInput, trials.DeepWater, "trial"),
+        Stage(Estimator, EstimateInput, Estimated, "estimate"),
     )
-} | {stage: base for stage, (base, _) in TRIAL_STAGES.items()}
-STAGES = tuple(
-    stage for stage in STAGE_CLASSES if stage not in (WavePower.stage, *TRIAL_STAGES)
-)  # of a recipe
+}
+STAGES = tuple(name for name, stage in STAGE_TABLE.items() if stage.job == "recipe")
+TRIAL_STAGE_NAMES = tuple(name for name, stage in STAGE_TABLE.items() if stage.job == "trial")
+PROPULSION_STAGES = STAGES[STAGES.index(PropulsionPoint.stage) :]
+
+STAGE_CLASSES = {  # SHIM: use STAGE_TABLE
+    name: stage.base for name, stage in STAGE_TABLE.items() if stage.job != "estimate"
+}

@@ -28,8 +28,11 @@ class MissingSection(NotApplicable):
 
     def __init__(self, model: type[PluginSection]) -> None:
         required = [key for key, field in model.model_fields.items() if field.is_required()]
-        keys = f", with {', '.join(required)}" * bool(required)
-        super().__init__(f"needs the section [plugin.{model.name}]{keys}")
+        section = f"the section [plugin.{model.name}]"
+        if required:
+            section += f", with {', '.join(required)}"
+        super().__init__(f"needs {section}")
+        self.missing = (section,)
         self.model = model
 
 
@@ -144,10 +147,12 @@ class Coefficients(CorrelationInput):
     @property
     def listed_appendages(self) -> Array:
         """`ship.appendages`, which an estimated resistance is without (Holtrop and Mennen 1982)."""
-        test, total = self.case.resistance, frozen(0)
-        for one in self.case.ship.appendages if test and test.estimator else ():
-            friction = one.form_factor * self.cf_ship + self.delta_cf + self.c_a
-            total = total + one.area / self.ship.wetted_surface * friction
+        total = frozen(0)
+        if self.case.resistance is None or not self.case.resistance.estimator:
+            return total
+        for appendage in self.case.ship.appendages:
+            friction = appendage.form_factor * self.cf_ship + self.delta_cf + self.c_a
+            total = total + appendage.area / self.ship.wetted_surface * friction
         return total
 
     @property
@@ -187,8 +192,8 @@ class WakeInput(Coefficients):
     def model_wake(self) -> Array:
         """w_M. Reading it when the tests cannot give it makes the method not applicable."""
         if self._model_wake is None:
-            raise NotApplicable(
-                "needs the model wake, which a load-varying test gives only with [open_water]"
+            raise NotApplicable.needs(
+                "the model wake, which a load-varying test gives only with [open_water]"
             )
         return self._model_wake
 

@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 
 from towtank_core.case.tables import HullTest
+from towtank_core.errors import NotApplicable
 from towtank_core.notes import Gap, Note
 from towtank_core.numerics.arrays import Array, Value, frozen, frozen_or_none
 from towtank_core.propeller.curves import Curves
@@ -14,6 +15,8 @@ from towtank_core.stages.inputs import BladeFlow
 
 _COEFFICIENT = (-0.1, 0.1)
 _POSITIVE = (0.0, np.inf)
+
+NO_CURVES = "a propeller's curves K_T(J) and K_Q(J), or an `operate` that does without them"
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -39,7 +42,7 @@ class Output:
 
 
 @attrs.frozen(eq=False, kw_only=True)
-class Estimate(Output):
+class Regressed(Output):
     """A result that may come from a regression, whose standard deviation is `scatter`."""
 
     scattered: ClassVar[tuple[str, ...]] = ("model", "ship")
@@ -55,7 +58,7 @@ class Friction(Output):
 
 
 @attrs.frozen(eq=False)
-class FormFactors(Estimate):
+class FormFactors(Regressed):
     """k, not 1 + k, for the model and for the ship."""
 
     limits = {"model": (-1.0, 10.0), "ship": (-1.0, 10.0)}
@@ -64,7 +67,7 @@ class FormFactors(Estimate):
 
 
 @attrs.frozen(eq=False)
-class Allowance(Estimate):
+class Allowance(Regressed):
     """ΔC_F or C_A, as it is added to C_TS."""
 
     limits = {"value": _COEFFICIENT}
@@ -73,7 +76,7 @@ class Allowance(Estimate):
 
 
 @attrs.frozen(eq=False)
-class Drag(Estimate):
+class Drag(Regressed):
     """The air and transom drag X, as coefficients on the wetted surface."""
 
     limits = {"model": _COEFFICIENT, "ship": _COEFFICIENT}
@@ -99,12 +102,22 @@ class TrialCorrections(Output):
     power_identity: Array = attrs.field(default=frozen(False), converter=frozen)
 
 
+def left_out(corrections: TrialCorrections) -> set[str]:
+    """The corrections that were not stated, and so still hold their default."""
+    fields = attrs.fields_dict(TrialCorrections)
+    return {
+        name for name in corrections.limits if getattr(corrections, name) is fields[name].default
+    }
+
+
 @attrs.frozen(eq=False, kw_only=True)
 class ModelAnalysis(Output):
     """The model's C_R (bare hull), propulsion factors and propeller curves.
 
     Attributes:
         test: The propulsion test that was read; its water sets C_FM for the wake scaling.
+        curves: The model propeller's. None for a propulsor without K_T(J), such as a waterjet;
+            its method must then override `operate`.
         model_wake: None where the tests cannot give it, which needs curves behind the hull.
         identity: The coefficient that is the same behind the hull; η_R acts on the other.
     """
@@ -120,13 +133,25 @@ class ModelAnalysis(Output):
     thrust_deduction: Array = attrs.field(converter=frozen)
     model_wake: Array | None = attrs.field(converter=frozen_or_none)
     relative_rotative_efficiency: Array = attrs.field(converter=frozen)
-    curves: Curves = attrs.field(validator=attrs.validators.instance_of(Curves))
+    _curves: Curves | None = attrs.field(
+        default=None, validator=attrs.validators.optional(attrs.validators.instance_of(Curves))
+    )
     blade_flow: BladeFlow = attrs.field(factory=BladeFlow)
     identity: Literal["thrust", "torque"] = "thrust"
 
+    @property
+    def has_curves(self) -> bool:
+        return self._curves is not None
+
+    @property
+    def curves(self) -> Curves:
+        if self._curves is None:
+            raise NotApplicable.needs(NO_CURVES)
+        return self._curves
+
 
 @attrs.frozen(eq=False)
-class Wake(Estimate):
+class Wake(Regressed):
     """The wake fractions of the model and of the ship.
 
     Attributes:
@@ -168,9 +193,13 @@ class CurveShift(Output):
 
 @attrs.frozen(eq=False, kw_only=True)
 class OperatingPoint(Output):
-    """J on the ship's curves, n [1/s], and the power [W] delivered to all propellers."""
+    """The revolutions n [1/s], and the power [W] delivered to all propulsors.
+
+    Attributes:
+        advance_ratio: J on the ship's curves. A propulsor without curves leaves it out.
+    """
 
     limits = {"advance_ratio": _POSITIVE, "revolutions": _POSITIVE, "delivered_power": _POSITIVE}
-    advance_ratio: Array = attrs.field(converter=frozen)
+    advance_ratio: Array | None = attrs.field(default=None, converter=frozen_or_none)
     revolutions: Array = attrs.field(converter=frozen)
     delivered_power: Array = attrs.field(converter=frozen)

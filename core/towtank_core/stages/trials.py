@@ -54,13 +54,11 @@ class Seaway:
         """2 ∫ r S dω in each run, from r(run, ω) per amplitude squared."""
         if self._spectra is None:
             raise NotApplicable.needs(f"the column {self.name}_period")
-        return np.array(
-            [
-                0 if own is None else 2 * own.integral(response(run, own.omega))
-                for run, own in enumerate(self._spectra)
-            ],
-            dtype=np.float64,
-        )
+        means = np.zeros(len(self._spectra))
+        for run, spectrum in enumerate(self._spectra):
+            if spectrum is not None:
+                means[run] = 2 * spectrum.integral(response(run, spectrum.omega))
+        return means
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -78,19 +76,18 @@ class SeaInput(Inputs):
         """
         if self.case.waves is None:
             raise NotApplicable.needs("a case with [waves]")
-        found = responses(self.case, self.case.waves)
-        key, share = "R", frozen(1)
-        if key not in found[0].values:
-            if "T" not in found[0].values or self._thrust_deduction is None:
+        tests = responses(self.case, self.case.waves)
+        column, share = "R", frozen(1)
+        if column not in tests[0].values:
+            if "T" not in tests[0].values or self._thrust_deduction is None:
                 raise NotApplicable.needs("the column R in [waves]; or T, and a propulsion test")
-            key, share = "T", 1 - self._thrust_deduction
-        speeds = np.array([one.speed for one in found])
+            column, share = "T", 1 - self._thrust_deduction
+        speeds = np.array([test.speed for test in tests])
 
         def response(run: int, omega: Array) -> Array:
-            weights = [np.interp(self.flow.speed[run], speeds, unit) for unit in np.eye(len(found))]
-            return np.asarray(
-                np.dot(weights, [np.interp(omega, one.omega, one.values[key]) for one in found])
-            )
+            weights = [np.interp(self.flow.speed[run], speeds, unit) for unit in np.eye(len(tests))]
+            by_speed = [np.interp(omega, test.omega, test.values[column]) for test in tests]
+            return np.asarray(np.dot(weights, by_speed))
 
         return share * seaway.mean(response), speeds
 
@@ -165,7 +162,7 @@ class ShallowWater(Method):
     def compute(self, x: DepthInput) -> DeepWater: ...
 
 
-TRIAL_STAGES: dict[str, tuple[type[Method], type[Output]]] = {
+TRIAL_STAGES: dict[str, tuple[type[Method], type[Output]]] = {  # SHIM: use STAGE_TABLE
     WindCoefficient.stage: (WindCoefficient, WindDrag),
     WaveResistance.stage: (WaveResistance, AddedResistance),
     WaterResistance.stage: (WaterResistance, AddedResistance),

@@ -1,15 +1,20 @@
 """Power and rpm against speed, for a prediction and for one case of a study."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
+from typing import Self
 
+import attrs
 import numpy as np
 
 from towtank.output.figures.drawing import Panel, Series
-from towtank_core import KNOT, Array, Case, TowtankError
-from towtank_core.chain.evaluation import evaluate, evaluate_towed
-from towtank_core.chain.reach import towed_coverage
+from towtank_core import KNOT, Array, Case, Coverage, Trials
+from towtank_core.case.tables import PowerKind
+from towtank_core.chain.evaluation import evaluate_scope
 from towtank_core.chain.recipe import Recipe
-from towtank_core.prediction.result import Prediction, recipe_coverage
+from towtank_core.chain.scope import Scope
+from towtank_core.prediction.result import Prediction
+from towtank_core.prediction.uncertainty import IntervalDict
 from towtank_core.study.case_study import CaseStudy
 from towtank_core.study.result import Study
 from towtank_core.study.spread import Band
@@ -17,141 +22,165 @@ from towtank_core.study.spread import Band
 SHIP_SPEED = "Ship speed [kn]"
 _POWERS = {"P_D": "Delivered", "P_S": "Shaft", "P_B": "Brake"}
 _MOST_CURVES = 8  # as many as there are colours
+_POINTS_ON_A_CURVE = 60
+_LEAST_AND_MOST, _FIVE_AND_NINETY_FIVE = [0, 4], [1, 3]  # places among a band's quantiles
 
-# Label, style, speeds, and for each of the two panels the low and the high end, in its own unit.
-_Band = tuple[str, int | None, Array, Array, Array]
+
+@attrs.frozen(eq=False)
+class Curve:
+    """Against `knots`, what the two panels show.
+
+    Attributes:
+        power: The trials' kind of power [kW]; or without propulsion, P_E [kW].
+        second: The rpm; or without propulsion, R_TS [kN].
+    """
+
+    knots: Array
+    power: Array
+    second: Array
+
+    @classmethod
+    def of(cls, case: Case, speed: Array, power: Array, revolutions: Array | None = None) -> Self:
+        """From SI: P_D and the revolutions, or P_E alone."""
+        if revolutions is None:
+            return cls(speed / KNOT, power / 1e3, power / speed / 1e3)
+        return cls(speed / KNOT, power / case.efficiency(_power_kind(case)) / 1e3, revolutions * 60)
 
 
-def two_figures(
-    case: Case, speed: Array, power: Array, revolutions: Array | None
-) -> tuple[Array, Array]:
-    """The trials' kind of power [kW] and rpm; or, without revolutions, P_E [kW] and R_TS [kN]."""
-    if revolutions is None:
-        return power / 1e3, power / speed / 1e3
-    return power / case.efficiency(
-        case.trials.power_kind if case.trials else "P_D"
-    ) / 1e3, revolutions * 60
+@attrs.frozen(eq=False)
+class _Band:
+    """The first axis of the curve's values holds the low and the high end."""
+
+    label: str
+    style: int | None
+    ends: Curve
+
+
+def _power_kind(case: Case) -> PowerKind:
+    return case.trials.power_kind if case.trials else "P_D"
 
 
 def figure_labels(case: Case, has_propulsion: bool) -> tuple[str, str]:
     if not has_propulsion:
         return "Effective power [kW]", "Resistance [kN]"
-    return (
-        f"{_POWERS[case.trials.power_kind if case.trials else 'P_D']} power [kW]",
-        "Propeller revolutions [rpm]",
-    )
+    return f"{_POWERS[_power_kind(case)]} power [kW]", "Propeller revolutions [rpm]"
 
 
-def curve(
-    case: Case, recipe: Recipe, span: Array, towed: bool
-) -> tuple[Array, Array, Array] | None:
-    """Knots and `two_figures` across the span, as far as the recipe reaches."""
-    try:
-        coverage = towed_coverage(case) if towed else recipe_coverage(case, recipe)
-    except TowtankError:
+def speed_curve(scope: Scope, span: Array) -> Curve | None:
+    """One recipe across the span of speeds [m/s], as far as it reaches."""
+    (coverage,) = scope.coverages()
+    if not isinstance(coverage, Coverage):
         return None
-    speed = np.unique(np.linspace(span.min(), span.max(), 60))
-    speed = speed[coverage.allows(speed / case.speed_scale)]
+    speed = np.unique(np.linspace(span.min(), span.max(), _POINTS_ON_A_CURVE))
+    speed = speed[coverage.allows(speed / scope.case.speed_scale)]
     if not speed.size:
         return None
-    if towed:
-        power, revolutions = (
-            evaluate_towed(case, recipe.grid(), speed).effective_power.ravel(),
-            None,
-        )
-    else:
-        result = evaluate(case, recipe.grid(), speed)
-        power, revolutions = result.delivered_power.ravel(), result.revolutions.ravel()
-    return (
-        (speed / KNOT, *two_figures(case, speed, power, revolutions))
-        if np.isfinite(power).any()
-        else None
-    )
+    results = [values.ravel() for values in evaluate_scope(scope, speed).arrays]
+    if not np.isfinite(results[0]).any():
+        return None
+    return Curve.of(scope.case, speed, *results)
 
 
 def _speed_panels(
-    case: Case, recipes: Mapping[str, Recipe], span: Array, bands: list[_Band], propelled: bool
+    case: Case, recipes: Mapping[str, Recipe], span: Array, bands: list[_Band], has_propulsion: bool
 ) -> list[Panel]:
     left: list[Series] = []
     right: list[Series] = []
-    for label, style, speed, *ends in bands:
-        for series, (low, high) in zip((left, right), ends, strict=True):
-            series.append(Series("band", label, speed / KNOT, low, style, high))
-    for style, (name, recipe) in enumerate(list(recipes.items())[:_MOST_CURVES]):
-        if (found := curve(case, recipe, span, not propelled)) is not None:
-            left.append(Series("line", name, found[0], found[1], style))
-            right.append(Series("line", name, found[0], found[2], style))
-    if propelled and (trials := case.trials):
-        ships = np.array(trials.ship or [""] * len(trials.V))
-        for marker, ship in enumerate(dict.fromkeys(ships.tolist())):
-            own, label = trials.select(ships == ship), f"sea trials {ship}".strip()
-            left.append(Series("points", label, own.V / KNOT, own.power / 1e3, None, marker=marker))
-            if own.n is not None:
-                right.append(Series("points", "", own.V / KNOT, own.n * 60, None, marker=marker))
-    titles = ("Speed and power", "Speed and revolutions" if propelled else "Speed and resistance")
+    for band in bands:
+        for series, (low, high) in ((left, band.ends.power), (right, band.ends.second)):
+            series.append(Series("band", band.label, band.ends.knots, low, band.style, high))
+    scope_of = Scope if has_propulsion else Scope.resistance_only
+    for style, (name, recipe) in enumerate(islice(recipes.items(), _MOST_CURVES)):
+        curve = speed_curve(scope_of(case, recipe.grid()), span)
+        if curve is not None:
+            left.append(Series("line", name, curve.knots, curve.power, style))
+            right.append(Series("line", name, curve.knots, curve.second, style))
+    if has_propulsion and case.trials is not None:
+        for marker, (ship, trials) in enumerate(_trials_by_ship(case.trials)):
+            knots, label = trials.V / KNOT, f"sea trials {ship}".strip()
+            left.append(Series("points", label, knots, trials.power / 1e3, None, marker=marker))
+            if trials.n is not None:
+                right.append(Series("points", "", knots, trials.n * 60, None, marker=marker))
+    left_label, right_label = figure_labels(case, has_propulsion)
+    right_title = "Speed and revolutions" if has_propulsion else "Speed and resistance"
     return [
-        Panel(title, SHIP_SPEED, label, series, shares_legend=True)
-        for title, label, series in zip(
-            titles, figure_labels(case, propelled), (left, right), strict=True
-        )
+        Panel("Speed and power", SHIP_SPEED, left_label, left, shares_legend=True),
+        Panel(right_title, SHIP_SPEED, right_label, right, shares_legend=True),
     ]
+
+
+def _trials_by_ship(trials: Trials) -> Iterator[tuple[str, Trials]]:
+    ships = np.array(trials.ship or [""] * len(trials.V))
+    for ship in dict.fromkeys(ships.tolist()):
+        yield ship, trials.select(ships == ship)
 
 
 def prediction_panels(prediction: Prediction) -> list[Panel]:
-    case, propelled, speed = prediction.case, prediction.has_propulsion, np.sort(prediction.speed)
-    bands: list[_Band] = []
-    if prediction.uncertainty:
-        points = sorted(prediction.uncertainty["points"], key=lambda point: point["speed_knots"])
-
-        def ends(key: str) -> Array:
-            return np.array([[point[key][end] for point in points] for end in ("low", "high")])
-
-        power = 1e3 * ends("delivered_power_kW" if propelled else "effective_power_kW")
-        bands.append(
-            (
-                "95 % interval",
-                0,
-                speed,
-                *two_figures(case, speed, power, ends("rpm") / 60 if propelled else None),
-            )
-        )
-    span = np.append(speed, prediction.trials.trials.V if prediction.trials else [])
+    span = prediction.speed
+    if prediction.trials is not None:
+        span = np.append(span, prediction.trials.trials.V)
     recipes = {prediction.recipe.name or "prediction": prediction.recipe}
-    return [*_speed_panels(case, recipes, span, bands, propelled), *_attitude_panels(prediction)]
+    bands = _uncertainty_bands(prediction)
+    return [
+        *_speed_panels(prediction.case, recipes, span, bands, prediction.has_propulsion),
+        *_attitude_panels(prediction),
+    ]
+
+
+def _uncertainty_bands(prediction: Prediction) -> list[_Band]:
+    if prediction.uncertainty is None:
+        return []
+    points = sorted(prediction.uncertainty["points"], key=lambda point: point["speed_knots"])
+    case, speed = prediction.case, np.sort(prediction.speed)
+    if prediction.has_propulsion:
+        power = _ends([point["delivered_power_kW"] for point in points]) * 1e3
+        revolutions = _ends([point["rpm"] for point in points]) / 60
+        ends = Curve.of(case, speed, power, revolutions)
+    else:
+        ends = Curve.of(case, speed, _ends([point["effective_power_kW"] for point in points]) * 1e3)
+    return [_Band("95 % interval", 0, ends)]
+
+
+def _ends(intervals: Sequence[IntervalDict | None]) -> Array:
+    return np.array([(interval["low"], interval["high"]) for interval in intervals if interval]).T
 
 
 def _attitude_panels(prediction: Prediction) -> Iterator[Panel]:
-    points = sorted(prediction.points, key=lambda point: point["speed_knots"] or 0)
-    for key, title, unit in (("sinkage_m", "Sinkage", "m"), ("trim_deg", "Trim", "deg")):
-        if known := [
-            (point["speed_knots"], point[key]) for point in points if point[key] is not None
-        ]:
-            x, y = np.array(known, dtype=np.float64).T
+    points = sorted(prediction.points, key=lambda point: point["speed_knots"])
+    knots = np.array([point["speed_knots"] for point in points])
+    for name, unit, column in (
+        ("Sinkage", "m", [point["sinkage_m"] for point in points]),
+        ("Trim", "deg", [point["trim_deg"] for point in points]),
+    ):
+        values = np.array(column, dtype=np.float64)
+        tested = ~np.isnan(values)
+        if tested.any():
+            x, y = knots[tested], values[tested]
             series = [Series("line", "", x, y), Series("points", "", x, y)]
-            yield Panel(
-                f"{title} of the towed hull, at ship scale",
-                SHIP_SPEED,
-                f"{title} [{unit}]",
-                series,
-                height=3.2,
-            )
+            title = f"{name} of the towed hull, at ship scale"
+            yield Panel(title, SHIP_SPEED, f"{name} [{unit}]", series, height=3.2)
 
 
-def band_figures(case: Case, band: Band, ends: list[int]) -> tuple[Array, Array]:
-    rates = None if band.revolutions is None else band.revolutions[ends]
-    return two_figures(case, band.speed, band.power[ends], rates)
+def band_curve(case: Case, band: Band, quantiles: list[int]) -> Curve:
+    """Some of a study's quantiles, given by their places in the band."""
+    revolutions = None if band.revolutions is None else band.revolutions[quantiles]
+    return Curve.of(case, band.speed, band.power[quantiles], revolutions)
 
 
-def case_panels(study: Study, one: CaseStudy) -> list[Panel]:
-    whole, consistent = one.summary.band, one.summary.unflagged_band
-    bands: list[_Band] = [
-        (label, style, band.speed, *band_figures(one.case, band, ends))
-        for label, style, band, ends in (
-            ("all combinations", None, whole, [0, 4]),
-            ("consistent ones, 5 to 95 %", 5, consistent, [1, 3]),
-        )
-        if band is not None
-    ]
-    asked = {name: study.recipes[name] for name in study.asked}
-    span = np.append(whole.speed, one.trials.V if one.trials else [])
-    return _speed_panels(one.case, asked | dict(study.recipes), span, bands, one.has_propulsion)
+def band_figures(case: Case, band: Band, ends: list[int]) -> tuple[Array, Array]:  # SHIM
+    curve = band_curve(case, band, ends)
+    return curve.power, curve.second
+
+
+def case_panels(study: Study, case_study: CaseStudy) -> list[Panel]:
+    case, summary = case_study.case, case_study.summary
+    bands = [_Band("all combinations", None, band_curve(case, summary.band, _LEAST_AND_MOST))]
+    if summary.unflagged_band is not None:
+        ends = band_curve(case, summary.unflagged_band, _FIVE_AND_NINETY_FIVE)
+        bands.append(_Band("consistent ones, 5 to 95 %", 5, ends))
+    span = summary.band.speed
+    if case_study.trials is not None:
+        span = np.append(span, case_study.trials.V)
+    # The recipes that were asked for come first, so that they are among those drawn.
+    recipes = {name: study.recipes[name] for name in study.asked} | dict(study.recipes)
+    return _speed_panels(case, recipes, span, bands, case_study.has_propulsion)
