@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from towtank_core.case.model import Case
+from towtank_core.chain.conflicts import conflicts_of_computed_k
 from towtank_core.chain.estimation import estimated_hull_tests, highest_usual_speed
 from towtank_core.chain.findings import RANK, Finding, axis_of, padded
 from towtank_core.chain.recipe import Grid
@@ -78,6 +79,7 @@ def allowance_findings(
     grid: Grid, coefficients: Coefficients, corrections: TrialCorrections
 ) -> Iterator[Finding]:
     """What the ship's resistance lacks, although the recipe seems whole."""
+    yield from conflicts_of_computed_k(grid, coefficients.k_model)
     no_allowance = (coefficients.delta_cf == 0) & (coefficients.c_a == 0)
     no_correction = (corrections.delta_cfc == 0) & (corrections.c_p == 1)
     yield from _warn(

@@ -6,9 +6,10 @@ from typing import Self, cast
 import attrs
 
 from towtank_core.case.model import Case
+from towtank_core.chain.conflicts import conflicts
 from towtank_core.chain.findings import NOT_APPLICABLE, Finding
 from towtank_core.chain.guard import BrokenContract, check_needs, fault_of
-from towtank_core.chain.recipe import Choice, Grid, conflicts
+from towtank_core.chain.recipe import Choice, Grid
 from towtank_core.errors import NotApplicable
 from towtank_core.notes import Note
 from towtank_core.numerics.arrays import KNOT
