@@ -1,4 +1,4 @@
-"""Bytes to text, within the size limit, whatever the encoding."""
+"""An input file's bytes and text, within the size limit and whatever the encoding."""
 
 import codecs
 import hashlib
@@ -6,22 +6,31 @@ import tomllib
 from contextlib import suppress
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict
 
+from towtank.readers.cells.code_pages import guess_code_page
 from towtank_core import InputError
 from towtank_core.notes import Note
 from towtank_core.version import __version__
 
 MAX_FILE_BYTES = 200_000_000
 _MAX_TOML_BYTES = 1_000_000
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_LEGACY = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "cp949", "gb18030"]
+_UTF16_SAMPLE_BYTES = 4_000
+_UTF16_SHARE_OF_ZEROS = 0.7  # In UTF-16, the high byte of a digit or a Latin letter is zero.
+
+
+class FileProvenance(TypedDict):
+    """The version of towtank, and a hash of each input file."""
+
+    towtank: str
+    input_sha256: list[str]
 
 
 def beside(folder: Path, name: str) -> Path:
@@ -31,51 +40,65 @@ def beside(folder: Path, name: str) -> Path:
 
 def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
     try:
-        if not path.is_file():
-            problem = "is not a file" if path.exists() else "no such file"
-            raise InputError(f"{path}: {problem}; check the path")
-        if (size := path.stat().st_size) > limit:
-            raise InputError(
-                f"{path}: {size / 1e6:.0f} MB is over the limit of {limit / 1e6:.0f} MB a file; "
-                "split it, or thin out its samples"
-            )
+        _check_file(path, limit)
         return path.read_bytes()
+    except InputError:
+        raise
     except (OSError, ValueError) as error:
-        if isinstance(error, InputError):
-            raise
         raise InputError(f"{path}: cannot be read: {error}") from None
+
+
+def _check_file(path: Path, limit: int) -> None:
+    if not path.is_file():
+        problem = "is not a file" if path.exists() else "no such file"
+        raise InputError(f"{path}: {problem}; check the path")
+    size = path.stat().st_size
+    if size > limit:
+        raise InputError(
+            f"{path}: {size / 1e6:.0f} MB is over the limit of {limit / 1e6:.0f} MB a file; "
+            "split it, or thin out its samples"
+        )
+
+
+def file_provenance(*sources: object) -> FileProvenance:
+    """The provenance of a result. Sources that are not files are passed over."""
+    paths = [Path(source) for source in sources if isinstance(source, str | PathLike)]
+    hashes = [hashlib.sha256(read_bytes(path)).hexdigest() for path in paths if path.is_file()]
+    return {"towtank": __version__, "input_sha256": hashes}
 
 
 def decode(data: bytes, path: Path, encoding: str | None = None) -> tuple[str, str | None]:
     """The text, and the name of its code page if that had to be guessed."""
-    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    named = marked or encoding or _unmarked_utf16(data[:4000])
+    known_encoding = _marked_encoding(data) or encoding or _unmarked_utf16(data)
+    guessed_code_page = None
     try:
-        text, guess = data.decode(named or "utf-8"), None
+        text = data.decode(known_encoding or "utf-8")
     except (LookupError, UnicodeError) as error:
-        if named:
-            raise InputError(f"{path}: is not {named} ({error}); save it as UTF-8") from None
-        guess = _code_page(data[:100_000])
-        text = data.decode(guess, errors="replace")
+        if known_encoding:
+            raise InputError(
+                f"{path}: is not {known_encoding} ({error}); save it as UTF-8"
+            ) from None
+        guessed_code_page = guess_code_page(data)
+        text = data.decode(guessed_code_page, errors="replace")
     if "\0" in text.rstrip("\0"):
         raise InputError(f"{path}: is neither text nor a workbook; save it as CSV or xlsx")
-    return text.lstrip("\ufeff").rstrip("\0\x1a"), guess
+    # Old programs end a file with zeros, or with the DOS sign for the end of a file.
+    return text.lstrip("\ufeff").rstrip("\0\x1a"), guessed_code_page
 
 
-def _unmarked_utf16(start: bytes) -> str | None:
-    for name, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
-        if high_bytes.count(0) > 0.7 * len(high_bytes):
-            return name
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
     return None
 
 
-def _code_page(sample: bytes) -> str:
-    from charset_normalizer import from_bytes
-
-    # A table has too few letters for the detector to rank by, so the commonest that fits wins.
-    matches = from_bytes(sample, cp_isolation=_LEGACY)
-    fitting = {name for match in matches for name in match.could_be_from_charset}
-    return next((name for name in _LEGACY if name in fitting), _LEGACY[0])
+def _unmarked_utf16(data: bytes) -> str | None:
+    sample = data[:_UTF16_SAMPLE_BYTES]
+    for encoding, high_bytes in (("utf-16-le", sample[1::2]), ("utf-16-be", sample[::2])):
+        if high_bytes.count(0) > _UTF16_SHARE_OF_ZEROS * len(high_bytes):
+            return encoding
+    return None
 
 
 def read_toml(path: Path, remarks: list[str] | None = None) -> dict[str, Any]:
@@ -104,7 +127,8 @@ def _parse_toml(text: str, path: Path) -> dict[str, Any]:
     try:
         with suppress(tomllib.TOMLDecodeError):
             return tomllib.loads(text)
-        return tomllib.loads(text.replace("\u00a0", " "))  # as pasted from a web page
+        # Text that was pasted from a web page has hard spaces.
+        return tomllib.loads(text.replace("\u00a0", " "))
     except RecursionError:
         raise InputError(f"{path}: is nested too deeply to be a case or a recipe") from None
     except tomllib.TOMLDecodeError as error:
@@ -112,10 +136,3 @@ def _parse_toml(text: str, path: Path) -> dict[str, Any]:
             f"{path}: is not valid TOML: {error}; write decimals with a point, text in straight "
             "quotes, paths with /, and each key once"
         ) from None
-
-
-def file_provenance(*sources: object) -> dict[str, Any]:
-    """The version, and a hash of each source that is a file."""
-    paths = (Path(source) for source in sources if isinstance(source, str | PathLike))
-    hashes = [hashlib.sha256(read_bytes(path)).hexdigest() for path in paths if path.is_file()]
-    return {"towtank": __version__, "input_sha256": hashes}
