@@ -40,8 +40,8 @@ def read(tmp_path):
     return read
 
 
-def remarks(found):
-    return "\n".join(found["origin"].remarks)
+def remarks(data):
+    return "\n".join(data["origin"].remarks)
 
 
 ORDINARY = {
@@ -61,8 +61,8 @@ ORDINARY = {
 
 @pytest.mark.parametrize("text", ORDINARY.values(), ids=ORDINARY)
 def test_ordinary_tables(read, text):
-    found = read(text)
-    assert (found["V"], found["R"], remarks(found)) == (approx(V), approx(R), "")
+    data = read(text)
+    assert (data["V"], data["R"], remarks(data)) == (approx(V), approx(R), "")
 
 
 @pytest.mark.parametrize(
@@ -83,12 +83,12 @@ def test_ordinary_tables(read, text):
     ],
 )
 def test_nothing_is_dropped_unsaid(read, text, remark):
-    found = read(text)
-    assert found["R"] == approx(R)
-    assert remark in remarks(found)
+    data = read(text)
+    assert data["R"] == approx(R)
+    assert remark in remarks(data)
 
 
-def test_naming_the_column_settles_a_doubt(read):
+def test_naming_the_column_ends_the_warning(read):
     assert not remarks(read(towed(**{"R corrected [N]": R + 1}), columns={"R": "R [N]"}))
 
 
@@ -169,9 +169,9 @@ def test_a_hidden_row_is_left_out_and_named(read, tmp_path, kind):
         ),
     )
     write(tmp_path / f"runs.{kind}")
-    found = read(file=f"runs.{kind}")
-    assert found["R"] == approx(R)
-    assert "row 3 is hidden" in remarks(found)
+    data = read(file=f"runs.{kind}")
+    assert data["R"] == approx(R)
+    assert "row 3 is hidden" in remarks(data)
 
 
 def test_a_hidden_sheet_is_read_only_when_asked_for(read, tmp_path):
@@ -208,16 +208,16 @@ def test_per_cent_cells_are_read_as_they_show(read, tmp_path, headers):
         sheet.write(1, 2, 0.535, book.add_format({"num_format": 10}))
 
     xlsx(tmp_path / "table", [["V [m/s]", *headers, "eta_R"], [1, 0, 0, 1]], in_per_cent)
-    found = read(section="propulsion_factors")
-    assert (found["t"], found["w"]) == (approx([0.219]), approx([0.535]))
+    data = read(section="propulsion_factors")
+    assert (data["t"], data["w"]) == (approx([0.219]), approx([0.535]))
 
 
 @pytest.mark.parametrize("cell", ["Z1048576", "XFD1048576", "XFD2"])
 def test_a_distant_cell_is_named_and_not_padded_up_to(read, tmp_path, cell):
     xlsx(tmp_path / "table", ROWS, lambda _, sheet: sheet.write(cell, "x"))
-    found = read()
-    assert found["R"] == approx(R)
-    assert cell in remarks(found)
+    data = read()
+    assert data["R"] == approx(R)
+    assert cell in remarks(data)
 
 
 def test_a_merged_cell_is_in_each_of_its_rows(tmp_path):

@@ -1,21 +1,18 @@
 """A sheet of numbered rows, whatever kind of file it came from."""
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice, zip_longest
 from typing import Any, TypeAlias
 
 import attrs
 
-from towtank.readers.cells.addresses import column_index
+from towtank.readers.cells.addresses import Area
 from towtank.readers.cells.addresses import column_letter as column_letter  # SHIM: use addresses
-from towtank_core.errors import InputError
 from towtank_core.notes import Note
 
 Cells: TypeAlias = Sequence[Any]
 Row: TypeAlias = tuple[int, Cells]  # The row's number counts from 1.
 
-_RANGE = re.compile(r"([A-Z]{0,3})(\d*):([A-Z]{0,3})(\d*)")
 _MAX_TRANSPOSED_ROWS = 200
 
 
@@ -56,33 +53,29 @@ class Sheet:
         return self.place
 
 
-def crop(sheet: Sheet, cell_range: str) -> Sheet:
-    """The part of a sheet in a range such as "B10:C21", "10:21" or "B:C"."""
-    match = _RANGE.fullmatch(cell_range.replace("$", "").replace(" ", "").upper())
-    if match is None:
-        raise InputError(f"range '{cell_range}' should look like \"B10:C21\", header included")
-    left, top, right, bottom = match.groups()
-    first_column = column_index(left) if left else 0
-    end_column = column_index(right) + 1 if right else None
-    first_row = int(top) if top else 1
-    last_row = int(bottom) if bottom else None
+def crop(sheet: Sheet, area: Area) -> Sheet:
+    """The part of a sheet that lies in an area."""
+    first_column = max(area.left, sheet.first_column)
+    start = first_column - sheet.first_column
+    stop = max(area.right + 1 - sheet.first_column, 0)
     # The words of a space-aligned header are not yet its columns, so it must stay whole.
-    keep_whole_rows = sheet.aligned and first_column == 0
+    keep_whole_rows = sheet.aligned and start == 0
 
-    def rows_in_range() -> Iterator[Row]:
+    def rows_in_area() -> Iterator[Row]:
         for number, cells in sheet.rows:
-            if number < first_row or (last_row is not None and number > last_row):
-                continue
-            yield number, cells if keep_whole_rows else cells[first_column:end_column]
+            if area.top <= number - 1 <= area.bottom:
+                yield number, cells if keep_whole_rows else cells[start:stop]
 
-    return attrs.evolve(sheet, rows=rows_in_range(), first_column=first_column)
+    return attrs.evolve(sheet, rows=rows_in_area(), first_column=first_column)
 
 
 def transposed(sheet: Sheet) -> Sheet:
     """The sheet with its columns as rows, for a table that has one quantity in each row."""
     cells_by_number = dict(islice(sheet.rows, _MAX_TRANSPOSED_ROWS))
     last_row = max(cells_by_number, default=0)
-    lines = [cells_by_number.get(number, ()) for number in range(1, last_row + 1)]
+    starts_far_down = min(cells_by_number, default=1) > _MAX_TRANSPOSED_ROWS
+    first_row = min(cells_by_number) if starts_far_down else 1
+    lines = [cells_by_number.get(number, ()) for number in range(first_row, last_row + 1)]
     visible_rows: list[Row] = []
     hidden_rows = []
     for index, cells in enumerate(zip_longest(*lines, fillvalue=""), sheet.first_column):
@@ -93,6 +86,7 @@ def transposed(sheet: Sheet) -> Sheet:
     return Sheet(
         f"{sheet.place} (transposed: row 2 is its column B, column A its row 1)",
         visible_rows,
+        first_column=first_row - 1,
         code_page=sheet.code_page,
         hidden_rows=tuple(hidden_rows),
         notes=sheet.notes,

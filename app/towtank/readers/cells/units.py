@@ -6,22 +6,27 @@ import unicodedata
 
 from towtank_core import GRAVITY, KNOT, InputError
 
-_LBF, _FOOT = 0.45359237 * GRAVITY, 0.3048
-_DEGREE = math.pi / 180
+_LBF = 0.45359237 * GRAVITY  # [N]
+_FOOT = 0.3048  # [m]
+_DEGREE = math.pi / 180  # [rad]
 
 
-def _table(*groups: tuple[float, str]) -> dict[str, float]:
-    return {name: factor for factor, names in groups for name in names.split()}
+def _factors(*groups: tuple[float, str]) -> dict[str, float]:
+    """The factor of each spelling. A group is a factor and its spellings, apart by spaces."""
+    factors: dict[str, float] = {}
+    for factor, spellings in groups:
+        factors |= dict.fromkeys(spellings.split(), factor)
+    return factors
 
 
 UNITS: dict[str, dict[str, float]] = {
-    "speed": _table(
+    "speed": _factors(
         (1, "m/s m/sec ms-1 mps"),
         (KNOT, "kn kt kts knot knots"),
         (_FOOT, "ft/s ft/sec fps"),
         (1 / 3.6, "km/h"),
     ),
-    "force": _table(
+    "force": _factors(
         (1, "N newton"),
         (1e3, "kN"),
         (1e6, "MN"),
@@ -33,7 +38,7 @@ UNITS: dict[str, dict[str, float]] = {
         (_LBF / 16, "ozf oz"),
         (1e3 * GRAVITY, "tf tonne tonnes"),
     ),
-    "torque": _table(
+    "torque": _factors(
         (1, "Nm nm NM"),
         (1e-2, "Ncm"),
         (1e-3, "Nmm mNm"),
@@ -47,14 +52,14 @@ UNITS: dict[str, dict[str, float]] = {
         (_LBF * _FOOT / 12, "lbfin inlbf lbin inlb inlbs"),
         (_LBF * _FOOT / 192, "ozfin ozin inoz"),
     ),
-    "revolutions": _table(
+    "revolutions": _factors(
         (1, "1/s rps Hz s-1 /s rev/s r/s"), (1 / 60, "rpm 1/min min-1 /min rev/min r/min")
     ),
-    "power": _table(
+    "power": _factors(
         (1, "W"), (1e3, "kW"), (1e6, "MW"), (75 * GRAVITY, "PS CV"), (550 * _LBF * _FOOT, "hp")
     ),
-    "ratio": _table((1, "- 1"), (0.01, "%")),
-    "length": _table(
+    "ratio": _factors((1, "- 1"), (0.01, "%")),
+    "length": _factors(
         (1, "m"),
         (1e-2, "cm"),
         (1e-3, "mm"),
@@ -63,32 +68,33 @@ UNITS: dict[str, dict[str, float]] = {
         (_FOOT, "ft"),
         (1852, "nmi NM nm nmile nmiles"),
     ),
-    "area": _table((1, "m2"), (_FOOT**2, "ft2")),
-    "volume": _table((1, "m3"), (_FOOT**3, "ft3")),
-    "temperature": _table((1, "°C degC C")),
-    "density": _table((1, "kg/m3"), (1e3, "t/m3")),
-    "viscosity": _table((1, "m2/s"), (1e-6, "mm2/s cSt")),
-    "time": _table((1, "s sec"), (1e-3, "ms"), (60, "min"), (3600, "h hr hours")),
-    "angle": _table((_DEGREE, "deg ° degrees"), (1, "rad")),
-    "angular rate": _table((_DEGREE, "deg/s °/s"), (1, "rad/s"), (_DEGREE / 60, "deg/min °/min")),
-    "frequency": _table((1, "rad/s"), (2 * math.pi, "Hz")),
-    "spectral density": _table((1, "m2s m2s/rad m2/(rad/s)"), (1 / (2 * math.pi), "m2/Hz")),
-    "angle per length": _table((_DEGREE, "deg/m °/m"), (1, "rad/m")),
-    "length per length": _table((1, "m/m - 1")),
+    "area": _factors((1, "m2"), (_FOOT**2, "ft2")),
+    "volume": _factors((1, "m3"), (_FOOT**3, "ft3")),
+    "temperature": _factors((1, "°C degC C")),
+    "density": _factors((1, "kg/m3"), (1e3, "t/m3")),
+    "viscosity": _factors((1, "m2/s"), (1e-6, "mm2/s cSt")),
+    "time": _factors((1, "s sec"), (1e-3, "ms"), (60, "min"), (3600, "h hr hours")),
+    "angle": _factors((_DEGREE, "deg ° degrees"), (1, "rad")),
+    "angular rate": _factors((_DEGREE, "deg/s °/s"), (1, "rad/s"), (_DEGREE / 60, "deg/min °/min")),
+    "frequency": _factors((1, "rad/s"), (2 * math.pi, "Hz")),
+    "spectral density": _factors((1, "m2s m2s/rad m2/(rad/s)"), (1 / (2 * math.pi), "m2/Hz")),
+    "angle per length": _factors((_DEGREE, "deg/m °/m"), (1, "rad/m")),
+    "length per length": _factors((1, "m/m - 1")),
 }
-_MINUS = re.compile("[−–—‐‑]")
+_DASH = re.compile("[−–—‐‑]")
+_INVISIBLE = re.compile("[\u200b-\u200f\ufeff\u00ad]")
+_UNIT_PUNCTUATION = re.compile(r"[ ·⋅*.^]|(?<=[A-Za-z])-(?=[A-Za-z])")
+_MULTIPLIER = re.compile(r"\d*\.?\d+(e[-+]?\d+)?")
 
 
 def plain(text: str) -> str:
     """Text without typographic variants: subscripts, wide or hard spaces, long dashes."""
     if not text.isascii():
-        text = _MINUS.sub("-", unicodedata.normalize("NFKC", text.replace("º", "°")))
-        text = re.sub("[\u200b-\u200f\ufeff\u00ad]", "", text)
+        text = text.replace("º", "°")  # NFKC would make this ordinal sign an "o".
+        text = unicodedata.normalize("NFKC", text)
+        text = _DASH.sub("-", text)
+        text = _INVISIBLE.sub("", text)
     return " ".join(text.split())
-
-
-def _spelling(unit: str) -> str:
-    return re.sub(r"[ ·⋅*.^]|(?<=[A-Za-z])-(?=[A-Za-z])", "", plain(unit))
 
 
 def factor_of(unit: str, dimension: str) -> float | None:
@@ -96,26 +102,46 @@ def factor_of(unit: str, dimension: str) -> float | None:
 
     Letter case is ignored, except where it tells two units apart: kn is never kN.
     """
-    unit, units = _spelling(unit), UNITS[dimension]
-    if unit in units:
-        return units[unit]
-    if any(unit in others for others in UNITS.values()):
+    spelling = _UNIT_PUNCTUATION.sub("", plain(unit))
+    factors = UNITS[dimension]
+    if spelling in factors:
+        return factors[spelling]
+    is_of_another_dimension = any(spelling in spellings for spellings in UNITS.values())
+    if is_of_another_dimension:
         return None
-    factors = {factor for name, factor in units.items() if name.casefold() == unit.casefold()}
-    return factors.pop() if len(factors) == 1 else None
+    candidates = {factors[name] for name in factors if name.casefold() == spelling.casefold()}
+    return candidates.pop() if len(candidates) == 1 else None
 
 
 def is_unit(text: str) -> bool:
-    return any(factor_of(text, dimension) is not None for dimension in UNITS)
+    return _dimension_of(text) is not None
 
 
 def to_si(unit: str, dimension: str) -> float:
     """The factor to SI. A ratio also takes a plain multiplier: "0.1" for a column of 10 K_Q."""
-    if (factor := factor_of(unit, dimension)) is not None:
+    factor = factor_of(unit, dimension)
+    if factor is not None:
         return factor
-    if dimension == "ratio" and re.fullmatch(r"\d*\.?\d+(e[-+]?\d+)?", unit) and float(unit) > 0:
+    if dimension == "ratio" and _MULTIPLIER.fullmatch(unit) and float(unit) > 0:
         return float(unit)
-    other = next((name for name in UNITS if factor_of(unit, name) is not None), None)
-    problem = f"is a unit of {other}, not of" if other else "is not a known unit of"
-    names = {factor: name for name, factor in reversed(UNITS[dimension].items())}
-    raise InputError(f"'{unit}' {problem} {dimension}; use {', '.join(reversed(names.values()))}")
+    if other_dimension := _dimension_of(unit):
+        problem = f"is a unit of {other_dimension}, not of {dimension}"
+    else:
+        problem = f"is not a known unit of {dimension}"
+    raise InputError(f"'{unit}' {problem}; use {', '.join(_usual_spellings(dimension))}")
+
+
+def _dimension_of(unit: str) -> str | None:
+    """The first dimension that has this unit."""
+    for dimension in UNITS:
+        if factor_of(unit, dimension) is not None:
+            return dimension
+    return None
+
+
+def _usual_spellings(dimension: str) -> list[str]:
+    """The first spelling of each unit of a dimension."""
+    spelling_by_factor: dict[float, str] = {}
+    for spelling, factor in UNITS[dimension].items():
+        spelling_by_factor.setdefault(factor, spelling)
+    return list(spelling_by_factor.values())

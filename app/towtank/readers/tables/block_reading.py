@@ -11,6 +11,7 @@ from towtank.readers.tables.headers import Header
 from towtank.readers.tables.layout import TEXT, Source
 from towtank.readers.tables.reading import Reading
 from towtank_core import Array, InputError
+from towtank_core.errors import table_option
 from towtank_core.notes import Note
 
 
@@ -78,7 +79,8 @@ def _check_usable(block: Block) -> None:
         if source.rivals:
             raise InputError(
                 f"{header_place}: {quoted_headers(source.headers)} could each be {key}; choose "
-                f'with `columns = {{ {key} = "…" }}`, by header or by number, or with `range`'
+                f"with {table_option('columns', '…', key=key)}, by header or by number, or with "
+                f"{table_option('range')}"
             )
     if block.problems:
         raise InputError(*block.problems)

@@ -2,38 +2,47 @@
 
 import re
 from functools import lru_cache
-from typing import Self
+from typing import NamedTuple, Self
 
 import attrs
 
 from towtank.readers.cells.units import is_unit, plain
 
-_GREEK = str.maketrans(
+_GREEK_NAMES = str.maketrans(
     {"η": "eta", "ω": "omega", "ζ": "zeta", "ψ": "psi", "δ": "delta", "λ": "lambda"}
 )
+_NAME_PUNCTUATION = re.compile(r"[\s_.\-{}$\\:*]")
 _BRACKET = re.compile(r"\[([^\]]*)\]|\(([^)]*)\)")
-_TEN = r"10+|10\^\+?\d|1[eE]\+?\d"
-_FACTOR = re.compile(rf"^({_TEN})\s*[*x×·]?\s*(?=[^\d\s^])|\s*[*x×·]\s*({_TEN})$")
-_POWERS_OF_TEN = str.maketrans({"²": "^2", "³": "^3", "⁴": "^4"})
+_NAME_IN_BRACKETS = re.compile(r"^\(([^)]*)\)(?=\s*(?:\[|$))")  # As in "(1-t)".
+_POWER_OF_TEN = r"10+|10\^\+?\d|1[eE]\+?\d"
+_FACTOR = re.compile(rf"^({_POWER_OF_TEN})\s*[*x×·]?\s*(?=[^\d\s^])|\s*[*x×·]\s*({_POWER_OF_TEN})$")
+_RAISED_POWERS_OF_TEN = {"10²": "10^2", "10³": "10^3", "10⁴": "10^4"}
 _QUALIFIER = re.compile(r"model|real|ship|full|total|both|all shafts|mean|measured", re.IGNORECASE)
-_HARMLESS = re.compile(
+_FULL_SCALE = re.compile("real|ship|full")
+_UNDERSTOOD_WORDS = re.compile(
     rf"\b(?:{_QUALIFIER.pattern}|scale|shafts|average|avg)\b|\d+ ?: ?[\d.]+", re.IGNORECASE
 )
 _TOTAL = re.compile(r"^total[ _]|[ _](total|tot|both shafts|all shafts)$", re.IGNORECASE)
-_SUFFIX = re.compile(r"(.+?)(?: in |\s*[,/]\s+|[ _])([^ _]+)")
+_NAME_AND_LAST_WORD = re.compile(r"(.+?)(?: in |\s*[,/]\s+|[ _])([^ _]+)")
 
 
 @lru_cache(maxsize=4096)
 def name_key(name: str) -> str:
     """A name without its letter case and punctuation: "K_T" and "kt" are one name."""
-    return re.sub(r"[\s_.\-{}$\\:*]", "", plain(name).casefold().translate(_GREEK))
+    return _NAME_PUNCTUATION.sub("", plain(name).casefold().translate(_GREEK_NAMES))
 
 
 @attrs.frozen
 class Header:
-    """`factor` is what the column was multiplied by; `of_ship` marks full-scale values.
+    """A column's header.
 
-    `aside` is what else stands in round brackets, as in "R (corrected) [N]".
+    Attributes:
+        index: The column's position in its row, from 0.
+        text: The whole header, with the unit from the row below if it has one.
+        name: The text without its brackets and its factor.
+        factor: What the column was multiplied by: 10 for "10KQ".
+        of_ship: Whether the header marks full-scale values, as "V (ship)" does.
+        aside: Words in round brackets that are not understood, as in "R (corrected) [N]".
     """
 
     index: int
@@ -46,51 +55,97 @@ class Header:
 
     @classmethod
     def parse(cls, index: int, cell: object, unit_cell: object = "") -> Self:
-        spelt = re.sub("(?<=10)[²³⁴]", lambda power: power[0].translate(_POWERS_OF_TEN), str(cell))
-        text = plain(spelt).lstrip("#% ").strip('"')
-        below = plain(str(unit_cell)).lstrip("# ")
-        if below and not (below.strip("[]()") == "-" and _BRACKET.search(text)):
-            text += f" {below}" if _BRACKET.fullmatch(below) else f" [{below}]"
-        units, qualifiers = [], ""
-        whole = re.match(r"\(([^)]*)\)(?=\s*(\[|$))", text)  # a name in brackets: "(1-t)"
-        rest = whole[1] + text[whole.end() :] if whole else text
-        asides = []
-        for square, round_ in _BRACKET.findall(rest):
-            if not is_unit(round_) and (words := _HARMLESS.sub("", round_).strip(" ,-")):
-                asides.append(words)
-            if _QUALIFIER.search(square or round_):
-                qualifiers += (square or round_).casefold()
-            elif (square or round_).strip():
-                units.append((bool(square), (square or round_).strip()))
-        known = list(dict.fromkeys(unit for _, unit in units if is_unit(unit)))
-        # A square bracket is always a unit, known or not; two different units make an unknown one.
-        unit = " or ".join(dict.fromkeys(known + [u for square, u in units if square])) or None
-        name, factor = _TOTAL.sub("", _BRACKET.sub(" ", rest).strip()), 1.0
-        if scaled := _FACTOR.search(name):
-            name, factor = (
-                _FACTOR.sub("", name),
-                float((scaled[1] or scaled[2]).replace("10^", "1e")),
-            )
-        of_ship = "model" not in qualifiers and bool(re.search("real|ship|full", qualifiers))
-        unit = unit or (units[-1][1] if units else None)
-        aside = " ".join(words for words in asides if words != unit)
-        return cls(index, text, name.strip(), unit, factor, of_ship, aside)
+        """Take a header apart. `unit_cell` is the cell below it in a row of units."""
+        text = _header_text(str(cell), str(unit_cell))
+        name_and_brackets = _NAME_IN_BRACKETS.sub(r"\1", text)
+        brackets = [
+            _Bracket(content=square or round_, is_square=bool(square))
+            for square, round_ in _BRACKET.findall(name_and_brackets)
+        ]
+        scaled_name = _TOTAL.sub("", _BRACKET.sub(" ", name_and_brackets).strip())
+        name, factor = _split_off_factor(scaled_name)
+        unit = _unit_in(brackets)
+        return cls(
+            index, text, name, unit, factor, _is_full_scale(brackets), _aside(brackets, unit)
+        )
 
     def readings(self) -> list[Self]:
         """What this header may mean: with its aside as part of its name, and then without."""
-        joined = (f"{self.name} {self.aside}", f"{self.aside} {self.name}") if self.aside else ()
-        return [*(attrs.evolve(self, name=name, aside="") for name in joined), *self._with_suffix()]
+        meanings = []
+        if self.aside:
+            for name in (f"{self.name} {self.aside}", f"{self.aside} {self.name}"):
+                meanings.append(attrs.evolve(self, name=name, aside=""))
+        return meanings + self._with_unit_from_name()
 
-    def _with_suffix(self) -> list[Self]:
+    def _with_unit_from_name(self) -> list[Self]:
         """This header, and what it is if its name ends in its unit: "V_kn", "RPM"."""
         if self.unit is not None:
             return [self]
-        if name_key(self.name).endswith(("rpm", "rps")):
-            return [
-                attrs.evolve(self, name=name, unit=name_key(self.name)[-3:])
-                for name in (self.name, self.name[:-3].strip(" _,"))
-            ]
-        split = _SUFFIX.fullmatch(self.name)
-        if split and is_unit(split[2]):
-            return [self, attrs.evolve(self, name=split[1], unit=split[2])]
+        for unit in ("rpm", "rps"):
+            if name_key(self.name).endswith(unit):
+                short_name = self.name[: -len(unit)].strip(" _,")
+                return [
+                    attrs.evolve(self, name=name, unit=unit) for name in (self.name, short_name)
+                ]
+        if match := _NAME_AND_LAST_WORD.fullmatch(self.name):
+            short_name, last_word = match.groups()
+            if is_unit(last_word):
+                return [self, attrs.evolve(self, name=short_name, unit=last_word)]
         return [self]
+
+
+class _Bracket(NamedTuple):
+    content: str
+    is_square: bool
+
+
+def _header_text(cell: str, unit_cell: str) -> str:
+    for raised, typed in _RAISED_POWERS_OF_TEN.items():
+        cell = cell.replace(raised, typed)  # Or else `plain` would make 103 of 10³.
+    text = plain(cell).lstrip("#% ").strip('"')
+    unit = plain(unit_cell).lstrip("# ")
+    is_only_a_filler = unit.strip("[]()") == "-" and _BRACKET.search(text)
+    if not unit or is_only_a_filler:
+        return text
+    return f"{text} {unit}" if _BRACKET.fullmatch(unit) else f"{text} [{unit}]"
+
+
+def _split_off_factor(name: str) -> tuple[str, float]:
+    match = _FACTOR.search(name)
+    if match is None:
+        return name.strip(), 1.0
+    factor = match[1] or match[2]
+    return _FACTOR.sub("", name).strip(), float(factor.replace("10^", "1e"))
+
+
+def _unit_in(brackets: list[_Bracket]) -> str | None:
+    """The unit in a header's brackets. Two different units give "N or kN", which is refused."""
+    candidates = [
+        _Bracket(content.strip(), is_square)
+        for content, is_square in brackets
+        if content.strip() and not _QUALIFIER.search(content)
+    ]
+    if not candidates:
+        return None
+    units = [bracket.content for bracket in candidates if is_unit(bracket.content)]
+    # A square bracket always holds a unit, whether it is known or not.
+    units += [bracket.content for bracket in candidates if bracket.is_square]
+    if units:
+        return " or ".join(dict.fromkeys(units))
+    return candidates[-1].content
+
+
+def _is_full_scale(brackets: list[_Bracket]) -> bool:
+    contents = " ".join(bracket.content.casefold() for bracket in brackets)
+    return "model" not in contents and bool(_FULL_SCALE.search(contents))
+
+
+def _aside(brackets: list[_Bracket], unit: str | None) -> str:
+    phrases = []
+    for content, is_square in brackets:
+        if is_square or is_unit(content):
+            continue
+        phrase = _UNDERSTOOD_WORDS.sub("", content).strip(" ,-")
+        if phrase and phrase != unit:
+            phrases.append(phrase)
+    return " ".join(phrases)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from towtank.readers.tables.layout import ColumnMap, Layout
 from towtank.readers.tables.scan import RejectedHeader
-from towtank_core.errors import did_you_mean
+from towtank_core.errors import did_you_mean, table_option
 
 _MAX_LISTED_HEADERS = 12
 _MAX_QUOTED_LENGTH = 40
@@ -67,5 +67,5 @@ def _why_rejected(rejected: RejectedHeader, layout: Layout, mapped: ColumnMap) -
     listed = ", ".join(f"'{text[:_MAX_QUOTED_LENGTH]}'" for text in texts[:_MAX_LISTED_HEADERS])
     return (
         f"no column for {describe_needs(rejected.missing, layout)} among {listed}; add it, or "
-        f'name it with `columns = {{ {key} = "header" }}`'
+        f"name it with {table_option('columns', 'header', key=key)}"
     )

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal
 import attrs
 from pydantic import Field
 
+from towtank.readers.cells.addresses import WHOLE_SHEET, parse_range
 from towtank.readers.cells.files import read_sheets
 from towtank.readers.cells.sheet import Sheet, crop, transposed
 from towtank.readers.tables.block import Block
@@ -17,7 +18,7 @@ from towtank.readers.tables.missing_columns import describe_needs, required_keys
 from towtank.readers.tables.reading import Reading
 from towtank.readers.tables.scan import scan_sheets
 from towtank_core.case.particulars import about
-from towtank_core.errors import InputError
+from towtank_core.errors import InputError, table_option
 from towtank_core.settings import Settings
 
 _Column = str | int
@@ -104,13 +105,14 @@ def _range_place(block: Block) -> str:
 def _open_sheets(
     file: Path | Excerpt, options: TableOptions, cell_range: str | None
 ) -> list[Sheet]:
+    area = WHOLE_SHEET if cell_range is None else parse_range(cell_range)
     if isinstance(file, Excerpt):
         sheets = [file.sheet]
     else:
-        sheets = read_sheets(file, options.sheet, options.encoding)
+        sheets = read_sheets(file, options.sheet, options.encoding, area)
     if cell_range is None:
         return sheets
-    return [crop(sheet, cell_range) for sheet in sheets]
+    return [crop(sheet, area) for sheet in sheets]
 
 
 def _find_blocks(
@@ -159,6 +161,6 @@ def _choose_block(place: str, blocks: list[Block]) -> Block:
         return exact_fits[0]
     places = "; ".join(map(_range_place, blocks[:_MAX_LISTED_TABLES]))
     raise InputError(
-        f"{place}: {len(blocks)} tables would fit ({places}); choose with `sheet` and "
-        "`range`, or merge them with a list of ranges"
+        f"{place}: {len(blocks)} tables would fit ({places}); choose with "
+        f"{table_option('sheet')} and {table_option('range')}, or merge them with a list of ranges"
     )
