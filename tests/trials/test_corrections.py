@@ -14,9 +14,10 @@ from towtank_core import DepthInput, Flow, Hull, SeaInput, Seaway, Water, WindIn
 from towtank_core.case.water import Fluid, fluid_of
 from towtank_core.chain.prepared import prepare
 from towtank_core.speed_trial.contract import at_other_draught
+from towtank_core.speed_trial.corrections.load import ideal_power, ideal_revolutions
+from towtank_core.speed_trial.corrections.load_variation import LoadVariation
+from towtank_core.speed_trial.corrections.wind import wind_resistance, winds_of
 from towtank_core.speed_trial.description import Wind
-from towtank_core.speed_trial.load import Variation, ideal_power, ideal_revolutions
-from towtank_core.speed_trial.wind import wind_resistance, winds_of
 from towtank_core.trials.runs import TrialRuns
 from towtank_core.waves.spectra import SeaState
 from towtank_trials import water, waves, wind
@@ -54,10 +55,10 @@ def test_the_true_wind_is_averaged_and_brought_to_10_m():
         wind_speed=[15, 5],
         wind_angle=np.radians([20, -60]),
     )
-    found = winds_of(runs, Wind(anemometer_height=40))
-    assert found.speed == approx([12.7700, 4.8049], abs=5e-5)
-    assert np.degrees(found.angle) == approx([17.690, -53.860], abs=5e-4)
-    assert winds_of(runs, Wind()).speed == approx([15, 5])
+    winds = winds_of(runs, Wind(anemometer_height=40))
+    assert winds.relative_speed == approx([12.7700, 4.8049], abs=5e-5)
+    assert np.degrees(winds.relative_angle) == approx([17.690, -53.860], abs=5e-4)
+    assert winds_of(runs, Wind()).relative_speed == approx([15, 5])
     assert Wind(air_temperature=15, air_pressure=101325).density == approx(1.2250, abs=5e-5)
 
 
@@ -99,8 +100,8 @@ def test_snnm(degrees, response):
 
 
 def test_water():
-    found = water.water_resistance(600e3, 1023 / 1026, 0.5 * 1023 * 9000 * 7.5**2, -0.00004)
-    assert found == approx(-12112, abs=0.5)
+    force = water.water_resistance(600e3, 1023 / 1026, 0.5 * 1023 * 9000 * 7.5**2, -0.00004)
+    assert force == approx(-12112, abs=0.5)
 
 
 def test_the_direct_power_method():
@@ -126,9 +127,9 @@ def test_the_slopes_of_load_variation():
     recipe = towtank.load_recipe(
         **PLAIN | {"correlation": f"given:c_a={lacking / (513 * 9000 * 7.5**2)}"}
     )
-    found = Variation.of(prepare(case).case, recipe, np.array([7.5]))
-    assert found.eta_d == approx(600 * 7.5 / 6954.53)
-    assert np.ravel([found.xi_p, found.xi_n, found.xi_v]) == approx(
+    variation = LoadVariation.of(prepare(case).case, recipe, np.array([7.5]))
+    assert variation.eta_d == approx(600 * 7.5 / 6954.53)
+    assert np.ravel([variation.xi_p, variation.xi_n, variation.xi_v]) == approx(
         [-0.15684, 0.25293, 0.41474], abs=5e-6
     )
 

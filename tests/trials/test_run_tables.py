@@ -52,8 +52,8 @@ def test_one_shaft_beside_an_unread_one_is_never_silent(reduce, names):
 def test_a_measured_mile_averages_speeds_not_times(reduce):
     for header, times in (("time [s]", (225, 257.143)), ("duration [min:s]", ("3:45", "4:17.143"))):
         rows = "".join(f"full,1,{time},75,15000\n" for time in times)
-        found = reduce(f"setting,distance [NM],{header},n [rpm],P_S [kW]\n{rows}")
-        assert found["points"][0]["speed_knots"] == approx(15, abs=1e-4)
+        result = reduce(f"setting,distance [NM],{header},n [rpm],P_S [kW]\n{rows}")
+        assert result["points"][0]["speed_knots"] == approx(15, abs=1e-4)
 
 
 @pytest.mark.parametrize(
@@ -63,8 +63,8 @@ def test_unequal_gaps_have_their_own_weights(reduce, times):
     rows = "".join(
         f"a,{t},{v},75,3000\n" for t, v in zip(times[1:], (6.50, 8.52, 6.66, 8.09), strict=True)
     )
-    found = reduce(f"setting,{times[0]},V [m/s],n [rpm],P_S [kW]\n{rows}")
-    assert found["points"][0]["speed_knots"] * 1852 / 3600 == approx(7.5015, abs=5e-5)
+    result = reduce(f"setting,{times[0]},V [m/s],n [rpm],P_S [kW]\n{rows}")
+    assert result["points"][0]["speed_knots"] * 1852 / 3600 == approx(7.5015, abs=5e-5)
 
 
 def test_wind_conventions(reduce):
@@ -92,5 +92,5 @@ def test_slips_are_named(reduce):
 
 
 def test_a_hard_space_does_not_split_a_setting(reduce):
-    found = reduce("setting,V [kn],n [rpm],P_S [kW]\n50 %,15.3,75,9000\n50\u00a0%,14.7,75,9000\n")
-    assert [point["runs"] for point in found["points"]] == [2]
+    result = reduce("setting,V [kn],n [rpm],P_S [kW]\n50 %,15.3,75,9000\n50\u00a0%,14.7,75,9000\n")
+    assert [point["runs"] for point in result["points"]] == [2]

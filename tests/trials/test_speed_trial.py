@@ -1,5 +1,7 @@
 """A whole speed trial: a planted ship comes back, and whatever is not used is named."""
 
+import pickle
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -9,6 +11,7 @@ from helpers import column, copy_example, edit, messages_of, run, run_json
 from invented import KNOT, PLAIN, SHIP, wave_runs
 from sailed import TRUE, Day, ballast_case, calm_resistance, propelled
 from towtank import InputError
+from towtank_core.speed_trial.document import TrialDict, TrialRunDict
 
 WIND = {"coefficients": "tanker_ballast", "anemometer_height": 35}
 HEAD = "setting,V [kn],n [rpm],P_D [kW]"
@@ -47,7 +50,7 @@ def errors(points):
 )
 def test_a_planted_ship_comes_back(reduce, day, current, waves, tests):
     day = Day(**day)
-    found = reduce(
+    result = reduce(
         day.table(),
         case=ballast_case(*tests),
         recipe=towtank.load_recipe(**TRUE),
@@ -55,12 +58,12 @@ def test_a_planted_ship_comes_back(reduce, day, current, waves, tests):
         current=current,
         conditions={"day": {"volume": 33768}, "methods": {"wave_resistance": waves}},
     )
-    assert np.abs(errors(found["points"])).max() < 0.003
-    assert found["warnings"] == []
-    assert found["load_sources"]["xi_n"] == (
+    assert np.abs(errors(result["points"])).max() < 0.003
+    assert result["warnings"] == []
+    assert result["load_sources"]["xi_n"] == (
         "the case's load-varying test" if tests else "the case's chain"
     )
-    runs = found["runs"]
+    runs = result["runs"]
     changes = [
         of(runs, f"{step}_power_correction_kW") for step in ("load", "depth", "displacement")
     ]
@@ -82,9 +85,9 @@ def tidal(hours=(0, 1, 2.5, 3.5, 4.5, 6, 7, 8.5), speeds=(12, 14, 15, 16)):
 
 
 def test_the_iterative_method_takes_out_a_tide_that_the_means_leave_in(reduce):
-    found = reduce(tidal(), current="iterative")
-    assert of(found["runs"], "ground_speed_knots")[:2] == approx([12.7, 11.1613], abs=5e-5)
-    assert of(found["points"], "speed_knots") == approx([12, 14, 15, 16], abs=1e-5)
+    result = reduce(tidal(), current="iterative")
+    assert of(result["runs"], "ground_speed_knots")[:2] == approx([12.7, 11.1613], abs=5e-5)
+    assert of(result["points"], "speed_knots") == approx([12, 14, 15, 16], abs=1e-5)
     assert "use --current iterative" in messages_of(reduce(tidal()))
 
 
@@ -188,21 +191,21 @@ def test_bad_conditions(reduce, columns, values, conditions, problem):
 
 def test_displacement_and_the_users_own_slopes(reduce):
     conditions = {"ship": {"volume": 1000}, "day": {"volume": 1015}, "load": {"xi_n": 0.25}}
-    found = reduce(one_run("x", "0"), conditions=conditions)
-    assert found["points"][0]["delivered_power_kW"] == approx(9000 * 0.990123)
-    assert found["points"][0]["rpm"] == approx(80 / (1 + 0.25 * (1 / 0.990123 - 1)))
-    assert found["load_sources"]["xi_n"] == "the user"
+    result = reduce(one_run("x", "0"), conditions=conditions)
+    assert result["points"][0]["delivered_power_kW"] == approx(9000 * 0.990123)
+    assert result["points"][0]["rpm"] == approx(80 / (1 + 0.25 * (1 / 0.990123 - 1)))
+    assert result["load_sources"]["xi_n"] == "the user"
 
 
 def test_sea_and_swell_by_the_cases_own_test(reduce):
     case = SHIP.case(waves=wave_runs(SHIP, SHIP.speeds([0.15, 0.19]), response=2000.0))
     text = one_run(f"{WAVES},heading [deg],swell_height [m]", "1,6,0,90,1.5")
     day = {"swell_period": 12, "swell_direction": 100}
-    found = reduce(
+    result = reduce(
         text, case=case, conditions={"day": day, "methods": {"wave_resistance": "tested"}}
     )
     per_amplitude = 2000 * 25 * 1026.021 / 999.1026  # a flat response gives 2 r m₀
-    assert found["runs"][0]["wave_resistance_kN"] == approx(
+    assert result["runs"][0]["wave_resistance_kN"] == approx(
         per_amplitude * (1 + 1.5**2) / 8e3, rel=0.005
     )
 
@@ -221,10 +224,10 @@ def test_the_speed_at_the_contract_power_and_draught(reduce):
         "sea_margin": 0.15,
     }
     text = "\n".join([HEAD, *(f"{v},{v},{rpm},{p}" for v, rpm, p in rows)])
-    (found,) = reduce(text, case=ballast_case(), recipe=recipe, conditions={"contract": contract})[
+    (speed,) = reduce(text, case=ballast_case(), recipe=recipe, conditions={"contract": contract})[
         "contract"
     ]["at_power"]
-    assert (found["speed_knots"], found["calm_water_rpm"]) == approx((17, 1.01 * 60 * n), rel=5e-4)
+    assert (speed["speed_knots"], speed["calm_water_rpm"]) == approx((17, 1.01 * 60 * n), rel=5e-4)
 
 
 def test_the_bundled_trial_feeds_its_case_and_is_drawn(tmp_path):
@@ -240,8 +243,8 @@ def test_the_bundled_trial_feeds_its_case_and_is_drawn(tmp_path):
     assert max(score.power_rms, score.rpm_rms) < 0.003
     assert "is an input" in run("trials", folder, "-o", folder / "runs.csv", status=2).stderr
     flags = ("--current", "mean_of_means", "--use", "shallow_water=raven", "--xi-n", 0.2)
-    found = run_json("trials", folder / "trial.toml", *flags)
-    assert (found["methods"]["shallow_water"], found["runs"][0]["xi_n"]) == ("raven", 0.2)
+    result = run_json("trials", folder / "trial.toml", *flags)
+    assert (result["methods"]["shallow_water"], result["runs"][0]["xi_n"]) == ("raven", 0.2)
     edit(folder / "trial.toml", "format = 1", "format = 2")
     assert "newer" in run("trials", folder, status=2).stderr
 
@@ -250,7 +253,59 @@ def test_the_winds_coefficients_are_given_once_and_an_argument_overrides_them(re
     text = one_run("wind_speed [m/s],wind_angle [deg]", "12,0")
     method = {"methods": {"wind_coefficient": "ittc:ship=car_carrier"}}
     wind = {"coefficients": "tanker_laden", "frontal_area": 900, "eta_d": 0.7}
-    found = reduce(text, conditions=method, wind=wind)
-    assert found["methods"]["wind_coefficient"] == "ittc:ship=tanker_laden"
+    result = reduce(text, conditions=method, wind=wind)
+    assert result["methods"]["wind_coefficient"] == "ittc:ship=tanker_laden"
     with pytest.raises(InputError, match="not both"):
         reduce(text, conditions=method | {"wind": wind})
+
+
+def trial_file(folder, keys):
+    (folder / "runs.csv").write_text(one_run("wind_speed [m/s],wind_angle [deg]", "12,0"), "utf-8")
+    path = folder / "trial.toml"
+    path.write_text(f'format = 1\nruns.file = "runs.csv"\n{keys}\n', "utf-8")
+    return path
+
+
+def test_a_flag_overrides_a_load_factor_that_the_file_gives_under_wind(tmp_path):
+    wind = 'wind = { coefficients = "tanker_laden", frontal_area = 900, eta_d = 0.7, xi_n = 0.2 }'
+    (first_run,) = run_json("trials", trial_file(tmp_path, wind), "--eta-d", 0.6)["runs"]
+    assert (first_run["eta_d"], first_run["xi_n"]) == (0.6, 0.2)
+
+
+def test_a_later_method_overrides_the_files_wind_coefficients(tmp_path):
+    wind = 'wind = { coefficients = "tanker_laden", frontal_area = 900, eta_d = 0.7 }'
+    flags = ("--use", "wind_coefficient=ittc:ship=car_carrier")
+    methods = run_json("trials", trial_file(tmp_path, wind), *flags)["methods"]
+    assert methods["wind_coefficient"] == "ittc:ship=car_carrier"
+
+
+@pytest.mark.parametrize(
+    ("keys", "problem"),
+    [
+        ('wind = "tanker_laden"', "wind: should be a section"),
+        ('methods = "snnm"', "methods: should be a section"),
+        ("load = 0.7", "load: should be a section"),
+        ("contract = 9000", "contract: should be a section"),
+        ('residual_torque = "yes"', "residual_torque: should be true or false"),
+        ("case = 3", "case: should be a name or a path"),
+        ("contract.case = 3", "contract.case: should be a name or a path"),
+        ('contract.case = "kcs"', "needs a case for the trial's too"),
+        ('cse = "kcs"', "cse: unknown key; did you mean 'case'"),
+        ('contract.cse = "kcs"', "contract.cse: unknown key; did you mean 'case'"),
+    ],
+)
+def test_slips_in_a_trial_file_are_named(tmp_path, keys, problem):
+    message = run("trials", trial_file(tmp_path, keys), status=2).stderr
+    assert "trial.toml" in message
+    assert problem in message
+
+
+def test_the_result_is_a_dict_of_the_declared_keys_that_can_be_stored_and_drawn(tmp_path):
+    result = towtank.trials("invented_trial", current="mean_of_means")
+    assert isinstance(result, dict)
+    assert result.keys() == TrialDict.__required_keys__
+    assert result["runs"][0].keys() == TrialRunDict.__required_keys__
+    restored = pickle.loads(pickle.dumps(result))
+    assert restored == result
+    towtank.save_plot(restored, tmp_path / "trial.svg")
+    assert "Added resistance" in (tmp_path / "trial.svg").read_text("utf-8")

@@ -35,10 +35,10 @@ def test_hopkins_shaft_powers():
 
 def test_hopkins_faired_table_from_6_knots_up():
     table = {key: values[2:] for key, values in reference("hopkins_3_6_faired_trials").items()}
-    found = towtank.trials(REFERENCE / "hopkins_3_5_trial_powers.csv", speeds=table["V [kn]"])
-    assert of(found["points"], "shaft_power_kW") == approx(table["P_S [kW]"], rel=0.005)
-    assert of(found["points"], "rpm") == approx(table["n [rpm]"], rel=0.005)
-    assert "extrapolated" in of(found["warnings"], "kind")
+    result = towtank.trials(REFERENCE / "hopkins_3_5_trial_powers.csv", speeds=table["V [kn]"])
+    assert of(result["points"], "shaft_power_kW") == approx(table["P_S [kW]"], rel=0.005)
+    assert of(result["points"], "rpm") == approx(table["n [rpm]"], rel=0.005)
+    assert "extrapolated" in of(result["warnings"], "kind")
 
 
 def test_hopkins_comparison_of_predictions():
@@ -86,11 +86,11 @@ def test_current_and_residual_torque_come_out_and_the_result_feeds_a_case(tmp_pa
     path = runs_file(
         tmp_path, "setting,V [kn],heading [deg],n1 [rpm],n2 [rpm],Q1 [kNm],Q2 [kNm]", rows
     )
-    found = towtank.trials(path, residual_torque=True)
+    result = towtank.trials(path, residual_torque=True)
     power = 2 * np.pi * 0.41 * np.array([62, 69, 77]) ** 3 / 60
-    assert found["residual_torque_Nm"] == approx([30e3, -10e3])
-    assert of(found["points"], "speed_knots") == approx([14, 15.5, 16.8])
-    assert of(found["points"], "shaft_power_kW") == approx(power)
+    assert result["residual_torque_Nm"] == approx([30e3, -10e3])
+    assert of(result["points"], "speed_knots") == approx([14, 15.5, 16.8])
+    assert of(result["points"], "shaft_power_kW") == approx(power)
     assert towtank.trials(path)["points"][0]["shaft_power_kW"] > power[0]
     folder = copy_example("m2890c", tmp_path)
     run("trials", path, "--residual-torque", "-o", folder / "trials.csv")
@@ -106,8 +106,8 @@ def test_the_wind_correction_with_the_chains_own_efficiency(tmp_path):
     power, n = SHIP.truth(speed, added=added / (0.5 * 1026.021 * 8000 * ship**2))
     path = runs_file(tmp_path, WINDY, [(1, ship, 60 * n, power, 14, 0)])
     wind = {"frontal_area": 600, "coefficients": {0: 0.8}}
-    found = towtank.trials(path, wind=wind, case=SHIP.case(), recipe=towtank.load_recipe(**PLAIN))
-    assert found["points"][0]["delivered_power_kW"] * 1e3 == approx(SHIP.truth(speed)[0], rel=1e-3)
+    result = towtank.trials(path, wind=wind, case=SHIP.case(), recipe=towtank.load_recipe(**PLAIN))
+    assert result["points"][0]["delivered_power_kW"] * 1e3 == approx(SHIP.truth(speed)[0], rel=1e-3)
     assert "not corrected" in towtank.trials(path)["warnings"][-1]["message"]
     flags = ("--frontal-area", 600, "--wind-coefficients", "0=0.8", "--eta-d", 0.7)
     assert run_json("trials", path, *flags)["points"][0]["delivered_power_kW"] * 1e3 == approx(

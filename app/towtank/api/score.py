@@ -3,92 +3,59 @@
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict
 
 import attrs
 import numpy as np
 
 from towtank.api.arguments.cases import CaseLike, prepare_case
 from towtank.api.arguments.selection import registry_or_installed
-from towtank.readers.cells.foreign import reading_with
+from towtank.readers.cells.plugin_readers import reading_with
 from towtank.readers.cells.text import file_provenance
 from towtank.readers.section import origin_of
 from towtank.readers.tables.layout import TEXT, Layout, Quantity
 from towtank.readers.tables.table import read_table
 from towtank.readers.tables.vocabulary import LAYOUTS
-from towtank_core import Case, Coverage, InputError, Trials, interpolate_runs
-from towtank_core.numerics.speeds import MARGIN
-from towtank_core.trials.scoring import Score, leave_out
+from towtank_core import Case, InputError, Note, Trials
+from towtank_core.case.base_table import reader_warnings
+from towtank_core.case.tables import POWER_KINDS, PowerKind
+from towtank_core.notes import WarningDict, warnings_as_dicts
+from towtank_core.trials.curves import score_curve
+from towtank_core.trials.scoring import Score, ScoreDict
 from towtank_plugins import Registry
 
-
-def labelled_by(names: str) -> Layout:
-    """The layout of `[trials]`, with another column in the place of the ship's name."""
-    trials = LAYOUTS["trials"]
-    others = (quantity for quantity in trials.quantities if quantity.key != "ship")
-    return attrs.evolve(trials, quantities=(*others, Quantity("ship", TEXT, names)))
+on_curve = score_curve  # SHIM: use towtank_core.trials.curves.score_curve
 
 
-def read_power_curve(
-    file: str | PathLike[str],
-    layout: Layout = LAYOUTS["trials"],
-    table: Mapping[str, Any] | None = None,
-    prefer: str = "",
-) -> Trials:
-    """A table of speed, power and rpm. Of several powers, the one to `prefer` is read."""
-    reading = read_table(file, layout, table)
-    columns = reading.columns
-    if prefer in columns:
-        columns = {
-            key: c for key, c in columns.items() if key == prefer or not key.startswith("P_")
+class MethodScoreDict(ScoreDict):
+    method: str
+
+
+class ScoresDict(TypedDict):
+    """What `towtank.score` returns, and `towtank score --format json` prints."""
+
+    scores: list[MethodScoreDict]
+    warnings: list[WarningDict]
+    provenance: dict[str, Any]
+
+
+@attrs.frozen(eq=False)
+class Scores:
+    """The score of each predicted curve, by the name of its method."""
+
+    by_method: Mapping[str, Score]
+    notes: tuple[Note, ...]
+    provenance: dict[str, Any]
+
+    def to_dict(self) -> ScoresDict:
+        return {
+            "scores": [
+                {"method": method, **method_score.to_dict()}
+                for method, method_score in self.by_method.items()
+            ],
+            "warnings": warnings_as_dicts(self.notes),
+            "provenance": self.provenance,
         }
-    values: dict[str, Any] = {**columns, **reading.labels, "origin": origin_of([reading])}
-    try:
-        return Trials(**values)
-    except InputError as error:
-        raise error.within(file) from None
-
-
-def trials_of(source: CaseLike, registry: Registry | None) -> tuple[Trials, Case | None]:
-    """The trials in a table's file, or in a case."""
-    if not isinstance(source, Case) and Path(source).is_file() and Path(source).suffix != ".toml":
-        return read_power_curve(source), None
-    case = prepare_case(source, registry_or_installed(registry)).case
-    if case.trials is None:
-        raise InputError(f"{case.name}: has no [trials]; add them, or name a table of trials")
-    return case.trials, case
-
-
-def remarks_of(*tables: Trials) -> list[dict[str, str]]:
-    remarks = (remark for table in tables if table.origin for remark in table.origin.remarks)
-    return [{"kind": "data_quality", "message": remark} for remark in remarks]
-
-
-def on_curve(curve: Trials, trials: Trials, case: Case | None) -> Score:
-    """A curve's power and rpm at the trial points that it reaches."""
-    if case is None and curve.power_kind != trials.power_kind:
-        raise InputError(
-            f"{curve.place()} gives {curve.power_kind} and {trials.place()} gives "
-            f"{trials.power_kind}; give the same power in both, or name a case for its efficiencies"
-        )
-    factor = case.efficiency(curve.power_kind) / case.efficiency(trials.power_kind) if case else 1.0
-    reason = f"it is more than {MARGIN:.0%} beyond the speeds of {curve.place()}"
-    reached, left_out = leave_out(
-        trials, [None if fine else reason for fine in Coverage.of(curve.V).allows(trials.V)]
-    )
-    if reached is None:
-        raise InputError(f"{curve.place()}: reaches no trial speed; check the units of V")
-    power = factor * interpolate_runs(curve.V, curve.power / curve.V**3, reached.V) * reached.V**3
-    revolutions = (
-        None
-        if curve.n is None
-        else interpolate_runs(curve.V, curve.n / curve.V, reached.V) * reached.V
-    )
-    if not 0.1 < np.median(power / reached.power) < 10:
-        raise InputError(
-            f"{curve.place()}: its power is over ten times off the trials'; check the units"
-        )
-    return Score(reached, power, revolutions, left_out)
 
 
 def score(
@@ -97,7 +64,7 @@ def score(
     *,
     table: Mapping[str, Any] | None = None,
     registry: Registry | None = None,
-) -> dict[str, Any]:
+) -> ScoresDict:
     """Score predicted curves, and return what `towtank score --format json` prints.
 
     Args:
@@ -105,21 +72,67 @@ def score(
         trials: A table as `[trials]` reads it, or a case that has one.
         table: How to read `predictions`: columns, units, sheet, range, decimal, encoding.
     """
+    return score_predictions(predictions, trials, table, registry).to_dict()
+
+
+def score_predictions(
+    predictions: str | PathLike[str],
+    trials: CaseLike,
+    table: Mapping[str, Any] | None,
+    registry: Registry | None,
+) -> Scores:
+    layout = labelled_by("method, prediction, source")
     with reading_with(registry):
         measured, case = trials_of(trials, registry)
-        curves = read_power_curve(
-            predictions,
-            labelled_by("method, prediction, source"),
-            table,
-            prefer=measured.power_kind,
-        )
-    names = np.array(curves.ship or [Path(predictions).stem] * len(curves.V))
-    scores = [
-        {"method": name, **on_curve(curves.select(names == name), measured, case).to_dict()}
-        for name in dict.fromkeys(names.tolist())
-    ]
-    return {
-        "scores": scores,
-        "warnings": remarks_of(curves, measured),
-        "provenance": file_provenance(predictions, trials),
+        curves = read_power_curve(predictions, layout, table, prefer=measured.power_kind)
+    methods = np.array(curves.ship or [Path(predictions).stem] * len(curves.V))
+    by_method = {
+        method: score_curve(curves.select(methods == method), measured, case)
+        for method in dict.fromkeys(methods.tolist())
     }
+    notes = tuple(reading_notes(curves, measured))
+    return Scores(by_method, notes, file_provenance(predictions, trials))
+
+
+def labelled_by(headers: str) -> Layout:
+    """The layout of `[trials]`, in which a column with one of these headers is read as `ship`."""
+    layout = LAYOUTS["trials"]
+    others = [quantity for quantity in layout.quantities if quantity.key != "ship"]
+    return attrs.evolve(layout, quantities=(*others, Quantity("ship", TEXT, headers)))
+
+
+def read_power_curve(
+    file: str | PathLike[str],
+    layout: Layout = LAYOUTS["trials"],
+    table: Mapping[str, Any] | None = None,
+    prefer: PowerKind | None = None,
+) -> Trials:
+    """A table of speed, power and rpm. If it has several powers, the one to `prefer` is read."""
+    reading = read_table(file, layout, table)
+    fields: dict[str, Any] = {**reading.columns, **reading.labels, "origin": origin_of([reading])}
+    if prefer in reading.columns:
+        for other_power in set(POWER_KINDS) - {prefer}:
+            fields.pop(other_power, None)
+    try:
+        return Trials(**fields)
+    except InputError as error:
+        raise error.within(file) from None
+
+
+def trials_of(source: CaseLike, registry: Registry | None) -> tuple[Trials, Case | None]:
+    """The trials in a table's file; or those in a case, with that case."""
+    if not isinstance(source, Case) and Path(source).is_file() and Path(source).suffix != ".toml":
+        return read_power_curve(source), None
+    case = prepare_case(source, registry_or_installed(registry)).case
+    if case.trials is None:
+        raise InputError(f"{case.name}: has no [trials]; add them, or name a table of trials")
+    return case.trials, case
+
+
+def reading_notes(*tables: Trials) -> list[Note]:
+    """What the reader skipped or had to judge in these tables."""
+    return [note for table in tables for note in reader_warnings(table)]
+
+
+def remarks_of(*tables: Trials) -> list[Any]:  # SHIM: use reading_notes
+    return list(warnings_as_dicts(reading_notes(*tables)))

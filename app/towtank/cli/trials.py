@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
@@ -67,20 +67,15 @@ def trials(
     rpm_degree: Annotated[int, typer.Option(help="Of the faired rpm.")] = 2,
 ) -> None:
     """Reduce a speed trial to ideal conditions, as a table that [trials] reads."""
-    from towtank.api.trials import trials
+    from towtank.api.trials import TrialResult, trials
     from towtank.cli.parsing import number_lists, pairs
     from towtank.output.views.trials import trials_view
 
-    coefficients: dict[str, str] | str | None = wind_coefficients
-    if wind_coefficients and not wind_coefficients.lstrip()[:1].isalpha():
-        coefficients = dict(
-            pairs("--wind-coefficients", wind_coefficients.split(","), "0=0.8,30=0.9")
-        )
     result = trials(
         file,
         residual_torque=residual_torque,
         wind={
-            "coefficients": coefficients,
+            "coefficients": _table_or_name(wind_coefficients),
             "frontal_area": frontal_area,
             "anemometer_height": anemometer_height,
         },
@@ -99,7 +94,16 @@ def trials(
         **number_lists(speeds=speeds),
     )
     run.illustrate(result)
-    run.show(trials_view(result))
+    run.show(trials_view(cast(TrialResult, result).analysis))
+
+
+def _table_or_name(wind_coefficients: str | None) -> dict[str, str] | str | None:
+    """A name starts with a letter. Anything else is read as a table, such as 0=0.8,30=0.9."""
+    from towtank.cli.parsing import pairs
+
+    if not wind_coefficients or wind_coefficients.lstrip()[:1].isalpha():
+        return wind_coefficients
+    return dict(pairs("--wind-coefficients", wind_coefficients.split(","), "0=0.8,30=0.9"))
 
 
 @command(OUTPUT)
@@ -114,10 +118,10 @@ def score(
     ],
 ) -> None:
     """Score predictions made elsewhere against sea trials."""
-    from towtank.api.score import score
+    from towtank.api.score import score_predictions
     from towtank.output.views.trials import score_view
 
-    run.show(score_view(score(predictions, against, table=table, registry=run.registry)))
+    run.show(score_view(score_predictions(predictions, against, table, run.registry)))
 
 
 @command(OUTPUT)

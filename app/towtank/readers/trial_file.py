@@ -15,12 +15,16 @@ from towtank_core import InputError
 from towtank_core.errors import check_format
 from towtank_core.speed_trial.description import TRIAL_FORMAT
 
-_NAME = "trial.toml"
+_FILE_NAME = "trial.toml"
 
 
 @attrs.frozen
 class TrialSource:
-    """`keys` are the trial file's, with each name of a file made whole; none for bare runs."""
+    """The file of a trial's runs, and the trial file that names it, if there is one.
+
+    Attributes:
+        keys: Those of the trial file, not yet validated. Each path in them is complete.
+    """
 
     runs: Path
     path: Path | None = None
@@ -30,17 +34,20 @@ class TrialSource:
 def find_trial(reference: str | PathLike[str]) -> Path | None:
     """The trial file that a path, a folder or an example's name stands for, if it is one."""
     path = Path(reference)
-    if str(reference).casefold() in example_names() and not os.path.exists(path):  # noqa: PTH110
-        path = EXAMPLES / str(reference).casefold()
-    if os.path.isdir(path):  # noqa: PTH112 (it never raises)
-        return path / _NAME
+    example = str(reference).casefold()
+    # Unlike pathlib, os.path never raises, whatever the name is.
+    if example in example_names() and not os.path.exists(path):  # noqa: PTH110
+        path = EXAMPLES / example
+    if os.path.isdir(path):  # noqa: PTH112
+        return path / _FILE_NAME
     return path if path.suffix.casefold() == ".toml" else None
 
 
 def read_trial(reference: str | PathLike[str]) -> TrialSource:
-    if (path := find_trial(reference)) is None:
+    path = find_trial(reference)
+    if path is None:
         return TrialSource(Path(reference))
-    keys, folder = read_toml(path), path.parent
+    keys = read_toml(path)
     try:
         check_format(keys.pop("format", None), TRIAL_FORMAT)
         runs = keys.get("runs")
@@ -48,17 +55,14 @@ def read_trial(reference: str | PathLike[str]) -> TrialSource:
             raise InputError('names no runs; add `file = "runs.csv"` under [runs]')
     except InputError as error:
         raise error.within(path) from None
-    for holder in (keys, keys.get("contract")):
-        if isinstance(holder, dict) and isinstance(case := holder.get("case"), str):
-            holder["case"] = _case_beside(case, folder)
-    if isinstance(recipe := keys.get("recipe"), str):
-        keys["recipe"] = recipe_beside(recipe, folder)
-    return TrialSource(beside(folder, runs.pop("file")), path, keys)
 
-
-def _case_beside(case: str, folder: Path) -> str:
-    own = beside(folder, case)
-    return case if case in example_names() and not own.exists() else str(own)
+    folder = path.parent
+    for section in _sections_naming_a_case(keys):
+        section["case"] = _case_beside(section["case"], folder)
+    if isinstance(keys.get("recipe"), str):
+        keys["recipe"] = recipe_beside(keys["recipe"], folder)
+    runs_file = beside(folder, runs.pop("file"))
+    return TrialSource(runs_file, path, keys)
 
 
 def trial_inputs(reference: str | PathLike[str]) -> tuple[list[Path], list[str]]:
@@ -67,10 +71,26 @@ def trial_inputs(reference: str | PathLike[str]) -> tuple[list[Path], list[str]]
         source = read_trial(reference)
     except InputError:
         return [], []
-    holders = [own for own in (source.keys, source.keys.get("contract")) if isinstance(own, dict)]
-    files = [
-        source.runs,
-        *filter(None, [source.path]),
-        *files_named_in(source.keys.get("recipe"), Path()),
+    files = [source.runs]
+    if source.path is not None:
+        files.append(source.path)
+    files += files_named_in(source.keys.get("recipe"), Path())
+    cases = [section["case"] for section in _sections_naming_a_case(source.keys)]
+    return files, cases
+
+
+def _sections_naming_a_case(keys: dict[str, Any]) -> list[dict[str, Any]]:
+    """The top of the file names the case at the trial's draught, and [contract] the other."""
+    return [
+        section
+        for section in (keys, keys.get("contract"))
+        if isinstance(section, dict) and isinstance(section.get("case"), str)
     ]
-    return files, [case for own in holders if isinstance(case := own.get("case"), str)]
+
+
+def _case_beside(case: str, folder: Path) -> str:
+    """A case's path from the trial's folder; or an example's name, if no such path exists."""
+    path = beside(folder, case)
+    if case in example_names() and not path.exists():
+        return case
+    return str(path)

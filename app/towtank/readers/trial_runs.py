@@ -1,18 +1,18 @@
 """The table of a speed trial's runs."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from os import PathLike
-from typing import Any
+from typing import Any, Literal
 
 import attrs
 import numpy as np
 
 from towtank.readers.section import origin_of
-from towtank.readers.tables.block import Reading
 from towtank.readers.tables.layout import TEXT, Layout, Quantity
+from towtank.readers.tables.reading import Reading
 from towtank.readers.tables.table import read_table
 from towtank.readers.tables.vocabulary import POWERS, REVOLUTIONS, SHIP_NAME, TORQUE
-from towtank_core import Array, InputError
+from towtank_core import Array, InputError, Note, ShallowWater, WaveResistance, WindCoefficient
 from towtank_core.case.tables import POWER_KINDS, PowerKind
 from towtank_core.trials.runs import TrialRuns, residual_torque
 
@@ -26,6 +26,20 @@ _BY_COMPASS = (("true|absolute|compass", "name a compass direction wave_directio
 _UNDER_KEEL = (
     ("keel|UKC|clearance", "the correction needs the water's whole depth; add the draught"),
 )
+_COLUMNS_READ_BY_STAGE = {
+    WindCoefficient.stage: ("wind_speed", "wind_angle"),
+    WaveResistance.stage: ("wave_angle",),
+    ShallowWater.stage: ("depth",),
+}
+
+
+def _with_bare_power_as_shaft_power(power: Quantity) -> Quantity:
+    """A trial measures shaft power, so a column that is called only "power" holds that."""
+    if power.key != "P_S":
+        return power
+    return attrs.evolve(power, aliases=f"{power.aliases}, P, power")
+
+
 _LAYOUT = Layout(
     (
         Quantity("setting", TEXT, "engine setting, power setting"),
@@ -47,10 +61,7 @@ _LAYOUT = Layout(
         ),
         REVOLUTIONS,
         TORQUE,
-        *(
-            attrs.evolve(p, aliases=f"{p.aliases}, P, power") if p.key == "P_S" else p
-            for p in POWERS
-        ),
+        *map(_with_bare_power_as_shaft_power, POWERS),
         Quantity("heading", "angle", "course, HDG"),
         Quantity(
             "wind_speed",
@@ -83,17 +94,12 @@ _LAYOUT = Layout(
             dispensable=True,
             cautions=_BY_COMPASS,
         ),
-        *(
-            Quantity(key, dimension, dispensable=True)
-            for key, dimension in (
-                ("wave_period", "time"),
-                ("wave_direction", "angle"),
-                ("swell_height", "length"),
-                ("swell_period", "time"),
-                ("swell_angle", "angle"),
-                ("swell_direction", "angle"),
-            )
-        ),
+        Quantity("wave_period", "time", dispensable=True),
+        Quantity("wave_direction", "angle", dispensable=True),
+        Quantity("swell_height", "length", dispensable=True),
+        Quantity("swell_period", "time", dispensable=True),
+        Quantity("swell_angle", "angle", dispensable=True),
+        Quantity("swell_direction", "angle", dispensable=True),
     ),
     ("setting V|distance n Q|P_D|P_S|P_B",),
     at_model_scale=False,
@@ -102,100 +108,124 @@ _LAYOUT = Layout(
 
 @attrs.frozen(eq=False)
 class TrialTable:
-    """`residual_torque` [Nm] is each shaft's, if it was taken off."""
+    """A trial's runs as they were read.
+
+    Attributes:
+        residual_torque: Of each shaft [Nm], if it was taken off.
+    """
 
     runs: TrialRuns
     power_kind: PowerKind
-    residual_torque: list[float] | None
-    reading: Reading
+    residual_torque: tuple[float, ...] | None
+    notes: tuple[Note, ...]
+    _reading: Reading
 
-    def refuse_doubtful(self, *keys: str) -> None:
-        """For columns that a correction is about to lean on."""
-        for key in keys:
-            source = self.reading.sources.get(key)
-            if (
-                source
-                and not source.mapped
-                and (advice := source.quantity.caution(source.headers[0]))
-            ):
-                raise InputError(
-                    f"{self.reading.label}, column '{source.headers[0].text}': {advice}"
-                )
+    def refuse_misleading_headers(self, stages: Iterable[str]) -> None:
+        """Refuse a column that these stages read, if its header says that it is something else."""
+        for stage in stages:
+            for key in _COLUMNS_READ_BY_STAGE.get(stage, ()):
+                source = self._reading.sources.get(key)
+                if source is None or source.mapped:
+                    continue
+                header = source.headers[0]
+                advice = source.quantity.caution(header)
+                if advice:
+                    raise InputError(f"{self._reading.place}, column '{header.text}': {advice}")
 
 
 def read_trial_runs(
     file: str | PathLike[str], table: Mapping[str, Any] | None, take_off_residual: bool
 ) -> TrialTable:
     reading = read_table(file, _LAYOUT, table)
-    kind, power, offsets = _power(reading, take_off_residual)
-    given: dict[str, Any] = {**reading.columns, **reading.labels, "P": power}
-    if "V" not in given:
-        duration = given.pop("duration" if "duration" in given else "time", None)
-        if duration is None or (duration <= 0).any():
-            raise InputError(
-                f"{reading.label}: beside `distance`, each run needs a `duration` above zero, with "
-                "its unit",
-                *reading.remarks,
-            )
-        given["V"] = given["distance"] / duration
+    measured_key = _key_of_torque_or_power(reading)
+    power, residual_torques = _total_power(reading, measured_key, take_off_residual)
+    columns: dict[str, Any] = {**reading.columns, **reading.labels, "P": power}
+    if "V" not in columns:
+        # On a measured mile, a column `time` holds the duration unless another column does.
+        duration = columns.pop("duration" if "duration" in columns else "time", None)
+        columns["V"] = _speed_over_distance(reading, duration)
     runs = TrialRuns(
-        **{key: given[key] for key in TrialRuns.columns if key in given},
+        **{key: columns[key] for key in TrialRuns.columns if key in columns},
         origin=origin_of([reading]),
     )
-    for (_, setting), own in runs.settings().items():
-        if runs.time is not None and (np.diff(runs.time[own]) <= 0).any():
-            reading.remarks.append(
-                f"{reading.label}: the time does not rise within setting '{setting}', so it is not "
-                "used, and the runs count as evenly spaced; give the time of day of each "
-                "run, in order"
-            )
-            runs = runs.model_copy(update={"time": None})
-    source = reading.sources["Q" if "Q" in reading.columns else kind]
+
+    unordered_setting = _setting_whose_time_does_not_rise(runs)
+    if unordered_setting is not None:
+        runs = runs.model_copy(update={"time": None})
+        reading = reading.with_warning(
+            f"{reading.place}: the time does not rise within setting '{unordered_setting}', so it "
+            "is not used, and the runs count as evenly spaced; give the time of day of each run, "
+            "in order"
+        )
+    source = reading.sources[measured_key]
     if source.by_shaft and len(source.headers) == 1:
-        reading.remarks.append(
-            f"{reading.label}: '{source.headers[0].text}' is one shaft's, and is taken for the "
+        reading = reading.with_warning(
+            f"{reading.place}: '{source.headers[0].text}' is one shaft's, and is taken for the "
             "whole ship's"
         )
-    return TrialTable(runs, kind, offsets, reading)
+    power_kind = "P_S" if measured_key == "Q" else measured_key
+    return TrialTable(runs, power_kind, residual_torques, reading.notes, reading)
 
 
-def _by_shaft(reading: Reading, key: str) -> list[Array]:
-    source = reading.sources[key]
-    names = [source.quantity.shaft_in(header) or "" for header in source.headers]
-    return [reading.parts[key][i] for i in np.argsort(names, kind="stable")]
+def _speed_over_distance(reading: Reading, duration: Array | None) -> Array:
+    if duration is None or (duration <= 0).any():
+        raise InputError(
+            f"{reading.place}: beside `distance`, each run needs a `duration` above zero, with "
+            "its unit",
+            *(note.message for note in reading.notes),
+        )
+    return reading.columns["distance"] / duration
 
 
-def _power(
-    reading: Reading, take_off_residual: bool
-) -> tuple[PowerKind, Array, list[float] | None]:
-    """From the torque where there is one, shaft by shaft; else as the file gives it."""
+def _setting_whose_time_does_not_rise(runs: TrialRuns) -> str | None:
+    if runs.time is not None:
+        for setting in runs.settings():
+            if (np.diff(runs.time[setting.rows]) <= 0).any():
+                return setting.name
+    return None
+
+
+def _key_of_torque_or_power(reading: Reading) -> Literal["Q"] | PowerKind:
+    """The torque is used where there is one, and else the table's only power."""
+    if "Q" in reading.columns:
+        return "Q"
     kinds = [kind for kind in POWER_KINDS if kind in reading.columns]
-    if "Q" not in reading.columns and len(kinds) > 1:
+    if len(kinds) > 1:
         raise InputError(
-            f"{reading.label}: has {' and '.join(kinds)}; keep the one that was measured"
+            f"{reading.place}: has {' and '.join(kinds)}; keep the one that was measured"
         )
-    kind: PowerKind = "P_S" if "Q" in reading.columns else kinds[0]
-    shafts, rates = (
-        _by_shaft(reading, "Q" if "Q" in reading.columns else kind),
-        _by_shaft(reading, "n"),
-    )
-    if len(rates) != len(shafts):
-        rates = [reading.columns["n"]] * len(shafts)
-    if (stopped := np.min(rates, axis=0) <= 0).any():
+    return kinds[0]
+
+
+def _total_power(
+    reading: Reading, measured_key: str, take_off_residual: bool
+) -> tuple[Array, tuple[float, ...] | None]:
+    """Σ 2π n Q over the shafts [W], and each shaft's residual torque if that is taken off."""
+    # These arrays are on the axes (shaft, run).
+    measured = _by_shaft(reading, measured_key)
+    revolutions = _by_shaft(reading, "n")
+    if len(revolutions) != len(measured):
+        revolutions = np.broadcast_to(reading.columns["n"], measured.shape)
+    stopped = revolutions.min(axis=0) <= 0
+    if stopped.any():
         raise InputError(
-            f"{reading.label}, row {reading.rows[stopped.argmax()]}: n should be above zero"
+            f"{reading.place}, row {reading.rows[stopped.argmax()]}: n should be above zero"
         )
-    if "Q" not in reading.columns:
-        shafts = [power / (2 * np.pi * n) for power, n in zip(shafts, rates, strict=True)]
-    if take_off_residual and len(set(reading.labels.get("ship", ()))) > 1:
-        raise InputError(
-            f"{reading.label}: a residual torque belongs to one ship; give each its own file"
-        )
-    offsets = [
-        residual_torque(n, q) if take_off_residual else 0.0
-        for n, q in zip(rates, shafts, strict=True)
-    ]
-    power = np.sum(
-        [2 * np.pi * n * (q - q0) for n, q, q0 in zip(rates, shafts, offsets, strict=True)], axis=0
-    )
-    return kind, power, offsets if take_off_residual else None
+    torque = measured if measured_key == "Q" else measured / (2 * np.pi * revolutions)
+
+    residual_torques = None
+    if take_off_residual:
+        if len(set(reading.labels.get("ship", ()))) > 1:
+            raise InputError(
+                f"{reading.place}: a residual torque belongs to one ship; give each its own file"
+            )
+        residual_torques = tuple(map(residual_torque, revolutions, torque))
+        torque = torque - np.array(residual_torques)[:, np.newaxis]
+    return np.sum(2 * np.pi * revolutions * torque, axis=0), residual_torques
+
+
+def _by_shaft(reading: Reading, key: str) -> Array:
+    """A quantity on the axes (shaft, run). The shafts are sorted by name, so that they pair up."""
+    source = reading.sources[key]
+    shaft_names = [source.quantity.shaft_in(header) or "" for header in source.headers]
+    return np.array(reading.shaft_columns[key])[np.argsort(shaft_names, kind="stable")]

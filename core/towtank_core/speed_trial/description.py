@@ -16,6 +16,10 @@ from towtank_core.waves.spectra import PeriodKind
 TRIAL_FORMAT = 1
 Current = Literal["mean_of_means", "iterative"]
 
+_GAS_CONSTANT_OF_AIR = 287.05  # J/(kg K)
+_STANDARD_AIR_TEMPERATURE = 15  # °C
+_STANDARD_AIR_PRESSURE = 101_325  # Pa
+
 _Slope = Annotated[Number, Field(ge=-1, le=1)]
 _Degrees = Annotated[Number, Field(ge=-360, le=360)]
 
@@ -25,7 +29,10 @@ class Wind(Settings):
 
     Attributes:
         coefficients: C by degrees off the bow, or the name of a method or of a standard table.
-        anemometer_height: m. With it, the true wind is averaged and brought to 10 m.
+        frontal_area: The area A_X [m²] on which C is based.
+        anemometer_height: Above the water [m]. With it, the true wind is averaged over each double
+            run and brought to 10 m, by a power law with the `profile_exponent`.
+        air_density: [kg/m³]. Or else give `air_temperature` [°C] and `air_pressure` [Pa].
     """
 
     coefficients: dict[float, Number] | str | None = None
@@ -34,24 +41,28 @@ class Wind(Settings):
     profile_exponent: Annotated[Number, Field(ge=0, le=0.3)] = 1 / 7
     air_density: Annotated[Number, Field(ge=0.8, le=1.6)] | None = None
     air_temperature: Annotated[Number, Field(ge=-50, le=60)] | None = None
-    air_pressure: Annotated[Number, Field(ge=80_000, le=110_000)] | None = None  # Pa
+    air_pressure: Annotated[Number, Field(ge=80_000, le=110_000)] | None = None
 
     @model_validator(mode="after")
-    def _one_density(self) -> Self:
+    def _density_is_given_once(self) -> Self:
         if self.air_density and (self.air_temperature is not None or self.air_pressure):
             raise ValueError("give air_density, or air_temperature and air_pressure")
         return self
 
     @property
     def density(self) -> float:
+        """The density of the air [kg/m³]."""
         if self.air_temperature is None and self.air_pressure is None:
             return self.air_density or AIR_DENSITY
-        celsius = 15 if self.air_temperature is None else self.air_temperature
-        return (self.air_pressure or 101_325) / (287.05 * (273.15 + celsius))
+        celsius = self.air_temperature
+        if celsius is None:
+            celsius = _STANDARD_AIR_TEMPERATURE
+        pressure = self.air_pressure or _STANDARD_AIR_PRESSURE
+        return pressure / (_GAS_CONSTANT_OF_AIR * (273.15 + celsius))
 
 
 class Load(Settings):
-    """How the propulsion answers to load. `eta_d` is the effective over the trial's power."""
+    """The user's values of the `LoadFactors`, which say how the propulsion answers to load."""
 
     eta_d: Share | None = None
     xi_p: _Slope | None = None
@@ -76,13 +87,15 @@ class Day(Settings):
     volume: Positive | None = None  # displaced on the day, m³
 
     def added_to(self, runs: TrialRuns) -> TrialRuns:
+        """The runs, with a constant column for each condition that is given here."""
         columns = {}
         for key, value in self:
-            if key in CONDITIONS and value is not None:
-                if getattr(runs, key) is not None:
-                    raise InputError(f"day.{key}: {runs.place()} has that column too; keep one")
-                value = np.radians(value) if key.endswith("direction") else value
-                columns[key] = frozen(np.full_like(runs.V, value))
+            if key not in CONDITIONS or value is None:
+                continue
+            if getattr(runs, key) is not None:
+                raise InputError(f"day.{key}: {runs.place()} has that column too; keep one")
+            in_si = np.radians(value) if key.endswith("direction") else value
+            columns[key] = frozen(np.full_like(runs.V, in_si))
         return runs.model_copy(update=columns)
 
 
@@ -95,7 +108,7 @@ class Contract(Settings):
 
 
 class Trial(Settings):
-    """`ship` has the keys of a case's [ship], and adds to or replaces the case's."""
+    """A trial's description. The keys of `ship` add to or replace those of a case's [ship]."""
 
     name: str = ""
     source: str = ""
@@ -107,14 +120,18 @@ class Trial(Settings):
     day: Day = Day()
     contract: Contract = Contract()
 
-    def particulars(self, known: Ship | None) -> dict[str, Any]:
-        area = {"frontal_area": self.wind.frontal_area} if self.wind.frontal_area else {}
-        given = {**dict(known or {}), **self.ship, **area}
-        # The formulas' own L is L_PP, so that alone will do.
+    def particulars(self, case_ship: Ship | None) -> dict[str, Any]:
+        """Every key of `Ship`, checked. Unlike a case, a trial may do without a length."""
+        given = {**dict(case_ship or {}), **self.ship}
+        if self.wind.frontal_area:
+            given["frontal_area"] = self.wind.frontal_area
+        # The L of the corrections' formulas is L_PP, so that alone will do.
         length = given.get("length_waterline") or given.get("length_perpendiculars")
-        given["length_waterline"] = length or 1
+        given["length_waterline"] = length or 1  # `Ship` requires one; it is taken out below
         try:
-            ship = Ship(**given)
+            particulars = dict(Ship(**given))
         except InputError as error:
             raise InputError(*(f"ship.{problem}" for problem in error.problems)) from None
-        return dict(ship) | ({} if length else {"length_waterline": None})
+        if not length:
+            particulars["length_waterline"] = None
+        return particulars

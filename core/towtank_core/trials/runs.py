@@ -1,38 +1,43 @@
-"""From the runs of a speed trial to power and rpm against speed through the water."""
+"""The runs of a speed trial, as they were measured."""
 
-from collections.abc import Mapping
+from typing import NamedTuple
 
-import attrs
 import numpy as np
 
-from towtank_core.case.tables import Column, Labels, Table
+from towtank_core.case.base_table import Column, Labels, Table
 from towtank_core.errors import InputError
-from towtank_core.notes import Note
-from towtank_core.numerics.arrays import Array, Indices, Mask, in_knots
-from towtank_core.numerics.fitting import fit_line, fit_polynomial, polynomial_at
-from towtank_core.numerics.speeds import distinct_speeds
-from towtank_core.settings import Count, Settings
+from towtank_core.numerics.arrays import Array, Indices, Mask
+from towtank_core.numerics.fitting import fit_line
 
-_OPPOSITE = np.radians(135)  # reciprocal runs differ in heading by at least this
-_FAIRING_REACH = 0.1  # how far a faired curve is followed beyond the speeds run
-_POOR_FAIRING = 0.05
-
+# The columns that describe the day. A trial file may give each as one value for all runs.
 CONDITIONS = (
     "depth",
     "water_temperature",
     "water_density",
-    *(
-        f"{sea}_{key}"
-        for sea in ("wave", "swell")
-        for key in ("height", "period", "angle", "direction")
-    ),
+    "wave_height",
+    "wave_period",
+    "wave_angle",
+    "wave_direction",
+    "swell_height",
+    "swell_period",
+    "swell_angle",
+    "swell_direction",
 )
 
 
-class TrialRuns(Table):
-    """Runs in the order they were made. V is over the ground.
+class Setting(NamedTuple):
+    """One engine setting of one ship. `rows` are the indices of its runs, in order."""
 
-    An angle [rad] is off the bow, and a direction is by the compass; both say where it comes from.
+    ship: str | None
+    name: str
+    rows: list[int]
+
+
+class TrialRuns(Table):
+    """Runs in the order they were made, in SI. V is the speed over the ground.
+
+    An angle [rad] is off the bow, and a direction is by the compass. Both say where the wind or
+    the waves come from.
     """
 
     columns = (
@@ -69,42 +74,57 @@ class TrialRuns(Table):
     swell_angle: Column | None = None
     swell_direction: Column | None = None
 
-    def ships(self) -> list[Indices]:
-        """The runs of each ship."""
+    def ship_of(self, row: int) -> str | None:
+        return self.ship[row] if self.ship else None
+
+    def rows_by_ship(self) -> dict[str, Indices]:
+        """The runs of each ship. Without the column `ship`, the only name is empty."""
         names = np.array(self.ship or [""] * len(self.V))
-        return [np.flatnonzero(names == name) for name in dict.fromkeys(names.tolist())]
+        return {name: np.flatnonzero(names == name) for name in dict.fromkeys(names.tolist())}
 
-    def require(self, name: str, sound: Mask, should_be: str) -> None:
-        self._refuse(name, ~sound, should_be)
+    def settings(self) -> list[Setting]:
+        """Each engine setting of each ship, in the order of their first runs."""
+        grouped: dict[tuple[str | None, str], list[int]] = {}
+        for row, name in enumerate(self.setting):
+            grouped.setdefault((self.ship_of(row), name), []).append(row)
+        return [Setting(ship, name, rows) for (ship, name), rows in grouped.items()]
 
-    def mean(self, values: Array, own: list[int]) -> float:
-        """The mean of means of some runs."""
-        return mean_of_means(values[own], None if self.time is None else self.time[own])
+    def columns_starting(self, *prefixes: str) -> list[str]:
+        """The names of the given columns that start with any of the prefixes."""
+        return [name for name in self.given() if name.startswith(prefixes)]
 
-    def settings(self) -> dict[tuple[str | None, str], list[int]]:
-        """The runs of each engine setting of each ship."""
-        groups: dict[tuple[str | None, str], list[int]] = {}
-        for run, setting in enumerate(self.setting):
-            groups.setdefault((self.ship[run] if self.ship else None, setting), []).append(run)
-        return groups
+    def require(self, column: str, is_valid: Mask, should_be: str) -> None:
+        """Raise `InputError` for the first run that `is_valid` does not mark."""
+        self._refuse(column, ~is_valid, should_be)
 
+    def mean_of_means(self, values: Array, rows: list[int]) -> float:
+        """The mean of means of `values` over these runs."""
+        time = None if self.time is None else self.time[rows]
+        return mean_of_means(values[rows], time)
 
-class Fairing(Settings):
-    """The degrees of the polynomials in speed."""
-
-    power_degree: Count = 3
-    rpm_degree: Count = 2
+    def where(self, rows: Indices) -> str:
+        """The end of a warning that holds for these runs. It is empty if they are all the runs."""
+        if len(rows) == len(self.V):
+            return ""
+        first = self.place(int(rows[0]))
+        if len(rows) == 1:
+            return f" ({first})"
+        return f" ({first}, and {len(rows) - 1} more)"
 
 
 def mean_of_means(values: Array, time: Array | None = None) -> float:
-    """With these weights, N alternating runs cancel a current of degree N − 2 in time.
+    """The mean in which run i has the weight 1/Π|tᵢ − tⱼ|.
 
-    Equal gaps, which are assumed without `time`, give the binomial weights.
+    With these weights, N alternating runs cancel a current of degree N − 2 in time. Without
+    `time`, the gaps are taken to be equal, which gives the binomial weights.
     """
-    time = np.arange(len(values), dtype=np.float64) if time is None else time
-    gaps = np.abs(time[:, np.newaxis] - time) + np.eye(len(time))
-    logs = -np.log(gaps).sum(axis=1)
-    return float(np.average(values, weights=np.exp(logs - logs.max())))
+    if time is None:
+        time = np.arange(len(values), dtype=np.float64)
+    gaps = np.abs(time[:, np.newaxis] - time)
+    np.fill_diagonal(gaps, 1)
+    log_weights = -np.log(gaps).sum(axis=1)  # the product itself could overflow
+    weights = np.exp(log_weights - log_weights.max())
+    return float(np.average(values, weights=weights))
 
 
 def residual_torque(n: Array, torque: Array) -> float:
@@ -116,47 +136,6 @@ def residual_torque(n: Array, torque: Array) -> float:
     return float(fit_line(n**2, torque).intercept[0])
 
 
-def check_reciprocal(runs: TrialRuns) -> list[Note]:
-    single = []
-    for (_, setting), own in runs.settings().items():
-        if len(own) == 1:
-            single.append(setting)
-        elif runs.heading is not None:
-            turns = np.abs(np.angle(np.exp(1j * np.diff(runs.heading[own]))))
-            if (turns < _OPPOSITE).any():
-                raise InputError(
-                    f"{runs.place(own[int(turns.argmin()) + 1])}: the heading does not reverse "
-                    f"within setting '{setting}'; list reciprocal runs in the order they were made"
-                )
-    message = f"one run only, so the current is not taken out, at setting {', '.join(single)}"
-    return [Note("data_quality", message)] if single else []
-
-
-@attrs.frozen(eq=False)
-class Faired:
-    power: Array
-    revolutions: Array
-    notes: list[Note]
-
-
-def fair(fairing: Fairing, run: Mapping[str, Array], speed: Array) -> Faired:
-    """Least-squares polynomials through the settings' V, P and n, at these speeds [m/s]."""
-    tested, needed = run["V"], max(fairing.power_degree, fairing.rpm_degree) + 1
-    if len(distinct_speeds(tested)) < needed:
-        raise InputError(f"fairing needs {needed} settings at different speeds; lower the degrees")
-    beyond = np.maximum(1 - speed / tested.min(), speed / tested.max() - 1)
-    power = fit_polynomial(tested, run["P"], fairing.power_degree)
-    revolutions = fit_polynomial(tested, run["n"], fairing.rpm_degree)
-    if (lost := (beyond > _FAIRING_REACH) | (polynomial_at(power, speed) <= 0)).any():
-        raise InputError(
-            f"the faired curves do not reach {in_knots(speed[lost])}; ask for speeds within "
-            f"{_FAIRING_REACH:.0%} of those run"
-        )
-    notes = []
-    if (beyond > 0).any():
-        notes.append(
-            Note("extrapolated", f"faired beyond the speeds run at {in_knots(speed[beyond > 0])}")
-        )
-    if (off := np.abs(polynomial_at(power, tested) / run["P"] - 1).max()) > _POOR_FAIRING:
-        notes.append(Note("data_quality", f"the faired power misses a setting by {off:.1%}"))
-    return Faired(polynomial_at(power, speed), polynomial_at(revolutions, speed), notes)
+def angle_between(difference: Array) -> Array:
+    """The smaller angle, from 0 to π, between two directions that differ by so much [rad]."""
+    return np.abs(np.angle(np.exp(1j * difference)))

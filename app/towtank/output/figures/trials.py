@@ -1,74 +1,85 @@
 """A speed trial: its runs, its corrected points and the prediction; the current; the weather."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Literal
 
 import numpy as np
 
-from towtank.api.trials import POWER_KEYS
-from towtank.output.figures.drawing import Panel, Series, column
+from towtank.output.figures.drawing import Panel, Series
 from towtank.output.figures.power import SHIP_SPEED
-from towtank.output.view import Records
-from towtank_core import Array
-from towtank_core.speed_trial.current import fitted_tide
+from towtank_core import KNOT, Array
+from towtank_core.speed_trial.corrected_runs import CorrectedRuns
+from towtank_core.speed_trial.corrections.current import fitted_tide
+from towtank_core.speed_trial.result import TrialAnalysis
+from towtank_core.trials.curves import Curve, Point
+
+_HOUR = 3600  # s
+_TIDE_POINTS = 80
 
 
-def trial_panels(document: Mapping[str, Any]) -> list[Panel]:
-    runs, kind, contract = document["runs"], document["power_kind"], document["contract"]
-    panels = []
-    for title, label, measured, key in (
-        ("Speed and power", f"{kind} [kW]", "measured_power_kW", POWER_KEYS[kind]),
-        ("Speed and revolutions", "Propeller revolutions [rpm]", "measured_rpm", "rpm"),
-    ):
-        series = [
-            Series(
-                "points",
-                "runs, over the ground",
-                column(runs, "ground_speed_knots"),
-                column(runs, measured),
-                4,
-                marker=2,
-            )
-        ]
-        curves: list[tuple[Any, str, Records | None, int | None]] = [
-            ("points", "corrected", document["settings"], None),
-            ("line", "predicted", document["prediction"], 0),
-            (
-                "points",
-                "at the contract's draught",
-                contract["points"] if contract and contract["case"] else None,
-                1,
-            ),
-        ]
-        series += [
-            Series(shape, name, column(rows, "speed_knots"), column(rows, key), style)
-            for shape, name, rows, style in curves
-            if rows
-        ]
-        panels.append(Panel(title, SHIP_SPEED, label, series, shares_legend=True))
-    timed = runs[0]["time_h"] is not None
-    when = column(runs, "time_h") if timed else np.arange(1.0, len(runs) + 1)
-    x_label = "Time [h]" if timed else "Run"
-    panels.append(
-        Panel("The current", x_label, "Along the first heading [kn]", _current(document, when))
-    )
-    forces = [
-        Series("points", name, when, column(runs, key), style)
-        for style, name in enumerate(("wind", "wave", "water"))
-        if runs[0][key := f"{name}_resistance_kN"] is not None
+def trial_panels(analysis: TrialAnalysis) -> list[Panel]:
+    runs = analysis.runs
+    power = _against_speed(analysis, lambda curve: curve.power / 1e3)
+    rpm = _against_speed(analysis, lambda curve: 60 * curve.revolutions)
+
+    if runs.elapsed_time is None:
+        x_label, x = "Run", np.arange(1.0, len(runs.measured.V) + 1)
+    else:
+        x_label, x = "Time [h]", runs.elapsed_time / _HOUR
+    current = _current_series(analysis, x)
+    forces = _force_series(runs, x)
+
+    power_label, rpm_label = f"{analysis.power_kind} [kW]", "Propeller revolutions [rpm]"
+    panels = [
+        Panel("Speed and power", SHIP_SPEED, power_label, power, shares_legend=True),
+        Panel("Speed and revolutions", SHIP_SPEED, rpm_label, rpm, shares_legend=True),
+        Panel("The current", x_label, "Along the first heading [kn]", current),
     ]
-    return panels + [Panel("Added resistance", x_label, "Force [kN]", forces)] * bool(forces)
+    if forces:
+        panels.append(Panel("Added resistance", x_label, "Force [kN]", forces))
+    return panels
 
 
-def _current(document: Mapping[str, Any], when: Array) -> list[Series]:
-    ships = np.array([run["ship"] or "" for run in document["runs"]])
-    current, series = column(document["runs"], "current_knots"), []
-    for style, ship in enumerate(dict.fromkeys(ships.tolist())):
-        time, own = when[ships == ship], current[ships == ship]
-        series.append(Series("points", ship, time, own, style))
-        if document["methods"]["current"] == "iterative":
-            fine = np.linspace(time.min(), time.max(), 80)
-            series.append(
-                Series("line", "", fine, fitted_tide(3600 * time, own, 3600 * fine), style)
-            )
+def _against_speed(analysis: TrialAnalysis, y_of: Callable[[Curve], Array]) -> list[Series]:
+    """The runs, the corrected points, the prediction and the contract's points."""
+
+    def series_of(
+        kind: Literal["points", "line"], label: str, points: Sequence[Point], style: int | None
+    ) -> Series:
+        curve = Curve.through(points)
+        return Series(kind, label, curve.speed / KNOT, y_of(curve), style)
+
+    runs = analysis.runs.measured
+    measured = Curve(runs.V, runs.P, runs.n)
+    series = [
+        Series("points", "runs, over the ground", runs.V / KNOT, y_of(measured), style=4, marker=2),
+        series_of("points", "corrected", analysis.settings, style=None),
+    ]
+    if analysis.prediction:
+        series.append(series_of("line", "predicted", analysis.prediction, style=0))
+    contract = analysis.contract
+    if contract and contract.case_name:
+        series.append(series_of("points", "at the contract's draught", contract.points, style=1))
     return series
+
+
+def _current_series(analysis: TrialAnalysis, x: Array) -> list[Series]:
+    """Each ship's current. For the iterative method `x` is in hours, and the tide is drawn too."""
+    series = []
+    for style, (ship, rows) in enumerate(analysis.runs.measured.rows_by_ship().items()):
+        current = analysis.runs.current[rows] / KNOT
+        series.append(Series("points", ship, x[rows], current, style))
+        if analysis.current_method == "iterative":
+            hours = np.linspace(x[rows].min(), x[rows].max(), _TIDE_POINTS)
+            tide = fitted_tide(_HOUR * x[rows], current, _HOUR * hours)
+            series.append(Series("line", "", hours, tide, style))
+    return series
+
+
+def _force_series(runs: CorrectedRuns, x: Array) -> list[Series]:
+    forces = {"wind": runs.wind_force, "wave": runs.wave_force, "water": runs.water_force}
+    return [
+        Series("points", name, x, force / 1e3, style)
+        for style, (name, force) in enumerate(forces.items())
+        if force is not None
+    ]

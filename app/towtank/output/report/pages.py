@@ -36,6 +36,7 @@ from towtank.output.views.verdict import answer, recipes_listing, stages_listing
 from towtank_core import InputError, TowtankError
 from towtank_core.prediction.provenance import describe_case, estimated_sections, references
 from towtank_core.prediction.result import Prediction, predict, prepared_of
+from towtank_core.speed_trial.document import TrialDict, trial_dict
 from towtank_core.stages.low_speed import PowerLawFit
 from towtank_core.study.case_study import CaseStudy
 from towtank_core.study.result import Study
@@ -45,7 +46,7 @@ _DRAWN_CASES = 4  # a larger fleet is seen ship by ship in the page itself
 _MOST_EXCLUSIONS = 200
 
 
-Drawable: TypeAlias = Prediction | Study | Calibration | TrialResult
+Drawable: TypeAlias = Prediction | Study | Calibration | TrialResult | TrialDict
 
 
 def save_plot(result: Drawable, path: str | Path) -> None:
@@ -57,7 +58,7 @@ def save_plot(result: Drawable, path: str | Path) -> None:
     elif isinstance(result, Calibration):
         cases, panels = result.to_dict()["cases"], calibration_panels(result)
     elif isinstance(result, TrialResult):
-        cases, panels = [result["trial"]], trial_panels(result)
+        cases, panels = [result.analysis.description], trial_panels(result.analysis)
     else:
         raise _refusal("save_plot", result)
     notes = " ".join(dict.fromkeys(case["notes"] for case in cases))
@@ -142,11 +143,12 @@ def _study_panels(study: Study) -> list[Panel]:
     return [*panels, *influence_panels(study), *wakes]
 
 
-def _trial_page(document: TrialResult) -> Page:
-    view = trials_view(document)
+def _trial_page(result: TrialResult) -> Page:
+    document = trial_dict(result.analysis)
+    view = trials_view(result.analysis)
     texts = [one for one in view.blocks if isinstance(one, str) and one not in view.context]
     parts: list[Panel | Listing] = [
-        *trial_panels(document),
+        *trial_panels(result.analysis),
         *(one for one in view.blocks if isinstance(one, Listing)),
     ]
     lead = "\n".join(

@@ -1,0 +1,135 @@
+"""The ship and the day of a trial, in the form that the corrections' methods take."""
+
+from typing import Literal, Self
+
+import attrs
+import numpy as np
+
+from towtank_core.case.geometry import Hull
+from towtank_core.case.model import Case
+from towtank_core.case.particulars import Ship
+from towtank_core.case.water import Flow, Fluid, fluid_of, tabled_fluid
+from towtank_core.errors import InputError, NotApplicable
+from towtank_core.numerics.arrays import Array
+from towtank_core.speed_trial.corrections.wind import Winds, winds_of
+from towtank_core.speed_trial.description import Trial
+from towtank_core.stages.inputs import Inputs
+from towtank_core.stages.trials import Seaway
+from towtank_core.trials.runs import TrialRuns, angle_between
+from towtank_core.waves.spectra import SeaState, Spectrum
+
+_SeawayName = Literal["wave", "swell"]
+_SPECTRA: dict[_SeawayName, Literal["ittc", "jonswap"]] = {"wave": "ittc", "swell": "jonswap"}
+_CALM = 1e-6  # m; a lower wave has no spectrum
+
+
+@attrs.frozen(eq=False)
+class Conditions:
+    """All that the corrections read and that does not depend on the speed through the water.
+
+    The water, the waves and the depth are checked only when a method asks for them, so that the
+    values in an unused column do no harm.
+
+    Attributes:
+        runs: They include a column for each condition that `trial.day` gives.
+        ship_inputs: The part of the inputs that every method gets.
+    """
+
+    runs: TrialRuns
+    trial: Trial
+    ship_inputs: Inputs
+    ideal_water: Fluid
+    winds: Winds | None
+
+    @classmethod
+    def of(cls, measured_runs: TrialRuns, trial: Trial, case: Case | None) -> Self:
+        runs = trial.day.added_to(measured_runs)
+        particulars = trial.particulars(case.ship if case else None)
+        ship = Hull(particulars)
+        if trial.day.volume and not ship.has("volume"):
+            raise InputError("day.volume: needs the model test's ship.volume beside it; add that")
+        if case is None:
+            case = Case.model_construct(ship=Ship.model_construct(**particulars))
+        return cls(
+            runs=runs,
+            trial=trial,
+            ship_inputs=Inputs(case=case, ship=ship, propeller=case.screw),
+            ideal_water=fluid_of(particulars["water"], sea=True),
+            winds=winds_of(runs, trial.wind),
+        )
+
+    @property
+    def ship(self) -> Hull:
+        return self.ship_inputs.ship
+
+    def flow(self, speed: Array, water: Fluid) -> Flow:
+        # Without a length, only methods that read no Reynolds or Froude number can apply.
+        length = self.ship.length_waterline if self.ship.has("length_waterline") else np.nan
+        return Flow.along(length, speed, water)
+
+    def water_of_the_day(self) -> Fluid:
+        """The ideal water, with the temperature and the density that were measured."""
+        water = self.ideal_water
+        temperature = self.runs.water_temperature
+        if temperature is not None:
+            in_table = (temperature >= 1) & (temperature <= 40)
+            self.runs.require("water_temperature", in_table, "within the water table, 1 to 40 °C")
+            water = tabled_fluid(temperature, sea=True)
+        density = self.runs.water_density
+        if density is not None:
+            is_water = (density > 990) & (density < 1050)
+            self.runs.require("water_density", is_water, "from 990 to 1050 kg/m³")
+            water = attrs.evolve(water, density=density)
+        return water
+
+    def depth(self) -> Array:
+        """The depth of the water in each run [m]."""
+        if self.runs.depth is None:
+            raise NotApplicable.needs("the column depth")
+        draught = self.ship.draught if self.ship.has("draught") else 0
+        self.runs.require(
+            "depth", self.runs.depth > draught, "the water's whole depth, and so above the draught"
+        )
+        return self.runs.depth
+
+    def seaways(self) -> list[Seaway]:
+        """The wind sea and the swell, as far as the runs have columns for them."""
+        return [self._seaway(name) for name in _SPECTRA if self.runs.columns_starting(f"{name}_")]
+
+    def _seaway(self, name: _SeawayName) -> Seaway:
+        height = self._column(f"{name}_height")
+        if height is None:
+            raise NotApplicable.needs(f"the column {name}_height")
+        angle = self._angle_off_bow(name)
+        self.runs.require(f"{name}_height", (height >= 0) & (height <= 15), "from 0 to 15 m")
+        return Seaway(name, height, angle, self._spectra(name, height))
+
+    def _angle_off_bow(self, name: _SeawayName) -> Array:
+        angle = self._column(f"{name}_angle")
+        if angle is not None:
+            return angle_between(angle)
+        direction = self._column(f"{name}_direction")
+        if direction is None or self.runs.heading is None:
+            raise NotApplicable.needs(f"the column {name}_angle, or {name}_direction and heading")
+        return angle_between(direction - self.runs.heading)
+
+    def _spectra(self, name: _SeawayName, heights: Array) -> list[Spectrum | None] | None:
+        """The spectrum of each run, or None if the periods are not given."""
+        periods = self._column(f"{name}_period")
+        if periods is None:
+            return None
+        is_valid = (heights == 0) | ((periods >= 1) & (periods <= 30))
+        self.runs.require(f"{name}_period", is_valid, "from 1 to 30 s")
+
+        def spectrum(height: float, period: float) -> Spectrum | None:
+            if height <= _CALM:
+                return None
+            period_kind = self.trial.day.period
+            sea = SeaState(hs=height, period=period, kind=period_kind, spectrum=_SPECTRA[name])
+            return sea.sampled()
+
+        return list(map(spectrum, heights.tolist(), periods.tolist()))
+
+    def _column(self, name: str) -> Array | None:
+        column: Array | None = getattr(self.runs, name)
+        return column
