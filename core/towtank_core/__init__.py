@@ -1,12 +1,13 @@
 """The case model and the abstract stages. What `__all__` lists is public; the modules are not."""
 
+from towtank_core.case.base_table import Column
+from towtank_core.case.declarations import Dimension
 from towtank_core.case.geometry import Hull
-from towtank_core.case.model import Case, Uncertainty
+from towtank_core.case.model import Case
 from towtank_core.case.particulars import Appendage, Propeller, Ship
-from towtank_core.case.plugin_inputs import Dimension, PluginSection, PluginTable
+from towtank_core.case.plugin_inputs import PluginSection, PluginTable
 from towtank_core.case.tables import (
     AppendedResistance,
-    Column,
     HullTest,
     LoadVarying,
     OpenWater,
@@ -17,6 +18,7 @@ from towtank_core.case.tables import (
     Trials,
     Waves,
 )
+from towtank_core.case.uncertainty import Uncertainty
 from towtank_core.case.water import Flow, Water, plate_friction
 from towtank_core.errors import InputError, NotApplicable, PredictionError, TowtankError
 from towtank_core.notes import Gap, Note
@@ -30,7 +32,7 @@ from towtank_core.numerics.arrays import (
     map_scalars,
 )
 from towtank_core.numerics.speeds import Coverage, interpolate_runs
-from towtank_core.propeller.curves import Curves, open_water_curves
+from towtank_core.propeller.curves import Curves, open_water_curves, unit_thrust
 from towtank_core.propeller.loads import LoadFits
 from towtank_core.stages.analysis import AnalysisInput
 from towtank_core.stages.bases import (
@@ -183,4 +185,5 @@ __all__ = [
     "map_scalars",
     "open_water_curves",
     "plate_friction",
+    "unit_thrust",
 ]

@@ -1,13 +1,13 @@
 """Other friction lines and form factors, and every stage's `none` and `given`."""
 
-from towtank_classic import correlation, form_factors, friction, plain, wake
+from towtank_classic import correlation, form_factors, friction, none_and_given, wake
 from towtank_core import Method
 from towtank_plugins import hookimpl
 
 __all__: list[str] = []
 
-# Newer than plugin API 1, so a plugin of the same name keeps it.
-TOWTANK_YIELDS = (
+# These names are newer than plugin API 1, so a third party that uses one of them keeps it.
+TOWTANK_NEWER_NAMES = (
     "correlation=harvald",
     "form_factor=couser",
     "form_factor=garcia_gomez",
@@ -19,7 +19,7 @@ TOWTANK_YIELDS = (
 @hookimpl
 def towtank_methods() -> list[type[Method]]:
     return [
-        *plain.METHODS,
+        *none_and_given.METHODS,
         *friction.METHODS,
         *form_factors.METHODS,
         correlation.Harvald,

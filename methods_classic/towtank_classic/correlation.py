@@ -17,11 +17,8 @@ class Harvald(Correlation):
 
     def compute(self, x: CorrelationInput) -> Allowance:
         tonnes = x.ship.volume * x.ship_flow.density / 1000
-        size = np.log10(tonnes)
-        beyond = Note(
-            "out_of_range",
-            "the displacement is outside 1,000 to 1,000,000 t",
-            (size < 3) | (size > 6),
-        )
-        c_a = np.maximum(0.5 * size - 0.1 * size**2, -0.1) / 1000
-        return Allowance(c_a, notes=(beyond,), details={"Δ [t]": tonnes})
+        log_tonnes = np.log10(tonnes)
+        c_a = np.maximum(0.5 * log_tonnes - 0.1 * log_tonnes**2, -0.1) / 1000
+        outside = (log_tonnes < 3) | (log_tonnes > 6)
+        note = Note("out_of_range", "the displacement is outside 1,000 to 1,000,000 t", outside)
+        return Allowance(c_a, notes=(note,), details={"Δ [t]": tonnes})

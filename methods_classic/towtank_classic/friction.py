@@ -20,7 +20,9 @@ class Schoenherr(FrictionLine):
         log_re = np.log10(x.flow.reynolds_number)
         u = 2 * log_re
         for _ in range(6):
-            u = u - (0.242 * u + 2 * np.log10(u) - log_re) / (0.242 + 2 / (u * np.log(10)))
+            residual = 0.242 * u + 2 * np.log10(u) - log_re
+            slope = 0.242 + 2 / (u * np.log(10))
+            u = u - residual / slope
         return Friction(u**-2)
 
 

@@ -13,6 +13,7 @@ class FrictionRatio(WakeScaling):
     standing = "unverified"
 
     def compute(self, x: WakeInput) -> Wake:
-        t, model = x.thrust_deduction, x.model_wake
-        scaled = t + (model - t) * x.cf_ship / x.cf_model
-        return Wake(model, np.minimum(scaled, model), details={"w_S before the cap at w_M": scaled})
+        t = x.thrust_deduction
+        uncapped = t + (x.model_wake - t) * x.cf_ship / x.cf_model
+        details = {"w_S before the cap at w_M": uncapped}
+        return Wake(x.model_wake, np.minimum(uncapped, x.model_wake), details=details)

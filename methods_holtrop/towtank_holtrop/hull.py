@@ -13,6 +13,7 @@ RANGES = {
     "ship.breadth_draught_ratio": (2.1, 4.0),
     "ship.prismatic_coefficient": (0.55, 0.85),
 }
+NEEDS = ("ship.breadth", "ship.draught", "ship.volume", "ship.midship_coefficient", "ship.lcb")
 
 
 def positive(value: float, name: str) -> float:
@@ -25,16 +26,22 @@ def positive(value: float, name: str) -> float:
 
 
 def block_coefficient(ship: Hull) -> float:
+    """C_B on the waterline length; `ship.block_coefficient` is on L_PP."""
     return ship.volume / (ship.length_waterline * ship.breadth * ship.draught)
 
 
 def highest_froude(ship: Hull) -> float:
-    """Of the ship types with this fullness; from a secondary source."""
+    """The highest Fr of the ship types with this C_P; from a secondary source."""
     cp = ship.prismatic_coefficient
-    return 0.45 if cp <= 0.67 else 0.30 if cp <= 0.75 else 0.24
+    if cp <= 0.67:
+        return 0.45
+    if cp <= 0.75:
+        return 0.30
+    return 0.24
 
 
 def length_of_run(ship: Hull) -> float:
+    """L_R [m]."""
     cp = ship.prismatic_coefficient
     share = 1 - cp + 0.06 * cp * ship.lcb / positive(4 * cp - 1, "4 C_P − 1")
     return ship.length_waterline * positive(share, "length of run")
@@ -52,8 +59,11 @@ def fullness(ship: Hull) -> float:
 
 def form_factor_82(ship: Hull) -> float:
     """1 + k₁."""
-    depth = ship.draught / ship.length_waterline
-    c12 = depth**0.2228446 if depth > 0.05 else 48.20 * max(depth - 0.02, 0) ** 2.078 + 0.479948
+    draught_length_ratio = ship.draught / ship.length_waterline
+    if draught_length_ratio > 0.05:
+        c12 = draught_length_ratio**0.2228446
+    else:
+        c12 = 48.20 * max(draught_length_ratio - 0.02, 0) ** 2.078 + 0.479948
     return float((1 + 0.003 * ship.stern_shape) * (0.93 + c12 * fullness(ship)))
 
 
@@ -73,7 +83,7 @@ def form_factor_84(ship: Hull, c_stern: float) -> float:
 
 
 def wetted_surface(ship: Hull) -> float:
-    """As the case gives it, or else by regression."""
+    """S [m²], as the case gives it, or else by regression."""
     if ship.has("wetted_surface"):
         return ship.wetted_surface
     cb, cm = block_coefficient(ship), ship.midship_coefficient
@@ -89,7 +99,7 @@ def wetted_surface(ship: Hull) -> float:
 
 
 def half_entrance_angle(ship: Hull) -> float:
-    """In degrees: as the case gives it, or else by regression."""
+    """i_E [deg], as the case gives it, or else by regression."""
     if ship.has("half_entrance_angle"):
         return ship.half_entrance_angle
     forebody = 1 - ship.prismatic_coefficient - 0.0225 * ship.lcb
@@ -116,19 +126,13 @@ def bulb_height(ship: Hull) -> float:
 
 
 def correlation_allowance(ship: Hull) -> float:
-    length, trimmed = (
-        ship.length_waterline,
-        max(0.04 - ship.draught_fore / ship.length_waterline, 0),
-    )
+    """C_A, with the terms for a light forward draught and for a hull rougher than 150 µm."""
+    length = ship.length_waterline
     c_a = 0.006 * (length + 100) ** -0.16 - 0.00205
-    if trimmed:
-        c_a += (
-            0.003
-            * sqrt(length / 7.5)
-            * block_coefficient(ship) ** 4
-            * bulb_factor(ship, bulb_height(ship))
-            * trimmed
-        )
+    c4 = ship.draught_fore / length
+    if c4 < 0.04:
+        c2 = bulb_factor(ship, bulb_height(ship))
+        c_a += 0.003 * sqrt(length / 7.5) * block_coefficient(ship) ** 4 * c2 * (0.04 - c4)
     if ship.hull_roughness > 150e-6:
         c_a += (0.105 * ship.hull_roughness ** (1 / 3) - 0.005579) / length ** (1 / 3)
     return float(c_a)

@@ -21,17 +21,12 @@ from towtank_core import (
     Note,
     Resistance,
     Value,
+    plate_friction,
 )
 from towtank_holtrop import hull
-from towtank_holtrop.hull import RANGES, positive
+from towtank_holtrop.hull import NEEDS, RANGES, positive
 
-NEEDS = ("ship.breadth", "ship.draught", "ship.volume", "ship.midship_coefficient", "ship.lcb")
 _LARGEST_BULB = 0.3  # of the midship section; ordinary bulbs have half of that at most
-
-
-def friction(flow: Flow) -> Array:
-    """The ITTC 1957 line, on which the regressions were made."""
-    return np.asarray(0.075 / (np.log10(flow.reynolds_number) - 2) ** 2)
 
 
 class _Resistance(Estimator):
@@ -39,50 +34,56 @@ class _Resistance(Estimator):
     standing = "primary"
     needs = NEEDS
     valid = RANGES
-    fastest: ClassVar[float]  # the Froude number at which the table ends
+    last_froude: ClassVar[float]  # at which the table ends
 
     tunnel_diameter: Annotated[float, Field(ge=0, le=5)] = 0.0  # of a bow thruster, m
     tunnel_coefficient: Annotated[float, Field(ge=0.003, le=0.012)] = 0.0075
 
     @abstractmethod
-    def form_factor(self, ship: Hull) -> float: ...
+    def form_factor(self, ship: Hull) -> float:
+        """1 + k₁."""
 
     @abstractmethod
-    def waves(self, ship: Hull, froude: Array) -> Array:
+    def wave_term(self, ship: Hull, froude: Array) -> Array:
         """R_W/(c₂ c₅ ∇ ρ g)."""
 
     def bulb_height(self, ship: Hull) -> float:
         return hull.bulb_height(ship)
 
     def compute(self, x: EstimateInput) -> Estimated:
-        ship, flow, surface = x.ship, x.ship_flow, hull.wetted_surface(x.ship)
-        height, pressure = self.bulb_height(ship), flow.dynamic_force(1)
-        c5 = positive(1 - 0.8 * ship.transom_area / ship.midship_area, "1 − 0.8 A_T/A_M")
-        weight = ship.volume * flow.density * GRAVITY
-        residuary = (
-            hull.bulb_factor(ship, height) * c5 * weight * self.waves(ship, flow.froude_number)
-            + _bulb(ship, height, flow)
-            + _transom(ship, flow)
-            + 2 * pressure * np.pi * self.tunnel_diameter**2 * self.tunnel_coefficient
-        ) / (pressure * surface)
-        total = self.form_factor(ship) * friction(x.model_flow) + residuary
-        force = total * x.model_flow.dynamic_force(surface / x.case.scale**2)
-        kept = flow.froude_number <= self.fastest
-        unstated = [
-            key for key in ("bulb_area", "transom_area") if key not in x.case.ship.model_fields_set
-        ]
-        message = (
-            f"without ship.{' or '.join(unstated)}, the hull is taken to have none; state 0 if so"
-        )
+        ship = x.ship
+        surface = hull.wetted_surface(ship)
+        residuary = self._residuary_force(ship, x.ship_flow) / x.ship_flow.dynamic_force(surface)
+        # The regressions were made on the ITTC 1957 line.
+        total = self.form_factor(ship) * plate_friction(x.model_flow.reynolds_number) + residuary
+        model_force = total * x.model_flow.dynamic_force(surface / x.case.scale**2)
+        in_table = x.ship_flow.froude_number <= self.last_froude
         return Estimated(
-            Resistance(V=x.model_flow.speed[kept], R=force[kept]),
+            Resistance(V=x.model_flow.speed[in_table], R=model_force[in_table]),
             highest_froude=hull.highest_froude(ship),
             wetted_surface=surface,
-            notes=(Note("estimated_input", message, bool(unstated)), _large_bulb(ship)),
+            notes=(_unstated_areas_note(x), _large_bulb_note(ship)),
         )
 
+    def _residuary_force(self, ship: Hull, flow: Flow) -> Array:
+        """The ship's wave, bulb, transom and tunnel resistances together [N]."""
+        bulb_height = self.bulb_height(ship)
+        c5 = positive(1 - 0.8 * ship.transom_area / ship.midship_area, "1 − 0.8 A_T/A_M")
+        c2 = hull.bulb_factor(ship, bulb_height)
+        weight = ship.volume * flow.density * GRAVITY
+        waves = c2 * c5 * weight * self.wave_term(ship, flow.froude_number)
+        tunnel = 2 * flow.dynamic_force(np.pi * self.tunnel_diameter**2) * self.tunnel_coefficient
+        return waves + _bulb_force(ship, bulb_height, flow) + _transom_force(ship, flow) + tunnel
 
-def _large_bulb(ship: Hull) -> Note:
+
+def _unstated_areas_note(x: EstimateInput) -> Note:
+    stated = x.case.ship.model_fields_set
+    unstated = [key for key in ("bulb_area", "transom_area") if key not in stated]
+    message = f"without ship.{' or '.join(unstated)}, the hull is taken to have none; state 0 if so"
+    return Note("estimated_input", message, bool(unstated))
+
+
+def _large_bulb_note(ship: Hull) -> Note:
     share = ship.bulb_area / ship.midship_area
     message = (
         f"ship.bulb_area is {share:.0%} of the midship section, and its drag then rules the "
@@ -91,25 +92,27 @@ def _large_bulb(ship: Hull) -> Note:
     return Note("data_quality", message, share > _LARGEST_BULB)
 
 
-def _bulb(ship: Hull, height: float, flow: Flow) -> Value:
+def _bulb_force(ship: Hull, height: float, flow: Flow) -> Value:
+    """R_B [N], of a bulb near the surface, with its centre at this height [m]."""
     if not ship.bulb_area:
         return 0.0
-    root = ship.bulb_area**0.5
-    emergence = (ship.draught_fore - 1.5 * height) / (0.56 * root)  # 1/P_B
-    depth = positive(ship.draught_fore - height - 0.25 * root, "depth of water over the bulb")
+    bulb_size = ship.bulb_area**0.5
+    emergence = (ship.draught_fore - 1.5 * height) / (0.56 * bulb_size)  # 1/P_B
+    depth = positive(ship.draught_fore - height - 0.25 * bulb_size, "depth of water over the bulb")
     froude = flow.speed / np.sqrt(GRAVITY * depth + 0.15 * flow.speed**2)
     return np.asarray(
         0.11
         * np.exp(-3 * emergence**2)
         * froude**3
-        * root**3
+        * bulb_size**3
         * flow.density
         * GRAVITY
         / (1 + froude**2)
     )
 
 
-def _transom(ship: Hull, flow: Flow) -> Value:
+def _transom_force(ship: Hull, flow: Flow) -> Value:
+    """R_TR [N], of an immersed transom."""
     if not ship.transom_area:
         return 0.0
     depth = 2 * ship.transom_area / (ship.breadth * (1 + ship.waterplane_coefficient))
@@ -118,8 +121,13 @@ def _transom(ship: Hull, flow: Flow) -> Value:
 
 
 def _c1(ship: Hull) -> float:
-    beam = 1 / ship.length_breadth_ratio
-    c7 = 0.229577 * beam**0.33333 if beam < 0.11 else beam if beam <= 0.25 else 0.5 - 0.0625 / beam
+    b_over_l = 1 / ship.length_breadth_ratio
+    if b_over_l < 0.11:
+        c7 = 0.229577 * b_over_l**0.33333
+    elif b_over_l <= 0.25:
+        c7 = b_over_l
+    else:
+        c7 = 0.5 - 0.0625 / b_over_l
     entrance = (90 - hull.half_entrance_angle(ship)) ** -1.37565
     return float(2223105 * c7**3.78613 * ship.breadth_draught_ratio**-1.07961 * entrance)
 
@@ -141,9 +149,10 @@ def _c15(ship: Hull) -> float:
     return -1.69385 + max(ship.slenderness - 8, 0) / 2.36
 
 
-def _wave(ship: Hull, size: float, decay: float, humps: Value, froude: Value) -> Array:
-    length = 1.446 * ship.prismatic_coefficient - 0.03 * min(ship.length_breadth_ratio, 12)
-    return np.asarray(size * np.exp(decay * froude**-0.9 + humps * np.cos(length / froude**2)))
+def _wave_formula(ship: Hull, c1: float, m1: float, m2: Value, froude: Value) -> Array:
+    """c₁ exp[m₁ Fr^−0.9 + m₂ cos(λ/Fr²)]."""
+    lambda_ = 1.446 * ship.prismatic_coefficient - 0.03 * min(ship.length_breadth_ratio, 12)
+    return np.asarray(c1 * np.exp(m1 * froude**-0.9 + m2 * np.cos(lambda_ / froude**2)))
 
 
 class Resistance82(_Resistance):
@@ -151,14 +160,14 @@ class Resistance82(_Resistance):
 
     name = recipe = "holtrop82"
     source = "Holtrop and Mennen 1982"
-    fastest = 0.505
+    last_froude = 0.505
 
     def form_factor(self, ship: Hull) -> float:
         return hull.form_factor_82(ship)
 
-    def waves(self, ship: Hull, froude: Array) -> Array:
+    def wave_term(self, ship: Hull, froude: Array) -> Array:
         m2 = _c15(ship) * ship.prismatic_coefficient**2 * np.exp(-0.1 / froude**2)
-        return _wave(ship, _c1(ship), _m1(ship), m2, froude)
+        return _wave_formula(ship, _c1(ship), _m1(ship), m2, froude)
 
 
 class Resistance84(_Resistance):
@@ -166,7 +175,7 @@ class Resistance84(_Resistance):
 
     name = recipe = "holtrop84"
     source = "Holtrop 1984"
-    fastest = 1.0
+    last_froude = 1.0
 
     def form_factor(self, ship: Hull) -> float:
         return hull.form_factor_84(ship, ship.stern_shape)
@@ -174,19 +183,21 @@ class Resistance84(_Resistance):
     def bulb_height(self, ship: Hull) -> float:
         return min(hull.bulb_height(ship), 0.6 * ship.draught_fore)
 
-    def waves(self, ship: Hull, froude: Array) -> Array:
-        slim = positive(ship.length_breadth_ratio - 2, "L/B − 2")
+    def wave_term(self, ship: Hull, froude: Array) -> Array:
+        excess_length = positive(ship.length_breadth_ratio - 2, "L/B − 2")
         c17 = (
             6919.3
             * ship.midship_coefficient**-1.3346
             * ship.slenderness ** (-3 * 2.00977)
-            * slim**1.40692
+            * excess_length**1.40692
         )
         m3 = -7.2035 * ship.length_breadth_ratio**-0.326869 * ship.breadth_draught_ratio**-0.605375
 
-        def wave(size: float, decay: float, at: Array) -> Array:
-            return _wave(ship, size, decay, 0.4 * _c15(ship) * np.exp(-0.034 * at**-3.29), at)
+        def wave_formula(factor: float, exponent: float, fr: Array) -> Array:
+            m4 = 0.4 * _c15(ship) * np.exp(-0.034 * fr**-3.29)
+            return _wave_formula(ship, factor, exponent, m4, fr)
 
-        slow = wave(_c1(ship), _m1(ship), np.minimum(froude, 0.4))
-        fast = wave(c17, m3, np.maximum(froude, 0.55))
+        # Between Fr = 0.4 and 0.55, a straight line joins the two formulas.
+        slow = wave_formula(_c1(ship), _m1(ship), np.minimum(froude, 0.4))
+        fast = wave_formula(c17, m3, np.maximum(froude, 0.55))
         return np.asarray(slow + np.clip((10 * froude - 4) / 1.5, 0, 1) * (fast - slow))

@@ -25,7 +25,9 @@ class HoltropCorrelation(Correlation):
 
     def compute(self, x: CorrelationInput) -> Allowance:
         c_a = 0.00675 * (x.ship.length_waterline + 100) ** -0.33 - 0.00064
-        return Allowance(c_a + 0.0001 * self.full_ballast, scatter=0.00021)
+        if self.full_ballast:
+            c_a += 0.0001
+        return Allowance(c_a, scatter=0.00021)
 
 
 class HoltropMennenCorrelation(Correlation):
@@ -52,10 +54,8 @@ class HoltropWake(WakeScaling):
     calibrated_with = HoltropCorrelation.calibrated_with
 
     def compute(self, x: WakeInput) -> Wake:
-        single = x.propeller.count == 1
-        factor = (7.65122 if single else 5.769) * (
-            x.ship.length_waterline / x.propeller.diameter
-        ) ** 2
+        a = 7.65122 if x.propeller.count == 1 else 5.769
+        factor = a * (x.ship.length_waterline / x.propeller.diameter) ** 2
         viscous_ship = x.viscous_ship + x.delta_cf + x.c_a
         scale_effect = factor * (x.viscous_model**2 - viscous_ship**2)
         details = {
@@ -65,18 +65,21 @@ class HoltropWake(WakeScaling):
         }
         if x.has_model_wake:
             return Wake(x.model_wake, x.model_wake - scale_effect, details=details)
-        model = _potential_wake(x, single) + factor * x.viscous_model**2
+        model_wake = _potential_wake(x) + factor * x.viscous_model**2
         note = Note("estimated_input", "the model wake is estimated by regression, σ 0.041")
-        return Wake(model, model - scale_effect, scatter=0.041, notes=(note,), details=details)
+        return Wake(
+            model_wake, model_wake - scale_effect, scatter=0.041, notes=(note,), details=details
+        )
 
 
-def _potential_wake(x: WakeInput, single: bool) -> float:
+def _potential_wake(x: WakeInput) -> float:
     try:
-        cp, beam = x.ship.prismatic_coefficient, x.ship.breadth / x.ship.length_waterline
+        cp = x.ship.prismatic_coefficient
+        b_over_l = x.ship.breadth / x.ship.length_waterline
     except NotApplicable as error:
         raise NotApplicable(f"{error} to estimate the model wake") from None
-    if single:
-        return 0.177714 * (beam / (1 - cp)) ** 2 - 0.577076 * beam + 0.404422 * cp
+    if x.propeller.count == 1:
+        return 0.177714 * (b_over_l / (1 - cp)) ** 2 - 0.577076 * b_over_l + 0.404422 * cp
     return 0.4141383 * cp**2 - 0.2125848 * cp
 
 

@@ -7,6 +7,7 @@ of it away.
 from abc import abstractmethod
 from typing import Annotated, Self
 
+import attrs
 from pydantic import Field, model_validator
 
 from towtank_core import (
@@ -24,8 +25,16 @@ from towtank_core import (
     interpolate_runs,
     open_water_curves,
 )
+from towtank_ittc78.formulas import (
+    RUDDER_WAKE,
+    VISCOUS_RATIO_LABEL,
+    scaled_wake,
+    thrust_deduction,
+    viscous_ratio,
+    wake_fraction,
+)
+from towtank_ittc78.runs import propeller_coefficients
 
-_RUDDER = 0.04  # its share of the wake
 _EXAMPLE = {"V": [0.5, 3.0], "t": [0.16, 0.17], "w": [0.28, 0.26], "eta_R": [1.0, 1.0]}
 
 
@@ -38,41 +47,64 @@ class WithoutDevice(PluginSection):
     resistance: Resistance | None = None
 
     @model_validator(mode="after")
-    def _one_test(self) -> Self:
+    def _has_one_propulsion_test(self) -> Self:
         if (self.self_propulsion is None) == (self.propulsion_factors is None):
             raise ValueError("give one of the tables self_propulsion and propulsion_factors")
         return self
 
 
-def _towed(x: WakeInput, bare: WithoutDevice) -> Resistance:
-    test = bare.resistance or x.case.appended_resistance or x.case.resistance
-    if test is None:
-        raise NotApplicable.needs("the column R, or a resistance test, without the device")
-    return test
+@attrs.frozen(eq=False)
+class _FactorsWithoutDevice:
+    """t₀ and w₀ at the speeds asked for, and the speeds that their tests reach."""
+
+    thrust_deduction: Array
+    wake: Array
+    coverage: Coverage
 
 
-def _thrust_deduction(x: WakeInput, bare: WithoutDevice, test: SelfPropulsion) -> Array:
+def _factors_without_device(x: WakeInput, tests: WithoutDevice) -> _FactorsWithoutDevice:
     speed = x.model_flow.speed
+    table = tests.propulsion_factors
+    if table is not None:
+        t = interpolate_runs(table.V, table.t, speed)
+        wake = interpolate_runs(table.V, table.w, speed)
+        return _FactorsWithoutDevice(t, wake, Coverage.of(table.V))
+    test = tests.self_propulsion
+    assert test is not None
     if test.R is not None:
-        return interpolate_runs(test.V, 1 + (test.F - test.R) / test.T, speed)
-    towed, surface = _towed(x, bare), x.case.model_wetted_surface
-    total = towed.R / x.case.model_flow(towed.V, towed).dynamic_force(surface)
-    per_thrust = x.case.model_flow(test.V, test).dynamic_force(surface) / test.T
-    as_towed = 1 + test.F / test.T - interpolate_runs(towed.V, total, test.V) * per_thrust
-    propelled, when_towed = (x.friction_line(x.case.model_flow(speed, t)) for t in (test, towed))
-    warmer = (1 + x.k_model) * (propelled - when_towed)
-    return interpolate_runs(test.V, as_towed, speed) - warmer * interpolate_runs(
-        test.V, per_thrust, speed
-    )
+        t = interpolate_runs(test.V, thrust_deduction(test.R, test.F, test.T), speed)
+        coverage = Coverage.of(test.V)
+    else:
+        towed = tests.resistance or x.case.appended_resistance or x.case.resistance
+        if towed is None:
+            raise NotApplicable.needs("the column R, or a resistance test, without the device")
+        t = _thrust_deduction_from_towed_test(x, test, towed)
+        coverage = Coverage.of(test.V, towed.V)
+    return _FactorsWithoutDevice(t, _wake_by_thrust_identity(x, test), coverage)
 
 
-def _wake(x: WakeInput, test: SelfPropulsion) -> Array:
-    """By thrust identity."""
-    diameter = x.case.model_diameter
-    j = open_water_curves(x.case).advance_at_thrust(
-        test.T / (test.fluid.density * test.n**2 * diameter**4)
-    )
-    return interpolate_runs(test.V, 1 - j * test.n * diameter / test.V, x.model_flow.speed)
+def _thrust_deduction_from_towed_test(
+    x: WakeInput, test: SelfPropulsion, towed: Resistance
+) -> Array:
+    """t with the towed C_T, corrected for the difference in water between the two tests."""
+    case, speed = x.case, x.model_flow.speed
+    surface = case.model_wetted_surface
+    towed_ct = towed.R / case.model_flow(towed.V, towed).dynamic_force(surface)
+    dynamic_force = case.model_flow(test.V, test).dynamic_force(surface)
+    resistance = interpolate_runs(towed.V, towed_ct, test.V) * dynamic_force
+    uncorrected = interpolate_runs(test.V, thrust_deduction(resistance, test.F, test.T), speed)
+
+    cf_propelled = x.friction_line(case.model_flow(speed, test))
+    cf_towed = x.friction_line(case.model_flow(speed, towed))
+    change_of_ct = (1 + x.k_model) * (cf_propelled - cf_towed)
+    return uncorrected - change_of_ct * interpolate_runs(test.V, dynamic_force / test.T, speed)
+
+
+def _wake_by_thrust_identity(x: WakeInput, test: SelfPropulsion) -> Array:
+    kt, _ = propeller_coefficients(x, test, test.fluid.density)
+    j = open_water_curves(x.case).advance_at_thrust(kt)
+    wake = wake_fraction(j, test.n, x.case.model_diameter, test.V)
+    return interpolate_runs(test.V, wake, x.model_flow.speed)
 
 
 class _PreSwirl(WakeScaling):
@@ -80,32 +112,25 @@ class _PreSwirl(WakeScaling):
     needs = ("plugin.without_device",)
 
     @abstractmethod
-    def ship_wake(self, x: WakeInput, t_0: Array, w_0: Array, ratio: Array) -> Array: ...
+    def ship_wake(self, x: WakeInput, t_0: Array, w_0: Array, ratio: Array) -> Array:
+        """w_S, from t₀ and w₀ without the device, and from the viscous ratio r."""
 
     def compute(self, x: WakeInput) -> Wake:
-        bare, speed = x.section(WithoutDevice), x.model_flow.speed
+        tests = x.section(WithoutDevice)
         if x.propeller.count > 1:
             raise NotApplicable.needs("a single screw")
-        if (factors := bare.propulsion_factors) is not None:
-            t_0, w_0 = (
-                interpolate_runs(factors.V, factors.t, speed),
-                interpolate_runs(factors.V, factors.w, speed),
-            )
-            tested = Coverage.of(factors.V)
-        else:
-            test = bare.self_propulsion
-            assert test is not None
-            t_0, w_0 = _thrust_deduction(x, bare, test), _wake(x, test)
-            tested = Coverage.of(test.V, *([_towed(x, bare).V] if test.R is None else []))
-        ratio = (x.viscous_ship + x.delta_cf) / x.viscous_model
-        beyond = Gap("the tests without the device do not reach this speed", ~tested.allows(speed))
-        details = {
-            "t₀, without the device": t_0,
-            "w₀, without the device": w_0,
-            "r = [(1+k) C_FS + ΔC_F]/[(1+k) C_FM]": ratio,
-        }
+        factors = _factors_without_device(x, tests)
+        t_0, w_0, ratio = factors.thrust_deduction, factors.wake, viscous_ratio(x)
+        untested = ~factors.coverage.allows(x.model_flow.speed)
         return Wake(
-            x.model_wake, self.ship_wake(x, t_0, w_0, ratio), gaps=(beyond,), details=details
+            x.model_wake,
+            self.ship_wake(x, t_0, w_0, ratio),
+            gaps=(Gap("the tests without the device do not reach this speed", untested),),
+            details={
+                "t₀, without the device": t_0,
+                "w₀, without the device": w_0,
+                VISCOUS_RATIO_LABEL: ratio,
+            },
         )
 
 
@@ -116,8 +141,7 @@ class Ittc99(_PreSwirl):
     source = "The 22nd ITTC's report, 1999, after Takekuma; never a procedure"
 
     def ship_wake(self, x: WakeInput, t_0: Array, w_0: Array, ratio: Array) -> Array:
-        potential = t_0 + _RUDDER
-        return potential + (w_0 - potential) * ratio + x.model_wake - w_0
+        return scaled_wake(w_0, t_0 + RUDDER_WAKE, ratio) + x.model_wake - w_0
 
 
 class Kim17(_PreSwirl):
@@ -131,11 +155,8 @@ class Kim17(_PreSwirl):
     axial_share: Annotated[float, Field(ge=0, le=1)] = 0.3
 
     def ship_wake(self, x: WakeInput, t_0: Array, w_0: Array, ratio: Array) -> Array:
-        potential, swirl = (
-            x.thrust_deduction + _RUDDER,
-            (1 - self.axial_share) * (x.model_wake - w_0),
-        )
-        return potential + (x.model_wake - swirl - potential) * ratio + swirl
+        swirl = (1 - self.axial_share) * (x.model_wake - w_0)
+        return scaled_wake(x.model_wake - swirl, x.thrust_deduction + RUDDER_WAKE, ratio) + swirl
 
 
 METHODS = (Ittc99, Kim17)

@@ -54,8 +54,9 @@ class BowdenDavison(Roughness):
     calibrated_with = {"friction_line": ("ittc57_line",), "form_factor": ("whole_viscous_k",)}
 
     def compute(self, x: RoughnessInput) -> Allowance:
-        relative = x.ship.hull_roughness / x.ship.length_waterline
-        return Allowance((105 * relative ** (1 / 3) - 0.64) * 1e-3, details={"k_s/L": relative})
+        relative_roughness = x.ship.hull_roughness / x.ship.length_waterline
+        delta_cf = (105 * relative_roughness ** (1 / 3) - 0.64) * 1e-3
+        return Allowance(delta_cf, details={"k_s/L": relative_roughness})
 
 
 class Townsin(Roughness):
@@ -67,11 +68,10 @@ class Townsin(Roughness):
     contains = ("roughness",)
 
     def compute(self, x: RoughnessInput) -> Allowance:
-        relative = x.ship.hull_roughness / x.ship.length_waterline
-        smooth = 10 * x.ship_flow.reynolds_number ** (-1 / 3)
-        return Allowance(
-            0.044 * (relative ** (1 / 3) - smooth) + 0.000125, details={"k_s/L": relative}
-        )
+        relative_roughness = x.ship.hull_roughness / x.ship.length_waterline
+        reynolds_term = 10 * x.ship_flow.reynolds_number ** (-1 / 3)
+        delta_cf = 0.044 * (relative_roughness ** (1 / 3) - reynolds_term) + 0.000125
+        return Allowance(delta_cf, details={"k_s/L": relative_roughness})
 
 
 class Ittc78Air(AirAndTransom):

@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from towtank_core import (
+    Array,
     CurveShift,
     Note,
     PropellerInput,
@@ -14,6 +15,7 @@ from towtank_core import (
     WakeInput,
     WakeScaling,
 )
+from towtank_ittc78.formulas import RUDDER_WAKE, VISCOUS_RATIO_LABEL, scaled_wake, viscous_ratio
 
 _LOWEST_BLADE_REYNOLDS = 2e5
 
@@ -27,22 +29,21 @@ class Ittc78Wake(WakeScaling):
     name = "ittc78"
     source = "ITTC 1978, in Øyan 2012, 5.23; the cap is unverified"
     standing = "primary"
-    w_r: Annotated[float, Field(ge=0, lt=0.2)] = 0.04
+    w_r: Annotated[float, Field(ge=0, lt=0.2)] = RUDDER_WAKE
     twin_skeg: bool = False
 
     def compute(self, x: WakeInput) -> Wake:
-        model = x.model_wake
         if x.propeller.count > 1 and not self.twin_skeg:
-            return Wake(model, model)
-        potential = x.thrust_deduction + self.w_r
-        ratio = (x.viscous_ship + x.delta_cf) / x.viscous_model
-        scaled = potential + (model - potential) * ratio
+            return Wake(x.model_wake, x.model_wake)
+        potential_wake = x.thrust_deduction + self.w_r
+        ratio = viscous_ratio(x)
+        uncapped = scaled_wake(x.model_wake, potential_wake, ratio)
         details = {
-            "t + w_R": potential,
-            "r = [(1+k) C_FS + ΔC_F]/[(1+k) C_FM]": ratio,
-            "t + w_R + (w_M − t − w_R) r, capped at w_M": scaled,
+            "t + w_R": potential_wake,
+            VISCOUS_RATIO_LABEL: ratio,
+            "t + w_R + (w_M − t − w_R) r, capped at w_M": uncapped,
         }
-        return Wake(model, np.minimum(scaled, model), details=details)
+        return Wake(x.model_wake, np.minimum(uncapped, x.model_wake), details=details)
 
 
 class Ittc78Propeller(PropellerScaling):
@@ -57,39 +58,53 @@ class Ittc78Propeller(PropellerScaling):
     needs = ("propeller.pitch_ratio", "propeller.blades")
 
     def compute(self, x: PropellerInput) -> CurveShift:
-        screw = x.propeller
-        diameter, blades = screw.diameter, screw.blades
-        chord = screw.chord if screw.has("chord") else 2.073 * screw.area_ratio * diameter / blades
-        thickness = (
-            screw.thickness if screw.has("thickness") else (0.0185 - 0.00125 * blades) * diameter
-        )
+        propeller = x.propeller
+        chord, thickness = _chord(x), _thickness(x)
         reynolds = x.blade_reynolds_number(chord)
-        section = 2 * (1 + 2 * thickness / chord)
-        model = section * (0.044 * reynolds ** (-1 / 6) - 5 * reynolds ** (-2 / 3))
-        ship = section * (1.89 + 1.62 * np.log10(chord / screw.roughness)) ** -2.5
-        drag = (model - ship) * chord * blades / diameter
-        guessed = " and ".join(key for key in ("chord", "thickness") if not screw.has(key))
-        too_slow = f"the model blade's Reynolds number is below {_LOWEST_BLADE_REYNOLDS:g}"
+        section_factor = 2 * (1 + 2 * thickness / chord)
+        cd_model = section_factor * (0.044 * reynolds ** (-1 / 6) - 5 * reynolds ** (-2 / 3))
+        cd_ship = section_factor * (1.89 + 1.62 * np.log10(chord / propeller.roughness)) ** -2.5
+        drag = (cd_model - cd_ship) * chord * propeller.blades / propeller.diameter
         return CurveShift(
-            -0.3 * drag * screw.pitch_ratio,
-            0.25 * drag,
-            notes=(
-                Note(
-                    "estimated_input",
-                    f"the case gives no blade {guessed}; estimated",
-                    bool(guessed),
-                ),
-                Note("out_of_range", too_slow, reynolds < _LOWEST_BLADE_REYNOLDS),
-            ),
+            delta_kt=-0.3 * drag * propeller.pitch_ratio,
+            delta_kq=0.25 * drag,
+            notes=_blade_notes(x, reynolds),
             details={
                 "c [m]": chord,
                 "t_c/c": thickness / chord,
                 "Re_c": reynolds,
-                "C_DM": model,
-                "C_DS": ship,
-                "ΔC_D = C_DM − C_DS": model - ship,
+                "C_DM": cd_model,
+                "C_DS": cd_ship,
+                "ΔC_D = C_DM − C_DS": cd_model - cd_ship,
             },
         )
+
+
+def _chord(x: PropellerInput) -> float:
+    """The blade's chord at 0.75 R [m], as the case gives it, or else estimated."""
+    propeller = x.propeller
+    if propeller.has("chord"):
+        return propeller.chord
+    return 2.073 * propeller.area_ratio * propeller.diameter / propeller.blades
+
+
+def _thickness(x: PropellerInput) -> float:
+    """The blade's thickness at 0.75 R [m], as the case gives it, or else estimated."""
+    propeller = x.propeller
+    if propeller.has("thickness"):
+        return propeller.thickness
+    return (0.0185 - 0.00125 * propeller.blades) * propeller.diameter
+
+
+def _blade_notes(x: PropellerInput, reynolds: Array) -> tuple[Note, ...]:
+    notes = []
+    estimated = [key for key in ("chord", "thickness") if not x.propeller.has(key)]
+    if estimated:
+        message = f"the case gives no blade {' and '.join(estimated)}; estimated"
+        notes.append(Note("estimated_input", message))
+    too_slow = f"the model blade's Reynolds number is below {_LOWEST_BLADE_REYNOLDS:g}"
+    notes.append(Note("out_of_range", too_slow, reynolds < _LOWEST_BLADE_REYNOLDS))
+    return tuple(notes)
 
 
 METHODS = (Ittc78Wake, Ittc78Propeller)

@@ -23,7 +23,7 @@ from towtank_core import (
 )
 
 
-def _test(case: Case) -> LoadVarying:
+def _load_varying_test(case: Case) -> LoadVarying:
     if case.load_varying is None:
         raise NotApplicable.needs("[load_varying]")
     return case.load_varying
@@ -40,7 +40,7 @@ class ZeroThrust(PowerLawFit):
     calibrated_with = {"propulsion_point": ("zero_thrust_resistance",)}
 
     def runs(self, x: FormFactorInput) -> tuple[HullTest, Array, Array]:
-        test = _test(x.case)
+        test = _load_varying_test(x.case)
         fits = LoadFits.of(x.case, test)
         return test, fits.speed, fits.zero_thrust_force
 
@@ -57,26 +57,26 @@ class LoadVaryingPoint(PropulsionPoint):
         return {"zero_thrust_resistance"}
 
     def coverage(self, case: Case) -> Coverage:
-        towed = (case.resistance, case.appended_resistance) if case.appended_resistance else ()
-        return Coverage.of(_test(case).V, *(test.V for test in towed if test))
+        towed_speeds = []
+        if case.appended_resistance:  # the appendages' drag comes from the two towed tests
+            towed_speeds = [test.V for test in (case.resistance, case.appended_resistance) if test]
+        return Coverage.of(_load_varying_test(case).V, *towed_speeds)
 
     def compute(self, x: AnalysisInput) -> ModelAnalysis:
-        test, speed, diameter = _test(x.case), x.model_speed, x.case.model_diameter
+        test = _load_varying_test(x.case)
+        speed, diameter = x.model_speed, x.case.model_diameter
         fits = LoadFits.of(x.case, test)
-        tested, asked = x.coefficients(fits.speed, test), x.coefficients(speed, test)
-        measured = fits.zero_thrust_force / tested.model_dynamic_force - tested.model_part
-        residuary = interpolate_runs(fits.speed, measured, speed)
-        force = asked.model_dynamic_force * (residuary + asked.model_part)
+        residuary, zero_thrust_force = _residuary_and_force(x, test, fits)
         t = interpolate_runs(fits.speed, fits.thrust_deduction, speed)
         curves = fits.curves_at(speed)
 
-        thrust = (force - x.tow_force(speed, test)) / (1 - t)
-        j0 = curves.advance_for_thrust(
-            thrust / x.propeller.count, speed, diameter, test.fluid.density
-        )
-        n, kt = speed / (j0 * diameter), curves.thrust_coefficient(j0)
+        thrust = (zero_thrust_force - x.tow_force(speed, test)) / (1 - t)
+        thrust_per_propeller = thrust / x.propeller.count
+        j0 = curves.advance_for_thrust(thrust_per_propeller, speed, diameter, test.fluid.density)
+        n = speed / (j0 * diameter)
+        kt = curves.thrust_coefficient(j0)
         details: dict[str, Value] = {
-            "F₀ [N], from F = F₀ − (1 − t) T": force,
+            "F₀ [N], from F = F₀ − (1 − t) T": zero_thrust_force,
             "T_M [N] = (F₀ − F_D)/(1 − t)": thrust,
             "J₀, on the behind-hull curves": j0,
             "n_M [1/s] = V_M/(J₀ D_M)": n,
@@ -84,17 +84,20 @@ class LoadVaryingPoint(PropulsionPoint):
             "K_QM": curves.torque_coefficient(j0),
         }
         gaps = [Gap("the model's thrust has no point on the behind-hull curves", np.isnan(j0))]
-        wake, j = None, j0  # without a wake, V stands in for V_A in the blade's Reynolds number
-        if x.case.open_water is not None:
+
+        if x.case.open_water is None:
+            wake = None
+            j = j0  # without a wake, V stands in for V_A in the blade's Reynolds number
+        else:
             j = open_water_curves(x.case).advance_at_thrust(kt)
             wake = 1 - j / j0
             details |= {"J_T, where K_T = K_TM in open water": j, "w_M = 1 − J_T/J₀": wake}
-            gaps.append(
-                Gap("the model's thrust has no point on the open-water curves", np.isnan(j))
-            )
+            no_point = "the model's thrust has no point on the open-water curves"
+            gaps.append(Gap(no_point, np.isnan(j)))
+        model_appendages, _ = x.appendages(speed)
         return ModelAnalysis(
             test=test,
-            residuary=residuary - x.appendages(speed)[0],
+            residuary=residuary - model_appendages,
             thrust_deduction=t,
             model_wake=wake,
             relative_rotative_efficiency=1,
@@ -103,3 +106,14 @@ class LoadVaryingPoint(PropulsionPoint):
             gaps=tuple(gaps),
             details=details,
         )
+
+
+def _residuary_and_force(
+    x: AnalysisInput, test: LoadVarying, fits: LoadFits
+) -> tuple[Array, Array]:
+    """C_R with the appendages, and F₀ [N], at the speeds asked for. C_R is what is interpolated."""
+    tested = x.coefficients(fits.speed, test)
+    asked = x.coefficients(x.model_speed, test)
+    tested_residuary = fits.zero_thrust_force / tested.model_dynamic_force - tested.model_part
+    residuary = interpolate_runs(fits.speed, tested_residuary, x.model_speed)
+    return residuary, asked.model_dynamic_force * (residuary + asked.model_part)

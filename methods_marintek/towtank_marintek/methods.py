@@ -32,17 +32,15 @@ class MarintekFormFactor(FormFactor):
     variant: Literal["standard", "cubic"] = "standard"
 
     def provides(self) -> set[str]:
-        return {"nonzero_k"}  # lower than a fit gives, and made for the C_A below
+        return {"nonzero_k"}  # of the built-in allowances, only MARINTEK's was made for this k
 
     def compute(self, x: FormFactorInput) -> FormFactors:
         ship = x.ship
-        phi = (
-            ship.block_coefficient
-            / ship.length_waterline
-            * (2 * ship.draught * ship.breadth) ** 0.5
-        )
-        k = 0.6 * phi + (75 * phi**3 if self.variant == "cubic" else 145 * phi**3.5)
-        return FormFactors(k, k, details={"C_B": ship.block_coefficient, "φ": phi})
+        cb = ship.block_coefficient
+        phi = cb / ship.length_waterline * (2 * ship.draught * ship.breadth) ** 0.5
+        higher_term = 75 * phi**3 if self.variant == "cubic" else 145 * phi**3.5
+        k = 0.6 * phi + higher_term
+        return FormFactors(k, k, details={"C_B": cb, "φ": phi})
 
 
 class MarintekRoughness(Roughness):
@@ -56,9 +54,11 @@ class MarintekRoughness(Roughness):
 
     def compute(self, x: RoughnessInput) -> Allowance:
         micrometres = x.ship.hull_roughness * 1e6
-        growth = np.maximum(110.31 * (micrometres * x.ship_flow.speed) ** 0.21 - 403.33, 0)
-        details = {"max(110.31 (H V_S)^0.21 − 403.33, 0)": growth}
-        return Allowance((1 + x.k_ship) * growth * x.cf_ship**2, details=details)
+        roughness_factor = np.maximum(
+            110.31 * (micrometres * x.ship_flow.speed) ** 0.21 - 403.33, 0
+        )
+        details = {"max(110.31 (H V_S)^0.21 − 403.33, 0)": roughness_factor}
+        return Allowance((1 + x.k_ship) * roughness_factor * x.cf_ship**2, details=details)
 
 
 class MarintekAirAndBase(AirAndTransom):

@@ -11,7 +11,7 @@ from helpers import ROOT, changed, reference, steps
 from invented import KNOT, OPEN_WATER, SHIP, TWIN
 from towtank_core import Flow, FrictionInput, Water
 from towtank_core.case.water import Fluid, fluid_of
-from towtank_core.chain.reach import base_inputs
+from towtank_core.chain.scope import base_inputs
 from towtank_core.stages.inputs import RoughnessInput, extend
 
 LINES = reference("friction_lines")
@@ -81,11 +81,11 @@ def check_hull(method):
 
 
 def test_holtrop_78_regression_and_the_published_length_of_run():
-    found, cp = check_hull("holtrop78_regression"), 37500 / (205 * 32 * 10 * 0.98)
-    assert found["L_R"] == approx(81.385, abs=5e-4)
+    values, cp = check_hull("holtrop78_regression"), 37500 / (205 * 32 * 10 * 0.98)
+    assert values["L_R"] == approx(81.385, abs=5e-4)
     proportions = (10 / 205) ** 0.22284 * (32 / 81.385) ** 0.92497
     fullness = (0.95 - cp) ** -0.521448 * (1 - cp - 0.0225 * 0.75) ** 0.6906
-    assert 1 + found["k_S"] == approx(0.93 + proportions * fullness, rel=1e-5)
+    assert 1 + values["k_S"] == approx(0.93 + proportions * fullness, rel=1e-5)
 
 
 @pytest.mark.parametrize(
@@ -120,20 +120,20 @@ def test_a_smooth_hull_gets_no_negative_marintek_allowance():
 def test_air_and_transom_drag():
     case = changed(SHIP.case(), "ship", frontal_area=600, transom_area=20)
     assert steps(towtank.predict(case))["X_S"] == approx(0.001 * 600 / 8000)
-    found = steps(towtank.predict(case, "marintek"))
+    values = steps(towtank.predict(case, "marintek"))
     base = 0.029 * (20 / 8000) ** 1.5
-    assert found["X_M"] == approx(base / np.sqrt(found["C_FM"]))
-    assert found["X_S"] == approx(7.1635961e-05 + base / np.sqrt(found["C_FS"]))
+    assert values["X_M"] == approx(base / np.sqrt(values["C_FM"]))
+    assert values["X_S"] == approx(7.1635961e-05 + base / np.sqrt(values["C_FS"]))
 
 
 def test_a_model_with_a_superstructure_has_its_air_drag_taken_out_of_c_r():
     bare = steps(towtank.predict(SHIP.case(), form_factor="given:k=0.2"))
-    found = steps(
+    values = steps(
         towtank.predict(
             changed(SHIP.case(), "resistance", frontal_area=0.64), form_factor="given:k=0.2"
         )
     )
-    assert bare["C_R"] - found["C_R"] == approx(0.001 * 0.64 / 12.8)
+    assert bare["C_R"] - values["C_R"] == approx(0.001 * 0.64 / 12.8)
 
 
 @pytest.mark.parametrize(
@@ -153,18 +153,18 @@ def test_correlation_allowances(method, c_a):
 
 @pytest.mark.parametrize(("ship", "a"), [(SHIP, 7.65122), (TWIN, 5.769)])
 def test_holtrop_wake_in_his_own_form(ship, a):
-    found = steps(towtank.predict(ship.case(), "holtrop78"))
-    model, full, wave = found["C_TM"], found["C_TS"], found["C_R"]
+    values = steps(towtank.predict(ship.case(), "holtrop78"))
+    model, full, wave = values["C_TM"], values["C_TS"], values["C_R"]
     difference = a * (model - full) * (model + full - 2 * wave) * (200 / ship.diameter) ** 2
-    assert found["w_M"] - found["w_S"] == approx(difference)
+    assert values["w_M"] - values["w_S"] == approx(difference)
 
 
 @pytest.mark.parametrize("ship", [SHIP, TWIN])
 def test_holtrop_estimates_a_model_wake_that_the_tests_cannot_give(ship):
-    found = steps(
+    values = steps(
         towtank.predict(ship.case("load_varying"), "load_varying", wake_scaling="holtrop78")
     )
-    cp, boundary = 0.7 / 0.98, (found["C_VM"] * 200 / ship.diameter) ** 2
+    cp, boundary = 0.7 / 0.98, (values["C_VM"] * 200 / ship.diameter) ** 2
     single = (
         0.177714 * 32**2 / (200 - 200 * cp) ** 2
         - 0.577076 * 0.16
@@ -172,12 +172,12 @@ def test_holtrop_estimates_a_model_wake_that_the_tests_cannot_give(ship):
         + 7.65122 * boundary
     )
     twin = 0.4141383 * cp**2 - 0.2125848 * cp + 5.769 * boundary
-    assert found["w_M"] == approx(single if ship.count == 1 else twin)
+    assert values["w_M"] == approx(single if ship.count == 1 else twin)
 
 
 def test_other_wake_scalings():
-    found = steps(towtank.predict(SHIP.case(), wake_scaling="friction_ratio"))
-    assert found["w_S"] == approx(0.18 + 0.14 * found["C_FS"] / found["C_FM"])
+    values = steps(towtank.predict(SHIP.case(), wake_scaling="friction_ratio"))
+    assert values["w_S"] == approx(0.18 + 0.14 * values["C_FS"] / values["C_FM"])
     assert steps(towtank.predict(SHIP.case(), wake_scaling="given:ratio=1.1"))["w_S"] == approx(
         1 - 1.1 * 0.68
     )
@@ -200,10 +200,10 @@ def test_published_blade_drag_from_estimated_blades():
         area_ratio=0.7393,
     )
     result = towtank.predict(changed(case, "open_water", reynolds_number=2e6))
-    found = steps(result)
-    assert found["c"] == approx(3.065, abs=5e-4)
-    assert found["t_c/c"] == approx(0.03524, abs=1e-5)
-    assert found["ΔC_D"] == approx(0.000956, abs=5e-7)
+    values = steps(result)
+    assert values["c"] == approx(3.065, abs=5e-4)
+    assert values["t_c/c"] == approx(0.03524, abs=1e-5)
+    assert values["ΔC_D"] == approx(0.000956, abs=5e-7)
     assert "estimated_input" in {note.kind for note in result.warnings}
 
 
@@ -232,7 +232,7 @@ def worked_ship(**methods):
 
 
 def test_every_intermediate_of_the_worked_ship():
-    found = steps(worked_ship())
+    values = steps(worked_ship())
     same = (
         "V_M",
         "C_TM",
@@ -261,9 +261,9 @@ def test_every_intermediate_of_the_worked_ship():
         "eta_D": "η_D",
     }
     for quantity, symbol in ({name: name for name in same} | renamed).items():
-        assert found[symbol] == approx(WORKED[quantity], rel=1e-7), quantity
+        assert values[symbol] == approx(WORKED[quantity], rel=1e-7), quantity
     for quantity, symbol in {"R_TS": "R_TS", "P_E": "P_E", "T_S": "T_S", "P_DS": "P_D"}.items():
-        assert found[symbol] * 1e3 == approx(WORKED[quantity], rel=1e-7), quantity
+        assert values[symbol] * 1e3 == approx(WORKED[quantity], rel=1e-7), quantity
 
 
 @pytest.mark.parametrize(

@@ -22,7 +22,7 @@ ESTIMATORS = {
 
 def test_the_example_of_1982():
     result = towtank.predict(CASE_82, "holtrop82", speeds=25)
-    (point,), found = result.points, steps(result)
+    (point,), values = result.points, steps(result)
     assert point["resistance_kN"] == approx(1793.26, rel=5e-4)
     assert point["shaft_power_kW"] == approx(32621, rel=0.01)
     assert point["rpm"] == approx(60 * 1.6594, rel=1e-3)
@@ -34,7 +34,7 @@ def test_the_example_of_1982():
         "η_R": 0.9931,
         "ΔC_D": 0.000956,
     }
-    assert {key: found[key][0] for key in printed} == approx(printed, rel=1.5e-3)
+    assert {key: values[key][0] for key in printed} == approx(printed, rel=1.5e-3)
 
 
 def test_the_example_of_1984():
@@ -51,24 +51,24 @@ def test_the_branches_that_no_example_covers():
     (point,) = towtank.predict(
         estimated(SHIP_82, PROPELLER_82, "holtrop84"), "holtrop84", speeds=25
     ).points
-    found = [point[key] for key in ("resistance_kN", "wake_ship", "thrust_deduction")]
-    assert found == approx([1815.57, 0.27519, 0.19838], rel=2e-4)
-    found = steps(towtank.predict(CASE_84, "holtrop84", speeds=[15, 20]))
+    figures = [point[key] for key in ("resistance_kN", "wake_ship", "thrust_deduction")]
+    assert figures == approx([1815.57, 0.27519, 0.19838], rel=2e-4)
+    values = steps(towtank.predict(CASE_84, "holtrop84", speeds=[15, 20]))
     pressure, transom = (
-        0.5 * 1025 * found["V_S"] ** 2,
-        found["V_S"] / np.sqrt(2 * 9.80665 * 10 / (12 * 1.8)),
+        0.5 * 1025 * values["V_S"] ** 2,
+        values["V_S"] / np.sqrt(2 * 9.80665 * 10 / (12 * 1.8)),
     )
-    waves = pressure * (found["C_R"] * found["S"] - 2 * (1 - 0.2 * transom))
+    waves = pressure * (values["C_R"] * values["S"] - 2 * (1 - 0.2 * transom))
     assert waves / 1e3 == approx([45.485, 261.80], rel=1e-3)
 
 
 def test_the_b_series():
     def curves(pitch):
         propeller = {"diameter": 7, "blades": 4, "area_ratio": 0.55, "pitch_ratio": pitch}
-        found = towtank.open_water(
+        document = towtank.open_water(
             SHIP.case(open_water={"estimate": "wageningen_b"}, propeller=propeller)
         )
-        return [np.polynomial.Polynomial(found["polynomials"][key]) for key in ("KT", "KQ")]
+        return [np.polynomial.Polynomial(document["polynomials"][key]) for key in ("KT", "KQ")]
 
     assert [curve(0.7007) for curve in curves(1.004)] == approx(
         [0.1823, 0.03124], rel=3e-4
@@ -84,19 +84,20 @@ def test_no_recipe_scales_an_estimated_wake_again(recipe):
 
 
 def test_stages_can_still_be_swapped():
-    own = towtank.predict(CASE_82, "holtrop82", speeds=25)
+    by_holtrop = towtank.predict(CASE_82, "holtrop82", speeds=25)
     for swap in (
         {"wake_scaling": "given:ratio=1.1"},
         {"correlation": "none"},
         {"form_factor": "none"},
     ):
         assert towtank.predict(CASE_82, "holtrop82", speeds=25, **swap).revolutions != approx(
-            own.revolutions, rel=0.01
+            by_holtrop.revolutions, rel=0.01
         )
 
 
 @pytest.mark.parametrize(
-    "sections", [own for size in (1, 2, 3) for own in itertools.combinations(ESTIMATORS, size)]
+    "sections",
+    [sections for size in (1, 2, 3) for sections in itertools.combinations(ESTIMATORS, size)],
 )
 def test_any_mix_works_and_says_what_is_estimated(sections):
     case = changed(
@@ -198,8 +199,8 @@ def test_further_methods(method, ship, symbol, value):
 
 def test_a_tanks_own_k_and_a_scale_effect_on_it():
     def both(case=None, **methods):
-        found = steps(result := towtank.predict(case or SHIP.case(), **methods))
-        return [found["k_M"][0], found["k_S"][0]], "differs from the model's" in messages(result)
+        values = steps(result := towtank.predict(case or SHIP.case(), **methods))
+        return [values["k_M"][0], values["k_S"][0]], "differs from the model's" in messages(result)
 
     assert both(changed(SHIP.case(), "resistance", form_factor=0.25), form_factor="reported") == (
         [0.25, 0.25],

@@ -18,8 +18,8 @@ def test_marintek_recipe_meets_marinteks_prediction(name):
 
 @pytest.mark.parametrize("name", ["m2375j", "m2890c"])
 def test_the_fit_finds_the_zero_thrust_force_that_the_runs_were_simulated_through(name):
-    found = steps(towtank.predict(name, "load_varying"))
-    assert found["F₀"] == approx(reference(f"{name}_load_varying")["F_zero_thrust [N]"], abs=0.005)
+    values = steps(towtank.predict(name, "load_varying"))
+    assert values["F₀"] == approx(reference(f"{name}_load_varying")["F_zero_thrust [N]"], abs=0.005)
 
 
 def test_kcs_propulsion_factors(kcs):

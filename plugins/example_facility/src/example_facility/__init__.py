@@ -58,8 +58,8 @@ class ViscousShare(WakeScaling):
     exponent: Annotated[float, Field(gt=0, le=2)] = 1.0
 
     def compute(self, x: WakeInput) -> Wake:
-        kept = (x.cf_ship / x.cf_model) ** self.exponent
-        return Wake(x.model_wake, x.model_wake * (1 - self.share + self.share * kept))
+        friction_ratio = (x.cf_ship / x.cf_model) ** self.exponent
+        return Wake(x.model_wake, x.model_wake * (1 - self.share + self.share * friction_ratio))
 
 
 @hookimpl

@@ -22,7 +22,9 @@ def read_record(path: Path) -> Rows | None:
         keyword, _, rest = line.partition(" ")
         if keyword == "CHANNEL":
             name, _, unit = rest.partition(";")
-            rows[number - 1], rows[number] = [], header
+            # The header grows by one channel, and moves down to the last channel's line.
+            rows[number - 1] = []
+            rows[number] = header
             header.append(f"{name.strip()} [{unit.strip()}]")
         elif keyword == "RUN":
             rows[number] = rest.split()
