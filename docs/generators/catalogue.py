@@ -1,74 +1,86 @@
 """Write docs/methods.md from what the built-in methods declare."""
 
+from collections.abc import Collection
+
 import towtank
 from pages import table, write_page
-from towtank.output.views.methods import describe, estimator_entries, particulars
-from towtank_core.stages.bases import STAGE_CLASSES, STAGES
+from towtank.output.views.methods import CatalogueEntry, catalogue
+from towtank_core import STAGES, Estimator
+from towtank_core.stages.bases import STAGE_TABLE
+from towtank_core.stages.method import properties_of
+from towtank_plugins import Registry
+from towtank_plugins.registry import METHOD_STAGES
+from towtank_plugins.specs import required_options
 
+INTRODUCTION = """# Methods and recipes
 
-def text() -> str:
-    registry = towtank.discover()
-    recipes = {name: recipe.labels() for name, recipe in registry.recipes().items()}
-    parts = [
-        """# Methods and recipes
-
-Made by `python docs/generators/catalogue.py` from what each method declares; `towtank methods STAGE`
-shows the same, with any plugins. [The chain](chain.md) says how the stages join.
+`python docs/generators/catalogue.py` makes this page from what each method declares. `towtank methods STAGE`
+lists a stage's methods, with those of any plugins. [The chain](chain.md) says how the stages join.
 
 A *primary* formula was checked against the text cited last. A *secondary* one comes from a textbook
 (Molland, Turnock and Hudson) or a public program, and its original was not read. An *unverified*
 one is common practice. towtank claims conformity to no ITTC revision: the powering procedure's own
 text was not at hand.
 
+"Calibrated with" lists the partners that a method was made for, by name or by a
+[property](plugin-reference.md#partners) that they provide. In the form factors' formulas, C_P is the
+prismatic coefficient. Elsewhere it is the trial correction on the power.
+
 ## Recipes
 
 `ittc78` is the default. In `holtrop78`, the ITTC's propeller scaling stands in for Lindgren's,
-which Holtrop cites without formulas. `holtrop82` and `holtrop84` take its wake scaling for a measured
-wake, which the two papers do not treat.""",
-        table(
-            ["stage", *(f"`{name}`" for name in recipes)],
-            ([stage, *(r[stage] for r in recipes.values())] for stage in STAGES),
-        ),
-    ]
-    for stage, base in STAGE_CLASSES.items():
-        shared = {key: field.default for key, field in base.model_fields.items()}
-        rows = []
-        for name, method in registry.methods(stage).items():
-            entry = describe(name, method, "")
-            entry["options"] = {k: v for k, v in entry["options"].items() if k not in shared}
-            facts = (
-                f"{key.replace('_', ' ')}: `{words}`"
-                for key, words in particulars(entry).items()
-                if words
-            )
-            rows.append(
-                [
-                    f"`{name}`",
-                    entry["summary"],
-                    f"{entry['source']} ({entry['standing']})",
-                    "<br>".join(facts),
-                ]
-            )
-        options = f" Shared options: `{', '.join(shared)}`." if shared else ""
-        parts += [
-            f"## {stage}\n\n{base.summary()}{options}",
-            table(["Method", "Formula", "Source", "Declares"], rows),
-        ]
-    rows = [
-        [
-            f"`[{e['section']}]`",
-            f"`{e['name']}`",
-            e["summary"],
-            f"{e['source']} ({e['standing']})",
-            "<br>".join(f"{key}: `{words}`" for key, words in particulars(e).items() if words),
-        ]
-        for e in estimator_entries(registry)
-    ]
-    parts += [
+which Holtrop cites without formulas. `holtrop82` and `holtrop84` use the wake scaling of `holtrop78` for a measured
+wake, which their two papers do not treat."""
+
+
+def text() -> str:
+    registry = towtank.discover()
+    parts = [INTRODUCTION, recipe_table(registry)]
+    for stage in METHOD_STAGES:
+        parts += stage_section(registry, stage)
+    parts += estimator_section(registry)
+    return "\n\n".join(parts) + "\n"
+
+
+def recipe_table(registry: Registry) -> str:
+    recipes = registry.recipes()
+    rows = []
+    for stage in STAGES:
+        rows.append([stage, *(recipe.choices[stage].label for recipe in recipes.values())])
+    return table(["stage", *(f"`{name}`" for name in recipes)], rows)
+
+
+def stage_section(registry: Registry, stage: str) -> list[str]:
+    base = STAGE_TABLE[stage].base
+    shared_options = list(base.model_fields)
+    heading = f"## {stage}\n\n{base.summary()}"
+    if shared_options:
+        heading += f" Shared options: `{', '.join(shared_options)}`."
+    rows = [cells(entry, shared_options) for entry in catalogue(registry, stage)]
+    return [heading, table(["Method", "Formula", "Source", "Declares"], rows)]
+
+
+def estimator_section(registry: Registry) -> list[str]:
+    entries = catalogue(registry, Estimator.stage)
+    rows = [[f"`[{entry.section}]`", *cells(entry)] for entry in entries]
+    return [
         "## Estimators\n\n[Estimates](estimates.md) says how to use them.",
         table(["Section", "Estimator", "Gives", "Source", "Declares"], rows),
     ]
-    return "\n\n".join(parts) + "\n"
+
+
+def cells(entry: CatalogueEntry, shared_options: Collection[str] = ()) -> list[str]:
+    method = entry.method
+    declarations = entry.declarations(without_options=shared_options)
+    if not required_options(method):  # or else the properties may depend on those options
+        declarations["provides"] = ", ".join(sorted(properties_of(method())))
+    lines = [
+        f"{declaration.replace('_', ' ')}: `{phrase}`"
+        for declaration, phrase in declarations.items()
+        if phrase
+    ]
+    source = f"{method.source} ({method.standing})"
+    return [f"`{entry.name}`", method.summary(), source, "<br>".join(lines)]
 
 
 if __name__ == "__main__":

@@ -6,8 +6,8 @@ from towtank_plugins import hookimpl
 
 __all__: list[str] = []
 
-# Newer than plugin API 1, so a plugin of the same name keeps it.
-TOWTANK_YIELDS = (
+# These names are newer than plugin API 1, so a third party that uses one of them keeps it.
+TOWTANK_NEWER_NAMES = (
     "correlation=holtrop82",
     "form_factor=holtrop82",
     "recipe=holtrop82",

@@ -1,39 +1,26 @@
-"""The methods and recipes of a set of plugins, and the spelling "method:option=value"."""
+"""The methods, recipes, sections, readers and templates of a set of plugins."""
 
 import json
-import re
-from collections.abc import Iterable, Mapping
-from typing import Any, TypeAlias, get_args
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, cast
 
 from towtank_core import STAGES, Case, Estimator, InputError, Method, Note, PluginSection
-from towtank_core.case.model import Estimable
 from towtank_core.chain.recipe import Choice, Recipe
 from towtank_core.errors import describe_exception, did_you_mean
-from towtank_core.stages.bases import STAGE_CLASSES
+from towtank_core.stages.bases import STAGE_TABLE
+from towtank_core.stages.method import properties_of
+from towtank_plugins.declarations import ESTIMABLE_SECTIONS
 from towtank_plugins.hooks import HouseStyle, Reader
-from towtank_plugins.loading import Plugin
-from towtank_plugins.names import Names
+from towtank_plugins.loading import Plugin, estimated_section
+from towtank_plugins.names import Entry, NameTable
+from towtank_plugins.specs import Spec as Spec  # SHIM: import these four from specs
+from towtank_plugins.specs import advice_on_options, split_spec
+from towtank_plugins.specs import check_commas as check_commas
+from towtank_plugins.specs import check_stage as check_stage
+from towtank_plugins.specs import required_options as required_options
 
-# "given:k=0.2", {"method": "given", "k": 0.2}, a method, or its class.
-Spec: TypeAlias = str | Mapping[str, Any] | Method | type[Method]
-
-
-def check_stage(stage: str, known: Iterable[str] = STAGES) -> None:
-    if stage not in known:
-        raise InputError(f"unknown stage '{stage}'; {did_you_mean(stage, known)}")
-
-
-def check_commas(stage: str, text: str) -> None:
-    """Refuse "two:a=0.5,b=0.01", in which a comma stands for the colon."""
-    if (mended := re.sub(r",\s*(?=\w+\s*=)", ":", text)) != text:
-        raise InputError(
-            f"{stage}={text}: a comma starts another method; join options with a colon, as in "
-            f"{stage}={mended}"
-        )
-
-
-def required_options(method: type[Method]) -> list[str]:
-    return [name for name, field in method.model_fields.items() if field.is_required()]
+# The stages whose methods are chosen by the stage's name. An estimator is chosen by its section.
+METHOD_STAGES = tuple(stage for stage in STAGE_TABLE if stage != Estimator.stage)
 
 
 class Registry:
@@ -45,45 +32,43 @@ class Registry:
 
     def __init__(self, plugins: Iterable[Plugin]) -> None:
         self._plugins = tuple(plugins)
-        self._methods = {
-            stage: Names(
-                f"{stage} method",
-                ((p, m.name, m) for p in self._plugins for m in p.methods if m.stage == stage),
-                stage,
-            )
-            for stage in STAGE_CLASSES
-        }
-        self._estimators = {
-            section: Names(
-                f"estimator of [{section}]",
-                (
-                    (p, e.name, e)
-                    for p in self._plugins
-                    for e in p.estimators
-                    if e.section == section
-                ),
-            )
-            for section in get_args(Estimable)
-        }
-        self._recipes = Names(
-            "recipe",
-            ((p, name, r) for p in self._plugins for name, r in p.recipes.items()),
-            "recipe",
-        )
-        self._templates = Names(
-            "template", ((p, name, t) for p in self._plugins for name, t in p.templates.items())
-        )
-        problems = [f"plugin {p.name}: {problem}" for p in self._plugins for problem in p.problems]
-        problems += [problem for names in self._methods.values() for problem in names.problems]
-        problems += [problem for names in self._estimators.values() for problem in names.problems]
-        problems += [*self._recipes.problems, *self._templates.problems]
-        self._resolved: dict[str, Recipe] = {}
-        for name, (plugin, _) in self._recipes.entries.items():
+        # By stage, and for the estimators by section too.
+        self._methods: dict[tuple[str, str | None], NameTable[type[Method]]] = {}
+        for stage in METHOD_STAGES:
+            self._add_methods(f"{stage} method", stage, None)
+        for section in ESTIMABLE_SECTIONS:
+            self._add_methods(f"estimator of [{section}]", Estimator.stage, section)
+
+        recipes, templates = [], []
+        for plugin in self._plugins:
+            recipes += [Entry(name, plugin, specs) for name, specs in plugin.recipes.items()]
+            templates += [Entry(name, plugin, style) for name, style in plugin.templates.items()]
+        self._recipes = NameTable("recipe", "recipe", recipes)
+        self._templates = NameTable("template", "template", templates)
+
+        self._working_recipes: dict[str, Recipe] = {}
+        self._problems_by_plugin = {plugin.name: list(plugin.problems) for plugin in self._plugins}
+        for name, entry in self._recipes.entries.items():
             try:
-                self._resolved[name] = self.recipe(name)
+                self._working_recipes[name] = self.recipe(name)
             except InputError as error:
-                problems.append(f"plugin {plugin.name}: {error}")
-        self.problems = tuple(problems)
+                self._problems_by_plugin[entry.plugin.name].append(str(error))
+        self.problems = tuple(self._all_problems())
+
+    def _add_methods(self, noun: str, stage: str, section: str | None) -> None:
+        claims = [
+            Entry(method.name, plugin, method)
+            for plugin in self._plugins
+            for method in plugin.methods
+            if method.stage == stage and estimated_section(method) == section
+        ]
+        self._methods[stage, section] = NameTable(noun, stage, claims)
+
+    def _all_problems(self) -> Iterator[str]:
+        for plugin in self._plugins:
+            yield from self.problems_of(plugin.name)
+        for table in (*self._methods.values(), self._recipes, self._templates):
+            yield from table.problems
 
     def __repr__(self) -> str:
         return f"<Registry of {', '.join(self.versions)}>"
@@ -93,87 +78,71 @@ class Registry:
         """Each plugin that loaded, with its version."""
         return {plugin.name: plugin.version for plugin in self._plugins if plugin.version}
 
+    def problems_of(self, plugin: str) -> list[str]:
+        """Those of `problems` that are about this plugin alone."""
+        problems = self._problems_by_plugin.get(plugin, [])
+        return [f"plugin {plugin}: {problem}" for problem in problems]
+
     def methods(self, stage: str) -> dict[str, type[Method]]:
-        check_stage(stage, STAGE_CLASSES)
-        return {name: method for name, (_, method) in self._methods[stage].entries.items()}
+        """A stage's methods by name."""
+        return {name: entry.value for name, entry in self._methods_of(stage).entries.items()}
 
     def plugin_of(self, stage: str, name: str) -> str:
-        return self._methods[stage].find(name)[1].name
-
-    def recipes(self) -> dict[str, Recipe]:
-        return dict(self._resolved)
+        return self._methods_of(stage).find(name).plugin.name
 
     def choose(self, stage: str, spec: Spec, *, _asked_by: str | None = None) -> Choice:
         """The method that `spec` names, with its options checked."""
-        check_stage(stage, STAGE_CLASSES)
+        table = self._methods_of(stage)
         if isinstance(spec, type) and issubclass(spec, Method):
             spec = spec()
         if isinstance(spec, Method):
-            return self._adopt(stage, spec)
-        return self._made(stage, self._methods[stage], spec, _asked_by)
+            return _choice_of_instance(stage, table, spec)
+        return _choice_by_name(stage, table, spec, _asked_by)
+
+    def _methods_of(self, stage: str) -> NameTable[type[Method]]:
+        check_stage(stage, METHOD_STAGES)
+        return self._methods[stage, None]
 
     def estimators(self) -> list[tuple[str, str, type[Estimator]]]:
-        """Each estimator's name, its plugin's, and its class."""
+        """For each estimator: its name, its plugin's name, and its class."""
         return [
-            (name, plugin.name, kind)
-            for names in self._estimators.values()
-            for name, (plugin, kind) in names.entries.items()
+            (entry.name, entry.plugin.name, cast(type[Estimator], entry.value))
+            for section in ESTIMABLE_SECTIONS
+            for entry in self._methods[Estimator.stage, section].entries.values()
         ]
 
     def estimator(self, section: str, spec: str) -> Choice:
-        return self._made(f"[{section}] estimate", self._estimators[section], spec, None)
+        """The estimator of this section that `spec` names, with its options checked."""
+        table = self._methods[Estimator.stage, section]
+        return _choice_by_name(f"[{section}] estimate", table, spec)
 
-    def _made(self, stage: str, names: Names[Any], spec: object, asked_by: str | None) -> Choice:
-        name, options = _split(stage, spec)
-        name, plugin, method = names.find(name, asked_by)
+    def recipes(self) -> dict[str, Recipe]:
+        """Every recipe that can be built, by name."""
+        return dict(self._working_recipes)
+
+    def recipe(self, name: str, _derived: tuple[str, ...] = ()) -> Recipe:
+        """The recipe of this name. `_derived` are the recipes that have it as their base."""
+        entry = self._recipes.find(name)
+        if entry.name in _derived:
+            raise InputError(f"its `base` leads back to '{entry.name}'")
         try:
-            return Choice(
-                _recordable(method(**options)), name, plugin.name, plugin.version, plugin.shipped
+            return self.build_recipe(
+                entry.name, entry.value, entry.plugin.name, (*_derived, entry.name)
             )
         except InputError as error:
-            example = "".join(f":{key}=…" for key in required_options(method) if key not in options)
-            cure: tuple[str, ...] = (f"write it as {name}{example}",) if example else ()
-            check_commas(stage, spec if isinstance(spec, str) else "")
-            if any(".." in str(value) for value in options.values()):
-                cure += ("a range is for `compare`; write it as option=FROM..TO..STEP",)
-            raise InputError(*error.within(f"{stage}={name}").problems, *cure) from None
-        except Exception as error:
-            raise InputError(f"{stage}={name}: raised {describe_exception(error)}") from error
-
-    def _adopt(self, stage: str, method: Method) -> Choice:
-        if not isinstance(method, STAGE_CLASSES[stage]):
-            raise InputError(
-                f"{stage}: {type(method).__name__} is not a method of this stage; derive it from "
-                f"{STAGE_CLASSES[stage].__name__}"
-            )
-        _recordable(method)
-        known = self._methods[stage].entries
-        for name, (plugin, registered) in known.items():
-            if type(method) is registered:
-                return Choice(method, name, plugin.name, plugin.version, plugin.shipped)
-        name = method.name or type(method).__name__
-        return Choice(method, f"python.{name}" if name in known else name)
-
-    def recipe(self, name: str, _seen: tuple[str, ...] = ()) -> Recipe:
-        name, plugin, entries = self._recipes.find(name)
-        if name in _seen:
-            raise InputError(f"its `base` leads back to '{name}'")
-        try:
-            return self.build_recipe(name, entries, plugin.name, (*_seen, name))
-        except InputError as error:
-            raise error.within(f"recipe '{name}'") from None
+            raise error.within(f"recipe '{entry.name}'") from None
 
     def build_recipe(
         self,
         name: str,
         entries: Mapping[str, Any],
         _asked_by: str | None = None,
-        _seen: tuple[str, ...] = (),
+        _derived: tuple[str, ...] = (),
     ) -> Recipe:
         """A recipe from {stage: spec}. Stages left out come from the recipe named "base"."""
-        choices = (
-            dict(self.recipe(str(entries["base"]), _seen).choices) if "base" in entries else {}
-        )
+        choices: dict[str, Choice] = {}
+        if "base" in entries:
+            choices |= self.recipe(str(entries["base"]), _derived).choices
         for stage, spec in entries.items():
             if stage != "base":
                 check_stage(stage, (*STAGES, "base"))
@@ -184,61 +153,98 @@ class Registry:
             )
         return Recipe({stage: choices[stage] for stage in STAGES}, name)
 
+    def readers(self, ending: str) -> dict[str, Reader]:
+        """By plugin, the readers of files with this ending."""
+        able = [plugin for plugin in self._plugins if ending in plugin.readers]
+        return {plugin.name: plugin.readers[ending] for plugin in able}
+
+    def template(self, name: str) -> HouseStyle:
+        return self._templates.find(name).value
+
     def sections(self) -> list[type[PluginSection]]:
         return [model for plugin in self._plugins for model in plugin.sections]
 
-    def readers(self, ending: str) -> dict[str, Reader]:
-        """By plugin, the readers of files with this ending."""
-        return {p.name: p.readers[ending] for p in self._plugins if ending in p.readers}
-
-    def template(self, name: str) -> HouseStyle:
-        return self._templates.find(name)[2]
-
     def check_sections(self, case: Case) -> list[Note]:
         """Refuse a bad `[plugin.<name>]` section, and warn of one that no plugin reads."""
-        models = self.sections()
+        all_models = self.sections()
         notes, problems = [], []
         for name, values in case.plugin.items():
-            readers = [model for model in models if model.name == name]
-            for model in readers:
-                try:
-                    model(**values)
-                except InputError as error:
-                    problems += [f"plugin.{name}.{problem}" for problem in error.problems]
-                except Exception as error:
-                    problems.append(f"plugin.{name}: its plugin raised {describe_exception(error)}")
-            if not readers:
-                hint = f"; {did_you_mean(name, (model.name for model in models))}" if models else ""
-                notes.append(
-                    Note("data_quality", f"no loaded plugin declares [plugin.{name}]{hint}")
-                )
+            models = [model for model in all_models if model.name == name]
+            for model in models:
+                problems += _section_problems(model, values)
+            if not models:
+                message = f"no loaded plugin declares [plugin.{name}]"
+                if all_models:
+                    message += f"; {did_you_mean(name, (model.name for model in all_models))}"
+                notes.append(Note("data_quality", message))
         if problems:
             raise InputError(*problems)
         return notes
 
 
-def _recordable(method: Method) -> Method:
+def _section_problems(model: type[PluginSection], values: Mapping[str, object]) -> list[str]:
+    try:
+        model(**values)
+    except InputError as error:
+        return [f"plugin.{model.name}.{problem}" for problem in error.problems]
+    except Exception as error:
+        return [f"plugin.{model.name}: its plugin raised {describe_exception(error)}"]
+    return []
+
+
+def _choice_by_name(
+    place: str, table: NameTable[type[Method]], spec: object, asked_by: str | None = None
+) -> Choice:
+    """`place` leads the messages: a stage, or "[resistance] estimate"."""
+    name, options = split_spec(place, spec)
+    entry = table.find(name, asked_by)
+    try:
+        method = entry.value(**options)
+        _check_recordable(method)
+    except InputError as error:
+        if isinstance(spec, str):
+            check_commas(place, spec)
+        problems = error.within(f"{place}={entry.name}").problems
+        raise InputError(*problems, *advice_on_options(entry.name, entry.value, options)) from None
+    except Exception as error:
+        raise InputError(f"{place}={entry.name}: raised {describe_exception(error)}") from error
+    return _registered_choice(method, entry)
+
+
+def _choice_of_instance(stage: str, table: NameTable[type[Method]], method: Method) -> Choice:
+    """For a method that the user made in Python, whose class may not be in any plugin."""
+    base = STAGE_TABLE[stage].base
+    if not isinstance(method, base):
+        raise InputError(
+            f"{stage}: {type(method).__name__} is not a method of this stage; derive it from "
+            f"{base.__name__}"
+        )
+    _check_recordable(method)
+    for entry in table.entries.values():
+        if type(method) is entry.value:
+            return _registered_choice(method, entry)
+    name = method.name or type(method).__name__
+    if name in table.entries:
+        name = f"python.{name}"
+    return Choice(method, name)
+
+
+def _registered_choice(method: Method, entry: Entry[type[Method]]) -> Choice:
+    plugin = entry.plugin
+    return Choice(method, entry.name, plugin.name, plugin.version, plugin.shipped)
+
+
+def _check_recordable(method: Method) -> None:
     """Every result asks these of a method, so a fault in them must show now."""
+    class_name = type(method).__name__
     try:
         json.dumps([method.options(), list(method.effects())], allow_nan=False)
     except Exception as error:
         raise InputError(
-            f"the options or effects of {type(method).__name__} cannot be recorded ({error}); "
+            f"the options or effects of {class_name} cannot be recorded ({error}); "
             "use numbers, text and lists of them"
         ) from error
-    return method
-
-
-def _split(stage: str, spec: object) -> tuple[str, dict[str, Any]]:
-    if isinstance(spec, Mapping) and isinstance(spec.get("method"), str):
-        return spec["method"], {key: value for key, value in spec.items() if key != "method"}
-    if not isinstance(spec, str):
-        raise InputError(f'{stage}: give a name, or {{ method = "name", option = value }}')
-    name, *parts = (part.strip() for part in spec.split(":"))
-    options: dict[str, Any] = {}
-    for part in parts:
-        key, equals, value = (piece.strip() for piece in part.partition("="))
-        if key in options:
-            raise InputError(f"{stage}={spec}: the option '{key}' is given twice; keep one")
-        options[key] = value if equals else True
-    return name, options
+    try:
+        properties_of(method)
+    except Exception as error:
+        raise InputError(f"{class_name}.provides raised {describe_exception(error)}") from error

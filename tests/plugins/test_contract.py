@@ -6,15 +6,21 @@ import numpy as np
 import pytest
 
 import towtank
-from towtank_core import Friction, FrictionLine, Wake, WakeScaling
-from towtank_core.stages.bases import STAGE_CLASSES
+from towtank.output.views.methods import catalogue
+from towtank_core import (
+    Estimated,
+    Estimator,
+    Friction,
+    FrictionLine,
+    PropulsionFactors,
+    Wake,
+    WakeScaling,
+)
 from towtank_plugins import assert_contract, check_method
 
-REGISTRY = towtank.discover()
 DISCOVERED = {
-    f"{stage}={name}": method
-    for stage in STAGE_CLASSES
-    for name, method in REGISTRY.methods(stage).items()
+    f"{entry.section or entry.method.stage}={entry.name}": entry.method
+    for entry in catalogue(towtank.discover())
 }
 
 
@@ -53,6 +59,18 @@ class BadInItsRange(FrictionLine):
         return Friction(0.005 / np.sqrt(np.log10(x.flow.reynolds_number) - 4))
 
 
+def estimator(wake_fraction=lambda: 0.3, **metadata):
+    def compute(_, x):
+        speed = x.model_flow.speed
+        ones = np.ones_like(speed)
+        table = PropulsionFactors(V=speed, t=0.2 * ones, w=wake_fraction() * ones, eta_R=ones)
+        return Estimated(table)
+
+    body = {"__module__": __name__, "__doc__": "A test.", "name": "trial", "source": "a test"}
+    body |= {"section": "propulsion_factors", "compute": compute, **metadata}
+    return type("Trial", (Estimator,), body)
+
+
 COUNTER = itertools.count()
 BROKEN = {
     "no source": ("metadata", wake(source="")),
@@ -68,6 +86,11 @@ BROKEN = {
     "writes": ("inputs", wake(scale_in_place)),
     "unlocks": ("inputs", wake(unlock_and_scale)),
     "keeps state": ("repeatable", wake(lambda x: x.model_wake * (0.8 + 1e-6 * next(COUNTER)))),
+    "provides raises": ("metadata", wake(provides=lambda _: 1 / 0)),
+    "estimates no section": ("metadata", estimator(section="trials")),
+    "estimates another table": ("finite", estimator(section="resistance")),
+    "estimates NaN": ("finite", estimator(lambda: np.nan)),
+    "estimator keeps state": ("repeatable", estimator(lambda: 0.3 + 1e-6 * next(COUNTER))),
 }
 
 
@@ -80,3 +103,7 @@ def test_each_check_catches_its_fault(check, method):
 
 def test_the_unbroken_method_passes(kcs):
     assert check_method(wake()) == check_method(wake()(), kcs) == []
+
+
+def test_the_unbroken_estimator_passes(kcs):
+    assert check_method(estimator()) == check_method(estimator()(), kcs) == []

@@ -197,7 +197,8 @@ def test_one_row_names_a_fleets_default_recipe(tmp_path):
     edit(folder / "ships.csv", "case,", "case,recipe,")
     text = (folder / "ships.csv").read_text("utf-8")
     for number in range(1, 25):
-        text = text.replace(f"ship {number},", f"ship {number},{'ittc57' * (number == 1)},")
+        recipe = "ittc57" if number == 1 else ""
+        text = text.replace(f"ship {number},", f"ship {number},{recipe},")
     (folder / "ships.csv").write_text(text, "utf-8")
     assert towtank.predict(f"{folder}#ship 2").recipe.name == "ittc57"
 

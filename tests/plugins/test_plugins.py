@@ -93,10 +93,12 @@ def test_the_example_facility_installs_and_runs(tmp_path):
     assert document["provenance"]["plugins"]["example_facility"] == "1.0.0"
     assert document["options"]["wake_scaling"] == {"share": 0.4, "exponent": 1.0}
     recipes = run_json("compare", case, env=env)["recipes"]
-    assert next(one["rank"] for one in recipes if one["name"] == "example_facility")
+    assert next(recipe["rank"] for recipe in recipes if recipe["name"] == "example_facility")
     assert "2 of 2 methods" in run("plugin", "check", "example_facility", env=env).stdout
-    own, page = ROOT / "plugins/example_facility/case", tmp_path / "report.html"
-    document = run_json("predict", own, "--report", page, "--template", "example_facility", env=env)
+    facility_case, page = ROOT / "plugins/example_facility/case", tmp_path / "report.html"
+    document = run_json(
+        "predict", facility_case, "--report", page, "--template", "example_facility", env=env
+    )
     assert (document["recipe"]["correlation"], len(document["points"])) == ("example_facility", 6)
     assert all(part in page.read_text("utf-8") for part in ("<footer>Example Tank", 'class="logo"'))
     assert "no loaded plugin declares" in messages(towtank.predict(case))
@@ -147,6 +149,88 @@ def test_a_broken_installed_plugin_is_a_warning(tmp_path, monkeypatch, kcs):
     monkeypatch.syspath_prepend(tmp_path)
     with pytest.warns(towtank.PluginWarning, match="aaa_broken"):
         towtank.predict(kcs)
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"entry_points.txt": "[towtank]\ngone = gone\n"},
+        {"entry_points.txt": "[towtank]\ngone = gone\n", "METADATA": ""},
+        {"entry_points.txt": "[towtank]\ngone\n", "METADATA": "Name: gone\nVersion: 1.0\n"},
+    ],
+    ids=["no metadata", "empty metadata", "cut short"],
+)
+def test_a_leftover_installation_is_named_and_all_else_works(tmp_path, monkeypatch, files):
+    leftover = tmp_path / "gone-1.0.dist-info"
+    leftover.mkdir()
+    for name, text in files.items():
+        (leftover / name).write_text(text)
+    fake_distribution(tmp_path, "beside_the_leftover", PLUGIN)
+    monkeypatch.syspath_prepend(tmp_path)
+    registry = towtank.discover()
+    (problem,) = registry.problems
+    assert problem.startswith("plugin gone: not loaded")
+    assert f"{tmp_path} is incomplete" in problem
+    assert {"half", "ittc78"} <= registry.methods("wake_scaling").keys()
+    assert "plugin gone" in run("predict", "kcs").stderr
+
+
+def test_another_projects_damaged_entry_points_do_no_harm(tmp_path, monkeypatch):
+    leftover = tmp_path / "other-1.0.dist-info"
+    leftover.mkdir()
+    (leftover / "entry_points.txt").write_text("[console_scripts]\nother\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    assert towtank.discover().problems == ()
+
+
+def test_a_plugin_that_is_installed_twice_loads_once(tmp_path, monkeypatch):
+    for folder in (tmp_path / "first", tmp_path / "second"):
+        folder.mkdir()
+        fake_distribution(folder, "installed_twice", PLUGIN)
+        monkeypatch.syspath_prepend(folder)
+    registry = towtank.discover()
+    assert registry.problems == ()
+    assert registry.plugin_of("wake_scaling", "half") == "installed_twice"
+
+
+MORE_HOOKS = """
+class Third(Half):
+    name = "third"
+
+@hookimpl(specname="towtank_methods")
+def towtank_more_methods():
+    return [Third]
+
+@hookimpl(specname="towtank_recipes")
+def first_recipes():
+    return {"with_half": {"base": "ittc78", "wake_scaling": "half"}}
+
+@hookimpl(specname="towtank_recipes")
+def second_recipes():
+    return {"with_third": {"base": "ittc78", "wake_scaling": "third"}}
+"""
+
+
+def test_every_implementation_of_a_hook_is_read(tmp_path):
+    registry = towtank.discover([loose(tmp_path, text=PLUGIN + MORE_HOOKS)])
+    assert registry.problems == ()
+    assert {"half", "third"} <= registry.methods("wake_scaling").keys()
+    assert {"with_half", "with_third"} <= registry.recipes().keys()
+
+
+def test_a_name_in_two_implementations_of_a_hook_is_reported(tmp_path):
+    text = PLUGIN + MORE_HOOKS.replace("with_third", "with_half")
+    registry = towtank.discover([loose(tmp_path, text=text)])
+    (problem,) = registry.problems
+    assert "'with_half' in towtank_recipes twice" in problem
+    assert registry.recipe("with_half").names()["wake_scaling"] == "half"
+
+
+@pytest.mark.parametrize("attribute", ["TOWTANK_NEWER_NAMES", "TOWTANK_YIELDS"])
+def test_a_newer_name_goes_to_the_other_plugin(tmp_path, attribute):
+    newer = loose(tmp_path, "newer", PLUGIN + f"{attribute} = ['wake_scaling=half']")
+    registry = towtank.discover([newer, loose(tmp_path, "older")])
+    assert registry.plugin_of("wake_scaling", "half") == "older"
 
 
 def test_a_contested_name_never_shadows(tmp_path, kcs):

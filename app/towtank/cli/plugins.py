@@ -41,14 +41,13 @@ def check(
 ) -> None:
     """Check methods against the contract. Exits 1 if any breaks it, or a plugin fails to load."""
     from towtank.api.arguments.cases import prepare_case
-    from towtank.output.views.contract import contract_view
+    from towtank.output.views.contract import check_plugins, contract_view
 
     if name and name.endswith(".py"):
         run.plugins.append(Path(name))
         name = Path(name).stem
-    view = contract_view(
-        run.registry, name, prepare_case(case, run.registry).case if case else None
-    )
-    run.show(view)
-    if not view.document["passed"]:
+    checked_on = prepare_case(case, run.registry).case if case else None
+    report = check_plugins(run.registry, name, checked_on)
+    run.show(contract_view(report))
+    if not report.passed:
         raise typer.Exit(1)

@@ -1,59 +1,92 @@
 """The contract checks of some plugins' methods."""
 
-from typing import Any
+from typing import TypedDict
 
 import attrs
 
 from towtank.output.view import Listing, View
+from towtank.output.views.methods import CatalogueEntry, catalogue
 from towtank_core import Case
 from towtank_core.errors import InputError, did_you_mean
-from towtank_core.stages.bases import STAGE_CLASSES
-from towtank_plugins import Registry, check_method
+from towtank_plugins import Breach, Registry, check_method
 
 
-def _result(breach: dict[str, str]) -> str:
-    verdict = "NOT CHECKED" if breach["check"] == "needs" else f"FAILED {breach['check']}"
-    return f"{verdict}: {breach['message']}"
+class BreachDict(TypedDict):
+    check: str
+    message: str
 
 
-def contract_view(registry: Registry, name: str | None, case: Case | None) -> View:
-    methods = [
-        (registry.plugin_of(stage, method_name), method_name, method)
-        for stage in STAGE_CLASSES
-        for method_name, method in registry.methods(stage).items()
-    ]
-    problems = [p for p in registry.problems if name is None or p.startswith(f"plugin {name}:")]
-    if name is not None:
-        known = [*registry.versions, *(method_name for _, method_name, _ in methods)]
+class CheckedMethodDict(TypedDict):
+    plugin: str
+    stage: str
+    method: str
+    breaches: list[BreachDict]
+
+
+@attrs.frozen
+class CheckedMethod:
+    entry: CatalogueEntry
+    breaches: list[Breach]
+
+    def to_dict(self) -> CheckedMethodDict:
+        return {
+            "plugin": self.entry.plugin,
+            "stage": self.entry.method.stage,
+            "method": self.entry.name,
+            "breaches": [
+                {"check": breach.check, "message": breach.message} for breach in self.breaches
+            ],
+        }
+
+
+@attrs.frozen
+class ContractReport:
+    """The methods that were checked, and the `problems` of the plugins that were asked for."""
+
+    methods: list[CheckedMethod]
+    problems: list[str]
+
+    @property
+    def passed(self) -> bool:
+        return not self.problems and not any(method.breaches for method in self.methods)
+
+
+def check_plugins(registry: Registry, name: str | None, case: Case | None) -> ContractReport:
+    """Check the plugin of this name, or else the methods of this name; or all, without a name."""
+    entries = catalogue(registry)
+    if name is None:
+        problems = list(registry.problems)
+    else:
+        problems = registry.problems_of(name)
+        known = [*registry.versions, *(entry.name for entry in entries)]
         if name not in known and not problems:
             raise InputError(f"unknown plugin or method '{name}'; {did_you_mean(name, known)}")
-        methods = [m for m in methods if m[0] == name] or [m for m in methods if m[1] == name]
-    checked: list[dict[str, Any]] = [
-        {
-            "plugin": plugin,
-            "stage": method.stage,
-            "method": method_name,
-            "breaches": [attrs.asdict(breach) for breach in check_method(method, case)],
-        }
-        for plugin, method_name, method in methods
-    ]
-    rows = [
-        {key: one[key] for key in ("plugin", "stage", "method")}
-        | {"result": "\n".join(map(_result, one["breaches"])) or "ok"}
-        for one in checked
-    ]
-    kept = sum(not one["breaches"] for one in checked)
-    summary = "\n".join([*problems, f"{kept} of {len(checked)} methods keep the contract."])
-    listing = Listing(
-        "",
-        ["plugin", "stage", "method", "result"],
-        [list(r.values()) for r in rows],
-        summary,
-        "llll",
-    )
+        of_plugin = [entry for entry in entries if entry.plugin == name]
+        entries = of_plugin or [entry for entry in entries if entry.name == name]
+    checked = [CheckedMethod(entry, check_method(entry.method, case)) for entry in entries]
+    return ContractReport(checked, problems)
+
+
+def contract_view(report: ContractReport) -> View:
+    headers = ["plugin", "stage", "method", "result"]
+    rows = []
+    for checked in report.methods:
+        entry = checked.entry
+        result = "\n".join(map(_describe_breach, checked.breaches)) or "ok"
+        rows.append([entry.plugin, entry.method.stage, entry.name, result])
+    passing = sum(not checked.breaches for checked in report.methods)
+    count = f"{passing} of {len(report.methods)} methods keep the contract."
+    listing = Listing("", headers, rows, "\n".join([*report.problems, count]), align="llll")
     document = {
-        "passed": kept == len(checked) and not problems,
-        "methods": checked,
-        "problems": problems,
+        "passed": report.passed,
+        "methods": [checked.to_dict() for checked in report.methods],
+        "problems": report.problems,
     }
-    return View(document, {"methods": rows}, [listing])
+    sheet = [dict(zip(headers, row, strict=True)) for row in rows]
+    return View(document, {"methods": sheet}, [listing])
+
+
+def _describe_breach(breach: Breach) -> str:
+    if breach.check == "needs":
+        return f"NOT CHECKED: {breach.message}"
+    return f"FAILED {breach.check}: {breach.message}"
