@@ -12,7 +12,7 @@ from towtank.api.arguments.cases import CaseLike, prepare_case
 from towtank.api.arguments.selection import registry_or_installed, select_recipe
 from towtank.output.figures.drawing import write_figure
 from towtank.output.figures.open_water import open_water_panel
-from towtank.readers.cells.foreign import reading_with
+from towtank.readers.cells.plugin_readers import reading_with
 from towtank.readers.cells.text import file_provenance
 from towtank.readers.conversions import Model
 from towtank.readers.section import read_section

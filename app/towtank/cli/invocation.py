@@ -16,7 +16,7 @@ from towtank.output.files import Content, check_ending, check_outputs, write_who
 from towtank.output.formats import as_csv, as_xlsx, json_parts
 from towtank.output.terminal import render, tell
 from towtank.output.view import Records, View, escape_controls, notice_text
-from towtank.readers.cells.foreign import reading_with
+from towtank.readers.cells.plugin_readers import reading_with
 from towtank.readers.fleet_file import inputs_of
 from towtank.readers.trial_file import trial_inputs
 from towtank_core import InputError

@@ -112,25 +112,23 @@ def compare(
     from towtank.cli.parsing import number_lists, stage_lists
     from towtank.cli.workers import progress_bar, workers
     from towtank.output.views.study import study_view
-    from towtank_core import STAGES
 
-    if vary:  # in `--vary a b`, the parser takes b for a case
-        stages = [name for name in cases if name in STAGES and not Path(name).exists()]
-        cases, vary = [name for name in cases if name not in stages], [*vary, *stages]
-    registry, listed = run.registry, as_list(cases, run.registry)
+    if vary:
+        cases, vary = _move_stages_out_of_cases(cases, vary)
+    members = as_list(cases, run.registry)
     with (
-        workers(min(jobs, len(listed)), run.plugins) as executor,
-        progress_bar(len(listed)) as advance,
+        workers(min(jobs, len(members)), run.plugins) as executor,
+        progress_bar(len(members)) as advance,
     ):
         study = compare(
-            listed,
+            members,
             recipe,
             vary=vary or (),
             consistent=consistent,
             require=require or (),
             executor=executor,
             progress=advance,
-            registry=registry,
+            registry=run.registry,
             **number_lists(speeds=speeds) | stage_lists(use),
         )
         view = study_view(study, top, rank_by.value, run.kind)
@@ -138,6 +136,14 @@ def compare(
         save_recipe(best_recipe(study, rank_by.value), save)
     run.illustrate(study)
     run.show(view, netcdf=lambda: as_netcdf(study))
+
+
+def _move_stages_out_of_cases(cases: list[str], vary: list[str]) -> tuple[list[str], list[str]]:
+    """In `--vary a b`, the parser takes b for a case. Give the true cases, and all the stages."""
+    from towtank_core import STAGES
+
+    stages = [name for name in cases if name in STAGES and not Path(name).exists()]
+    return [name for name in cases if name not in stages], [*vary, *stages]
 
 
 @command(OUTPUT, PLUGINS, FIGURES)

@@ -1,6 +1,6 @@
 """The quality of a load-varying test, and how well its runs repeat (Øyan 2012, 8.3.3)."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Final, TypedDict
 
 import attrs
@@ -15,7 +15,7 @@ from towtank_core.errors import InputError
 from towtank_core.notes import Note, WarningDict, warnings_as_dicts
 from towtank_core.numerics.arrays import KNOT
 from towtank_core.numerics.speeds import distinct_speeds
-from towtank_core.prediction.provenance import describe_case, provenance
+from towtank_core.prediction.provenance import CaseDict, ProvenanceDict, describe_case, provenance
 from towtank_core.prediction.result import predict
 from towtank_core.propeller.loads import LoadFits
 from towtank_core.reduction.plausibility import towed_resistance
@@ -63,11 +63,11 @@ class RepeatSetDict(TypedDict):
 class RunsDict(TypedDict):
     """What `towtank.runs` returns."""
 
-    case: Mapping[str, object]
+    case: CaseDict
     fits: list[FitQualityDict]
     repeats: list[RepeatSetDict]
     warnings: list[WarningDict]
-    provenance: Mapping[str, object]
+    provenance: ProvenanceDict
 
 
 @attrs.frozen(kw_only=True)
@@ -164,7 +164,7 @@ class RunsResult:
     fits: tuple[FitQuality, ...]
     repeats: tuple[RepeatSet, ...]
     notes: tuple[Note, ...]
-    provenance: Mapping[str, object]
+    provenance: ProvenanceDict
 
     def to_dict(self) -> RunsDict:
         return {

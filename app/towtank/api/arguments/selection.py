@@ -16,9 +16,9 @@ from towtank.api.arguments.ranges import expand_ranges
 from towtank.readers.fleet_file import Member
 from towtank.readers.recipe_file import is_file_name, read_recipe
 from towtank_core import KNOT, STAGES, Array, InputError
+from towtank_core.chain.exclusion import Exclusion
 from towtank_core.chain.recipe import Choice, Grid, Recipe
 from towtank_core.errors import check_count
-from towtank_core.study.case_study import Exclusion
 from towtank_plugins import Registry, discover
 from towtank_plugins.loading import EVERY_METHOD
 from towtank_plugins.registry import Spec, check_commas, check_stage, required_options
