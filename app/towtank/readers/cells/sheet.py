@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice, zip_longest
+from pathlib import Path
 from typing import Any, TypeAlias
 
 import attrs
@@ -21,6 +22,7 @@ class Sheet:
     """The cells of a text file, or of one sheet of a workbook.
 
     Attributes:
+        path: The file.
         place: How messages name the sheet, such as "runs.xlsx, sheet 'Bare'".
         rows: The visible rows. They may be read from the file as they are asked for, and so
             can be gone through only once.
@@ -33,6 +35,7 @@ class Sheet:
         notes: The warnings that concern every table on the sheet.
     """
 
+    path: Path
     place: str
     rows: Iterable[Row]
     aligned: bool = False
@@ -84,6 +87,7 @@ def transposed(sheet: Sheet) -> Sheet:
         else:
             visible_rows.append((index + 1, cells))
     return Sheet(
+        sheet.path,
         f"{sheet.place} (transposed: row 2 is its column B, column A its row 1)",
         visible_rows,
         first_column=first_row - 1,

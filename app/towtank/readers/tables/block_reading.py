@@ -35,6 +35,7 @@ def read_block(block: Block, units: Mapping[str, str], required: Collection[str]
     _check_usable(block)
     sources = _sources_to_read(block, units)
     reading = Reading(
+        path=block.sheet.path,
         place=block.sheet.place,
         rows=block.row_numbers(),
         columns={},
@@ -76,7 +77,7 @@ def _shim(reading: Reading, block: Block) -> Reading:  # SHIM: delete with Sheet
 def _check_usable(block: Block) -> None:
     header_place = f"{block.sheet.place}, row {block.first_row}"
     for key, source in block.sources.items():
-        if source.rivals:
+        if source.ambiguous:
             raise InputError(
                 f"{header_place}: {quoted_headers(source.headers)} could each be {key}; choose "
                 f"with {table_option('columns', '…', key=key)}, by header or by number, or with "

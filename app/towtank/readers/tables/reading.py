@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import compress
+from pathlib import Path
 from types import MappingProxyType
 from typing import Any, Self, TypeVar
 
@@ -47,6 +48,7 @@ class Reading:
     Each mapping is by the key of a quantity, such as "V".
 
     Attributes:
+        path: The table's file.
         place: How messages name the table's file and sheet.
         rows: The number of each run's row in the file.
         columns: The columns of numbers. The shafts' columns are summed or averaged.
@@ -59,6 +61,7 @@ class Reading:
         notes: What the reader passed over or had to judge.
     """
 
+    path: Path
     place: str
     rows: Indices = attrs.field(converter=_read_only_array)
     columns: Mapping[str, Array] = attrs.field(converter=_read_only_columns)

@@ -17,7 +17,7 @@ from towtank.readers.tables.layout import Layout
 from towtank.readers.tables.missing_columns import describe_needs, required_keys, why_no_table
 from towtank.readers.tables.reading import Reading
 from towtank.readers.tables.scan import scan_sheets
-from towtank_core.case.particulars import about
+from towtank_core.case.declarations import about
 from towtank_core.errors import InputError, table_option
 from towtank_core.settings import Settings
 

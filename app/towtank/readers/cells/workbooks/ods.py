@@ -25,7 +25,7 @@ _REPEATED_COLUMNS = "table:number-columns-repeated"
 
 def survey_ods(data: bytes, book: ZipFile, wanted_area: Area) -> Survey:
     cursor = _ContentCursor()
-    parse_part(book, CONTENT_PART, cursor, cursor.text)
+    parse_part(book, CONTENT_PART, cursor.start, cursor.text, cursor.end)
     appearances = {}
     kept_areas = {}
     for sheet in cursor.sheets:
@@ -43,6 +43,7 @@ def _with_only(area_by_sheet: Mapping[str, Area], book: ZipFile) -> bytes:
     cursor = _ContentCursor()
 
     def emptied(tag: str, attributes: Attributes) -> Attributes | None:
+        cursor.start(tag, attributes)
         if tag not in _CELL_TAGS:
             return None
         area = area_by_sheet.get(cursor.sheets[-1].name)
@@ -50,7 +51,7 @@ def _with_only(area_by_sheet: Mapping[str, Area], book: ZipFile) -> bytes:
             return None
         return {_REPEATED_COLUMNS: attributes.get(_REPEATED_COLUMNS, "1")}
 
-    return with_cells_emptied(book, CONTENT_PART, cursor, emptied)
+    return with_cells_emptied(book, CONTENT_PART, emptied, cursor.end)
 
 
 def _next_span(previous: range, count: str | None) -> range:

@@ -29,6 +29,7 @@ WORKBOOK_PART = "xl/workbook.xml"
 _RELATIONSHIPS_PART = "xl/_rels/workbook.xml.rels"
 _STYLES_PART = "xl/styles.xml"
 _BUILT_IN_PERCENT_FORMATS = {"9": "0%", "10": "0.00%"}
+_CONTENT_TAGS = ("v", "is", "f")
 _TRUE = ("1", "true")
 
 
@@ -38,7 +39,7 @@ def survey_xlsx(data: bytes, book: ZipFile, wanted_area: Area) -> Survey:
     new_parts = {}
     for name, part in _sheet_parts(book).items():
         cursor = _SheetCursor(percent_styles)
-        parse_part(book, part, cursor, cursor.text)
+        parse_part(book, part, cursor.start, cursor.text)
         appearances[name] = cursor.appearance(name, wanted_area)
         region = appearances[name].region
         if region and not region.is_whole_sheet:
@@ -80,11 +81,12 @@ def _with_only(area: Area, book: ZipFile, part: str) -> bytes:
     cursor = _SheetCursor(percent_styles=())
 
     def emptied(tag: str, attributes: Attributes) -> Attributes | None:
+        cursor.start(tag, attributes)
         if _without_prefix(tag) != "c" or cursor.cell().overlaps(area):
             return None
         return {"r": attributes["r"]} if "r" in attributes else {}
 
-    return with_cells_emptied(book, part, cursor, emptied)
+    return with_cells_emptied(book, part, emptied)
 
 
 def _without_prefix(tag: str) -> str:
@@ -96,6 +98,7 @@ class _SheetCursor:
 
     The tag `c` is a cell, `v` its value, `is` its inline text, and `f` its formula.
     A row or a cell need not have an address `r`. It then follows the one before it.
+    Closing tags are not followed, because every call for a cell slows a large sheet.
     """
 
     def __init__(self, percent_styles: Collection[str]) -> None:
@@ -103,63 +106,55 @@ class _SheetCursor:
         self._hidden_rows: list[range] = []
         self._hidden_columns: list[range] = []
         self._percent_cells: list[Area] = []
-        self._broken_cells: dict[Area, str] = {}
+        self._error_texts: dict[Area, str] = {}
+        self._formulas_without_value: set[Area] = set()
         self._filled_rows = array("q")
         self._filled_columns = array("q")
 
-        self._is_past_the_cells = False
+        self._last_tag = ""
         self._row = -1
         self._cell_row = -1
         self._cell_column = -1
         self._cell_attributes: Attributes = {}
-        self._has_content = False
-        self._has_formula = False
-        self._is_in_value = False
-        self._value = ""
+        self._watched_cell: Area | None = None  # An error or a formula, whose value matters.
 
     def cell(self) -> Area:
         return Area(self._cell_row, self._cell_column, self._cell_row, self._cell_column)
 
     def start(self, tag: str, attributes: Attributes) -> None:
-        if self._is_past_the_cells:
-            return
         if ":" in tag:
             tag = _without_prefix(tag)
         if tag == "c":
             self._start_cell(attributes)
-        elif tag == "v":
-            self._has_content = self._is_in_value = True
-        elif tag == "f":
-            self._has_content = self._has_formula = True
-        elif tag == "is":
-            self._has_content = True
+        elif self._last_tag == "c" and tag in _CONTENT_TAGS:
+            self._start_content(tag)
         elif tag == "row":
             self._start_row(attributes)
         elif tag == "col" and attributes.get("hidden") in _TRUE:
             self._hidden_columns.append(range(int(attributes["min"]) - 1, int(attributes["max"])))
+        self._last_tag = tag
 
     def text(self, text: str) -> None:
-        if self._is_in_value:
-            self._value += text
-
-    def end(self, tag: str) -> None:
-        if ":" in tag:
-            tag = _without_prefix(tag)
-        if tag == "v":
-            self._is_in_value = False
-        elif tag == "c" and not self._is_past_the_cells:
-            self._end_cell()
-        elif tag == "sheetData":
-            self._is_past_the_cells = True  # Drawings and rules use the tags "row" and "f" too.
+        cell = self._watched_cell
+        if cell is None or self._last_tag != "v" or text.isspace():
+            return
+        if cell in self._error_texts:
+            self._error_texts[cell] += text
+        self._formulas_without_value.discard(cell)
 
     def appearance(self, sheet_name: str, wanted_area: Area) -> Appearance:
+        broken_cells: dict[Area, str] = {}
+        for cell in self._formulas_without_value:
+            broken_cells[cell] = FORMULA_WITHOUT_VALUE
+        for cell, text in self._error_texts.items():
+            broken_cells[cell] = text or UNKNOWN_ERROR
         rows, columns = np.array(self._filled_rows), np.array(self._filled_columns)
         filled = np.column_stack([rows, columns, rows, columns])
         return Appearance(
             hidden_rows=self._hidden_rows,
             hidden_columns=self._hidden_columns,
             percent_cells=self._percent_cells,
-            broken_cells=self._broken_cells,
+            broken_cells=broken_cells,
             region=choose_region(sheet_name, filled, wanted_area),
         )
 
@@ -172,24 +167,23 @@ class _SheetCursor:
     def _start_cell(self, attributes: Attributes) -> None:
         if address := attributes.get("r"):
             letters = address.rstrip(digits)
-            self._cell_row = int(address[len(letters) :]) - 1
+            self._cell_row = int(address.removeprefix(letters)) - 1
             self._cell_column = column_index(letters)
         else:
             self._cell_row = self._row
             self._cell_column += 1
         self._cell_attributes = attributes
-        self._has_content = self._has_formula = False
-        self._value = ""
+        self._watched_cell = None
 
-    def _end_cell(self) -> None:
-        cell_type = self._cell_attributes.get("t")
-        if cell_type == "e":
-            self._broken_cells[self.cell()] = self._value or UNKNOWN_ERROR
-        elif not self._has_content:
-            return
-        elif self._has_formula and not self._value and cell_type != "str":
-            self._broken_cells[self.cell()] = FORMULA_WITHOUT_VALUE
-        elif self._cell_attributes.get("s") in self._percent_styles:
-            self._percent_cells.append(self.cell())
+    def _start_content(self, tag: str) -> None:
         self._filled_rows.append(self._cell_row)
         self._filled_columns.append(self._cell_column)
+        if self._cell_attributes.get("s") in self._percent_styles:
+            self._percent_cells.append(self.cell())
+        cell_type = self._cell_attributes.get("t")
+        if cell_type == "e":
+            self._watched_cell = self.cell()
+            self._error_texts[self._watched_cell] = ""
+        elif tag == "f" and cell_type != "str":  # A formula that gives text may give none.
+            self._watched_cell = self.cell()
+            self._formulas_without_value.add(self._watched_cell)

@@ -3,33 +3,31 @@
 import io
 import shutil
 from collections.abc import Callable, Mapping
-from typing import Protocol, TypeAlias
+from typing import TypeAlias
 from xml.parsers import expat
 from xml.sax.saxutils import XMLGenerator
 from xml.sax.xmlreader import AttributesImpl
 from zipfile import ZipFile
 
 Attributes: TypeAlias = dict[str, str]
+TextHandler: TypeAlias = Callable[[str], None]
+CellEmptier: TypeAlias = Callable[[str, Attributes], Attributes | None]
 
 _CHUNK_BYTES = 2**20
 
 
-class Cursor(Protocol):
-    """Follows a sheet's XML, and knows which cell it is at."""
-
-    def start(self, tag: str, attributes: Attributes) -> None: ...
-
-    def end(self, tag: str) -> None: ...
-
-
 def parse_part(
-    book: ZipFile, part: str, cursor: Cursor, on_text: Callable[[str], None] | None = None
+    book: ZipFile,
+    part: str,
+    on_start: Callable[[str, Attributes], None],
+    on_text: TextHandler,
+    on_end: TextHandler | None = None,
 ) -> None:
-    """Report each tag of a part to the cursor. Tags keep their prefixes, as in "table:table"."""
+    """Report a part's opening tags, text and closing tags. A tag keeps its prefix."""
     parser = expat.ParserCreate()
-    parser.StartElementHandler = cursor.start
-    parser.EndElementHandler = cursor.end
+    parser.StartElementHandler = on_start
     parser.CharacterDataHandler = on_text
+    parser.EndElementHandler = on_end
     with book.open(part) as stream:
         while chunk := stream.read(_CHUNK_BYTES):
             parser.Parse(chunk, False)
@@ -37,18 +35,15 @@ def parse_part(
 
 
 def with_cells_emptied(
-    book: ZipFile,
-    part: str,
-    cursor: Cursor,
-    emptied: Callable[[str, Attributes], Attributes | None],
+    book: ZipFile, part: str, emptied: CellEmptier, on_end: TextHandler | None = None
 ) -> bytes:
-    """A copy of a part in which some cells are empty. No element is removed, so none can move.
+    """A copy of a part in which some cells are empty. No cell is removed, so none can move.
 
-    `emptied` is asked at each tag, after the cursor. For a cell that is to be empty, it gives the
-    attributes that hold the cell's place.
+    `emptied` is called with every opening tag. For a cell that is to be empty it gives the
+    attributes that hold the cell's place, and for anything else None.
     """
-    copier = _Copier(cursor, emptied)
-    parse_part(book, part, copier, copier.text)
+    copier = _Copier(emptied, on_end)
+    parse_part(book, part, copier.start, copier.text, copier.end)
     return copier.output.getvalue().encode()
 
 
@@ -65,22 +60,19 @@ def with_parts_replaced(book: ZipFile, new_parts: Mapping[str, bytes]) -> bytes:
 
 
 class _Copier:
-    def __init__(
-        self, cursor: Cursor, emptied: Callable[[str, Attributes], Attributes | None]
-    ) -> None:
+    def __init__(self, emptied: CellEmptier, on_end: TextHandler | None) -> None:
         self.output = io.StringIO()
         self._writer = XMLGenerator(self.output, "utf-8", short_empty_elements=True)
         self._writer.startDocument()
-        self._cursor = cursor
+        self._on_end = on_end
         self._emptied = emptied
         self._depth_in_emptied_cell = 0
 
     def start(self, tag: str, attributes: Attributes) -> None:
-        self._cursor.start(tag, attributes)
+        kept_attributes = self._emptied(tag, attributes)
         if self._depth_in_emptied_cell:
             self._depth_in_emptied_cell += 1
             return
-        kept_attributes = self._emptied(tag, attributes)
         if kept_attributes is not None:
             attributes = kept_attributes
             self._depth_in_emptied_cell = 1
@@ -91,7 +83,8 @@ class _Copier:
             self._writer.characters(text)
 
     def end(self, tag: str) -> None:
-        self._cursor.end(tag)
+        if self._on_end:
+            self._on_end(tag)
         if self._depth_in_emptied_cell:
             self._depth_in_emptied_cell -= 1
         if not self._depth_in_emptied_cell:
