@@ -11,7 +11,7 @@ from scipy.optimize import brentq
 
 from invented import KNOT, KQ, KT, SEA, G, Invented, ittc57
 from towtank_core.waves.spectra import SeaState
-from towtank_trials.waves import snnm, stawave2
+from towtank_trials.wave_responses import snnm, stawave2
 from towtank_trials.wind import standard_tables
 
 BALLAST = Invented(surface=6900, k=0.22, wave=0.21, t=0.19, w=0.36)

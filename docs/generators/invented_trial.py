@@ -11,16 +11,21 @@ from sailed import Day, ballast_case  # noqa: E402
 FOLDER = ROOT / "app/towtank/examples/invented_trial"
 UNITS = {"V": "m/s", "R": "N", "n": "1/s", "T": "N", "Q": "Nm", "F": "N"}
 
-if __name__ == "__main__":
-    (FOLDER / "runs.csv").write_text(Day().table(), "utf-8")
+
+def write_model_tests() -> None:
     for name, table in ballast_case().tables().items():
-        header = ",".join(f"{key} [{UNITS.get(key, '-')}]" for key in table.given())
-        rows = np.transpose(list(table.given().values()))
+        columns = table.given()
+        headers = ",".join(f"{key} [{UNITS.get(key, '-')}]" for key in columns)
         np.savetxt(
             FOLDER / f"{name}.csv",
-            rows,
-            "%.6g",
-            ",",
-            header=f"# Invented data\n{header}",
+            np.column_stack(list(columns.values())),
+            fmt="%.6g",
+            delimiter=",",
+            header=f"# Invented data\n{headers}",
             comments="",
         )
+
+
+if __name__ == "__main__":
+    (FOLDER / "runs.csv").write_text(Day().table(), "utf-8")
+    write_model_tests()

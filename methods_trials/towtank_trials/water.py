@@ -1,4 +1,4 @@
-"""The water's temperature and density, and its depth."""
+"""Corrections for the water's temperature and density, and for its depth."""
 
 import numpy as np
 
@@ -15,24 +15,25 @@ from towtank_core import (
     Value,
     WaterInput,
     WaterResistance,
+    plate_friction,
 )
 
-_NEW_HULL = 150e-6  # m
+_NEW_HULL_ROUGHNESS = 150e-6  # m
+_LEAST_BLOCKAGE = 0.05  # Lackenby corrects from this A_M/h² up
 
 
-def _ittc57(flow: Flow) -> Array:
-    return np.asarray(0.075 / (np.log10(flow.reynolds_number) - 2) ** 2)
-
-
-def _townsin(flow: Flow) -> Array:
-    rough, smooth = (_NEW_HULL / flow.length) ** (1 / 3), 10 * flow.reynolds_number ** (-1 / 3)
-    return np.asarray(0.044 * (rough - smooth) + 0.000125)
+def _roughness_allowance(flow: Flow) -> Array:
+    """Townsin's ΔC_F = 0.044 [(k_s/L)^⅓ − 10 Re^−⅓] + 0.000125, for a new hull."""
+    roughness_term = (_NEW_HULL_ROUGHNESS / flow.length) ** (1 / 3)
+    reynolds_term = 10 * flow.reynolds_number ** (-1 / 3)
+    return np.asarray(0.044 * (roughness_term - reynolds_term) + 0.000125)
 
 
 def water_resistance(
-    resistance: Value, density_ratio: Value, dynamic_force: Value, more_friction: Value
+    resistance: Value, density_ratio: Value, dynamic_force: Value, cf_increase: Value
 ) -> Value:
-    return resistance * (density_ratio - 1) + dynamic_force * more_friction
+    """R_AS [N], from R₀ [N], ρ/ρ₀, ½ ρ S V² [N] and C_F − C_F0."""
+    return resistance * (density_ratio - 1) + dynamic_force * cf_increase
 
 
 class ByFriction(WaterResistance):
@@ -48,23 +49,26 @@ class ByFriction(WaterResistance):
     roughness: bool = False
 
     def compute(self, x: WaterInput) -> AddedResistance:
-        day, ideal = (
-            _ittc57(flow) + self.roughness * _townsin(flow) for flow in (x.flow, x.ideal_flow)
+        force = water_resistance(
+            x.resistance,
+            density_ratio=x.flow.density / x.ideal_flow.density,
+            dynamic_force=x.flow.dynamic_force(x.ship.wetted_surface),
+            cf_increase=self._cf(x.flow) - self._cf(x.ideal_flow),
         )
-        force = x.flow.dynamic_force(x.ship.wetted_surface)
-        return AddedResistance(
-            water_resistance(
-                x.resistance, x.flow.density / x.ideal_flow.density, force, day - ideal
-            )
-        )
+        return AddedResistance(force)
+
+    def _cf(self, flow: Flow) -> Value:
+        cf = plate_friction(flow.reynolds_number)
+        return cf + _roughness_allowance(flow) if self.roughness else cf
 
 
-def _too_shallow(x: DepthInput, by_hull: float, by_speed: float) -> Note:
-    least = np.maximum(by_hull, by_speed * x.flow.speed**2 / GRAVITY)
+def _too_shallow(x: DepthInput, depth_for_hull: float, speed_factor: float) -> Note:
+    """Warn where the depth is less than `depth_for_hull` [m], or than `speed_factor` V²/g."""
+    least_depth = np.maximum(depth_for_hull, speed_factor * x.flow.speed**2 / GRAVITY)
     return Note(
         "out_of_range",
-        f"the water is too shallow to correct for; that takes up to {least.max():.1f} m",
-        x.depth < least,
+        f"the water is too shallow to correct for; that takes up to {least_depth.max():.1f} m",
+        where=x.depth < least_depth,
     )
 
 
@@ -80,19 +84,22 @@ class Lackenby(ShallowWater):
     needs = ("ship.breadth", "ship.draught", "ship.midship_coefficient")
 
     def compute(self, x: DepthInput) -> DeepWater:
-        speed, blockage = x.flow.speed, x.ship.midship_area / x.depth**2
-        lost = 0.1242 * (blockage - 0.05) + 1 - np.sqrt(np.tanh(GRAVITY * x.depth / speed**2))
-        felt = (blockage < 0.05) & (x.depth < 2.75 * speed**2 / GRAVITY)
-        notes = (
-            _too_shallow(x, 2 * (x.ship.breadth * x.ship.draught) ** 0.5, 2),
-            Note(
-                "out_of_range",
-                "the depth matters at this speed, but A_M/h² is below 0.05, so it is not corrected "
-                "for; try raven",
-                felt,
-            ),
+        ship, speed = x.ship, x.flow.speed
+        blockage = ship.midship_area / x.depth**2
+        wave_speed_ratio = np.sqrt(np.tanh(GRAVITY * x.depth / speed**2))
+        speed_loss = 0.1242 * (blockage - _LEAST_BLOCKAGE) + 1 - wave_speed_ratio
+        is_corrected = blockage >= _LEAST_BLOCKAGE
+        deep_speed = speed * (1 + np.where(is_corrected, speed_loss, 0))
+
+        too_shallow = _too_shallow(x, 2 * (ship.breadth * ship.draught) ** 0.5, speed_factor=2)
+        depth_matters = x.depth < 2.75 * speed**2 / GRAVITY
+        uncorrected = Note(
+            "out_of_range",
+            "the depth matters at this speed, but A_M/h² is below 0.05, so it is not corrected "
+            "for; try raven",
+            where=depth_matters & ~is_corrected,
         )
-        return DeepWater(speed * (1 + np.where(blockage >= 0.05, lost, 0)), x.power, notes=notes)
+        return DeepWater(deep_speed, x.power, notes=(too_shallow, uncorrected))
 
 
 class Raven(ShallowWater):
@@ -115,38 +122,47 @@ class Raven(ShallowWater):
     iso_2025: bool = False
 
     def compute(self, x: DepthInput) -> DeepWater:
-        ship, speed, length = x.ship, x.flow.speed, x.ship.length_perpendiculars
+        ship = x.ship
+        sinkage = _added_sinkage(x)
+        waterplane_area = ship.waterplane_coefficient * ship.length_waterline * ship.breadth
+        added_displacement = np.minimum(sinkage * waterplane_area / ship.volume, 0.05)
+        sinkage_factor = (1 + added_displacement) ** (2 / 3)
+        power_without_sinkage = x.power / sinkage_factor
 
-        def suction(depth: Value) -> Array:
-            squared = speed**2 / (GRAVITY * depth)
-            return np.asarray(squared / np.sqrt(1 - squared))
-
-        sinkage = np.maximum(
-            0, 1.46 * ship.volume / length**2 * (suction(x.depth) - suction(0.3 * length))
-        )
-        waterplane = ship.waterplane_coefficient * ship.length_waterline * ship.breadth
-        factor = (1 + np.minimum(sinkage * waterplane / ship.volume, 0.05)) ** (2 / 3)
-        k = (
-            0.017
-            + 20
-            * ship.block_coefficient
-            * (ship.breadth / length) ** 2
-            * ship.breadth_draught_ratio**-0.5
-        )
-        viscous = x.flow.dynamic_force(ship.wetted_surface) * (
-            1.06 * (1 + k) * _ittc57(x.flow) + _townsin(x.flow)
-        )
-        share = 0.57 * (ship.draught / x.depth) ** 1.79
-        taken, per_force = share / (factor if self.iso_2025 else 1), speed / x.efficiency
-        # The viscous resistance cannot exceed the whole that is left in deep water.
-        viscous = np.minimum(viscous, x.power / factor / per_force / (1 + taken))
+        viscous_increase = 0.57 * (ship.draught / x.depth) ** 1.79  # ΔR_V/R_V
+        share_removed = viscous_increase / sinkage_factor if self.iso_2025 else viscous_increase
+        power_per_force = x.flow.speed / x.efficiency
+        # The viscous resistance cannot exceed the whole resistance that is left in deep water.
+        most_viscous = power_without_sinkage / power_per_force / (1 + share_removed)
+        viscous_resistance = np.minimum(_viscous_resistance(x), most_viscous)
         return DeepWater(
-            speed,
-            x.power / factor - taken * viscous * per_force,
-            notes=(_too_shallow(x, 2.5 * ship.draught, 2.4),),
-            gaps=(Gap("the speed is above the critical √(g h)", np.isnan(factor)),),
-            details={"z [m]": sinkage, "ΔR_V [kN]": share * viscous / 1e3},
+            x.flow.speed,
+            power_without_sinkage - share_removed * viscous_resistance * power_per_force,
+            notes=(_too_shallow(x, 2.5 * ship.draught, speed_factor=2.4),),
+            gaps=(Gap("the speed is above the critical √(g h)", np.isnan(sinkage_factor)),),
+            details={"z [m]": sinkage, "ΔR_V [kN]": viscous_increase * viscous_resistance / 1e3},
         )
+
+
+def _added_sinkage(x: DepthInput) -> Array:
+    """z = 1.46 (∇/L²) [φ(h) − φ(0.3 L)] [m], where φ = Fr_h²/√(1 − Fr_h²). It is never negative."""
+
+    def phi(depth: Value) -> Array:
+        froude_squared = x.flow.speed**2 / (GRAVITY * depth)
+        return np.asarray(froude_squared / np.sqrt(1 - froude_squared))
+
+    length = x.ship.length_perpendiculars
+    sinkage = 1.46 * x.ship.volume / length**2 * (phi(x.depth) - phi(0.3 * length))
+    return np.asarray(np.maximum(0, sinkage))
+
+
+def _viscous_resistance(x: DepthInput) -> Array:
+    """R_V = ½ ρ S V² [1.06 (1 + k) C_F + ΔC_F] [N], with Gross and Watanabe's k."""
+    ship = x.ship
+    fullness = ship.block_coefficient * (ship.breadth / ship.length_perpendiculars) ** 2
+    k = 0.017 + 20 * fullness * ship.breadth_draught_ratio**-0.5
+    cv = 1.06 * (1 + k) * plate_friction(x.flow.reynolds_number) + _roughness_allowance(x.flow)
+    return np.asarray(x.flow.dynamic_force(ship.wetted_surface) * cv)
 
 
 METHODS = (ByFriction, Lackenby, Raven)

@@ -20,7 +20,7 @@ from towtank_core.speed_trial.corrections.wind import wind_resistance, winds_of
 from towtank_core.speed_trial.description import Wind
 from towtank_core.trials.runs import TrialRuns
 from towtank_core.waves.spectra import SeaState
-from towtank_trials import water, waves, wind
+from towtank_trials import water, wave_responses, waves, wind
 
 SHIP = Hull(
     {
@@ -87,7 +87,7 @@ def added(method, *degrees):
 
 def test_stawave():
     assert added(waves.Stawave1(), 0, 45, 46) == approx([71995, 71995, 0], abs=0.5)
-    assert np.ravel(waves.stawave2(SHIP, 7.5, 1026, np.array([0.6]))) == approx(
+    assert np.ravel(wave_responses.stawave2(SHIP, 7.5, 1026, np.array([0.6]))) == approx(
         [280006, 41606], abs=0.5
     )
     assert added(waves.Stawave2(), 0, 180) == approx([117.92e3, 0], abs=5)
@@ -96,7 +96,9 @@ def test_stawave():
 @pytest.mark.parametrize(("degrees", "response"), [(0, 151311), (60, 301843), (150, 13957)])
 def test_snnm(degrees, response):
     omega = np.sqrt([2 * np.pi * 9.80665 / 150])
-    assert waves.snnm(SHIP, 7.5, 1026, np.radians(degrees), omega) == approx(response, abs=0.5)
+    assert wave_responses.snnm(SHIP, 7.5, 1026, np.radians(degrees), omega) == approx(
+        response, abs=0.5
+    )
 
 
 def test_water():
