@@ -11,7 +11,7 @@ import numpy as np
 from towtank.api.arguments.cases import CaseLike, prepare_case
 from towtank.api.arguments.selection import registry_or_installed
 from towtank.readers.cells.plugin_readers import reading_with
-from towtank.readers.cells.text import file_provenance
+from towtank.readers.cells.text import FileProvenance, file_provenance
 from towtank.readers.section import origin_of
 from towtank.readers.tables.layout import TEXT, Layout, Quantity
 from towtank.readers.tables.table import read_table
@@ -36,7 +36,7 @@ class ScoresDict(TypedDict):
 
     scores: list[MethodScoreDict]
     warnings: list[WarningDict]
-    provenance: dict[str, Any]
+    provenance: FileProvenance
 
 
 @attrs.frozen(eq=False)
@@ -45,7 +45,7 @@ class Scores:
 
     by_method: Mapping[str, Score]
     notes: tuple[Note, ...]
-    provenance: dict[str, Any]
+    provenance: FileProvenance
 
     def to_dict(self) -> ScoresDict:
         return {

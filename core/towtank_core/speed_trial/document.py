@@ -1,13 +1,14 @@
 """A speed trial's analysis as JSON has it: in knots, kilowatts and rpm."""
 
 from copy import deepcopy
-from typing import Any, Literal, NotRequired, TypedDict
+from typing import Literal, NotRequired, TypedDict
 
 import numpy as np
 
 from towtank_core.case.tables import PowerKind
 from towtank_core.notes import WarningDict, warnings_as_dicts
 from towtank_core.numerics.arrays import KNOT, Array
+from towtank_core.prediction.provenance import CaseDict, ProvenanceDict, ReferenceDict
 from towtank_core.speed_trial.contract import ContractResult, ContractSpeed
 from towtank_core.speed_trial.corrected_runs import CorrectedRuns
 from towtank_core.speed_trial.corrections.load import values_or_none
@@ -89,7 +90,7 @@ class ContractDict(TypedDict):
 class TrialDict(TypedDict):
     """What `towtank.trials` returns, and `towtank trials --format json` prints."""
 
-    trial: dict[str, str]
+    trial: CaseDict
     power_kind: PowerKind
     points: list[TrialPointDict]
     settings: list[TrialPointDict]
@@ -98,14 +99,14 @@ class TrialDict(TypedDict):
     contract: ContractDict | None
     methods: dict[str, str]
     load_sources: dict[str, str]
-    cases: list[dict[str, str]]
+    cases: list[CaseDict]
     recipe: dict[str, str] | None
     prediction: list[TrialPointDict] | None
     residual_torque_Nm: list[float] | None
     wind_resistance_kN: list[float] | None
     warnings: list[WarningDict]
-    references: list[dict[str, str]]
-    provenance: dict[str, Any]
+    references: list[ReferenceDict]
+    provenance: ProvenanceDict
 
 
 def trial_dict(analysis: TrialAnalysis) -> TrialDict:

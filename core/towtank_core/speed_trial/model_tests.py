@@ -5,11 +5,10 @@ import numpy as np
 
 from towtank_core.case.model import Case
 from towtank_core.case.tables import PowerKind
-from towtank_core.chain.evaluation import evaluate
 from towtank_core.chain.prepared import Prepared
 from towtank_core.chain.recipe import Recipe
 from towtank_core.numerics.arrays import Array
-from towtank_core.prediction.result import checked_trace, recipe_coverage
+from towtank_core.prediction.tracing import propelled_trace, recipe_coverage
 from towtank_core.trials.curves import Curve
 
 
@@ -41,8 +40,7 @@ def predicted_curve(case: Case, recipe: Recipe, kind: PowerKind, ship_speed: Arr
     revolutions = np.full_like(ship_speed, np.nan)
     reached = recipe_coverage(case, recipe).allows(ship_speed / case.speed_scale)
     if reached.any():
-        speed = ship_speed[reached]
-        trace = checked_trace(evaluate(case, recipe.grid(), speed), speed)
-        power[reached] = trace.delivered_power.ravel() / case.efficiency(kind)
-        revolutions[reached] = trace.revolutions.ravel()
+        propulsion = propelled_trace(case, recipe, ship_speed[reached]).propelled
+        power[reached] = propulsion.delivered_power.ravel() / case.efficiency(kind)
+        revolutions[reached] = propulsion.revolutions.ravel()
     return Curve(ship_speed, power, revolutions)

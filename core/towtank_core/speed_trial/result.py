@@ -1,7 +1,6 @@
 """The analysis of a speed trial, as plain data."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
 
 import attrs
 import numpy as np
@@ -11,7 +10,14 @@ from towtank_core.chain.conflicts import conflicts
 from towtank_core.chain.recipe import Choice
 from towtank_core.notes import Note
 from towtank_core.numerics.arrays import Array
-from towtank_core.prediction.provenance import describe_case, provenance, references
+from towtank_core.prediction.provenance import (
+    CaseDict,
+    ProvenanceDict,
+    ReferenceDict,
+    describe_case,
+    provenance,
+    references,
+)
 from towtank_core.speed_trial.contract import ContractResult, contract_result
 from towtank_core.speed_trial.corrected_runs import CorrectedRuns, CorrectedTrial
 from towtank_core.speed_trial.description import Current
@@ -50,7 +56,7 @@ class TrialAnalysis:
         recipe: The method of each stage of the prediction.
     """
 
-    description: dict[str, str]
+    description: CaseDict
     runs: CorrectedRuns
     settings: tuple[SettingPoint, ...]
     faired: tuple[Point, ...]
@@ -60,11 +66,11 @@ class TrialAnalysis:
     current_method: Current
     methods: Mapping[str, str]
     recipe: Mapping[str, str] | None
-    cases: tuple[dict[str, str], ...]
+    cases: tuple[CaseDict, ...]
     residual_torque: tuple[float, ...] | None
     notes: tuple[Note, ...]
-    references: tuple[dict[str, str], ...]
-    provenance: dict[str, Any]
+    references: tuple[ReferenceDict, ...]
+    provenance: ProvenanceDict
 
     @property
     def power_kind(self) -> PowerKind:

@@ -138,4 +138,4 @@ def residual_torque(n: Array, torque: Array) -> float:
 
 def angle_between(difference: Array) -> Array:
     """The smaller angle, from 0 to π, between two directions that differ by so much [rad]."""
-    return np.abs(np.angle(np.exp(1j * difference)))
+    return np.asarray(np.abs(np.angle(np.exp(1j * difference))))

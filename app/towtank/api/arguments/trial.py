@@ -12,9 +12,9 @@ from towtank_core import InputError, ShallowWater, WaterResistance, WaveResistan
 from towtank_core.speed_trial.corrections.methods import TrialMethods
 from towtank_core.speed_trial.description import Contract, Load, Trial, Wind
 from towtank_core.speed_trial.model_tests import ModelTests
-from towtank_core.stages.trials import TRIAL_STAGES
+from towtank_core.stages.bases import TRIAL_STAGE_NAMES
 from towtank_plugins import Registry
-from towtank_plugins.registry import Spec, check_stage
+from towtank_plugins.specs import Spec, check_stage
 
 # The keys of a trial file, or of the arguments that override it, before they are validated.
 Layer: TypeAlias = Mapping[str, Any]
@@ -80,7 +80,7 @@ def trial_request(layers: Sequence[Layer], registry: Registry) -> TrialRequest:
     """Validate the keys of all layers, of which each overrides those before it."""
     keys = TrialKeys(**_merged([_with_load_keys_moved(layer) for layer in layers]))
     for stage in keys.methods:
-        check_stage(stage, TRIAL_STAGES)
+        check_stage(stage, TRIAL_STAGE_NAMES)
     requested: dict[str, Spec] = dict(keys.methods)
     wind_method = _wind_method(layers, keys.wind, registry)
     if wind_method is not None:
@@ -90,7 +90,7 @@ def trial_request(layers: Sequence[Layer], registry: Registry) -> TrialRequest:
     methods = TrialMethods(
         chosen={stage: registry.choose(stage, spec) for stage, spec in specs.items()},
         requested=frozenset(requested),
-        installed={stage: every_method(registry, stage)[0] for stage in TRIAL_STAGES},
+        installed={stage: every_method(registry, stage)[0] for stage in TRIAL_STAGE_NAMES},
     )
     return TrialRequest(keys, methods)
 

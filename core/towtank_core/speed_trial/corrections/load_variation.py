@@ -6,13 +6,12 @@ import attrs
 import numpy as np
 
 from towtank_core.case.model import Case
-from towtank_core.chain.evaluation import evaluate
 from towtank_core.chain.findings import padded
 from towtank_core.chain.guard import attempt
 from towtank_core.chain.recipe import Recipe
 from towtank_core.notes import Note
 from towtank_core.numerics.arrays import Array, in_knots
-from towtank_core.prediction.result import checked_trace, raise_any_fault, recipe_coverage
+from towtank_core.prediction.tracing import propelled_trace, raise_any_fault, recipe_coverage
 from towtank_core.stages.outputs import OperatingPoint
 
 _STEPS = np.array([[-0.1], [0.1]])  # ΔR/R and ΔV/V, on the axes (step, speed)
@@ -43,8 +42,8 @@ class LoadVariation:
     def of(cls, case: Case, recipe: Recipe, ship_speed: Array) -> Self:
         """Repeat the prediction with 10 % less and more thrust, and then inflow."""
         speed, notes = _within_tested_speeds(case, recipe, ship_speed)
-        trace = checked_trace(evaluate(case, recipe.grid(), speed), speed)
-        demand, calm_point = trace.demand, trace.point
+        trace = propelled_trace(case, recipe, speed)
+        demand, calm_point = trace.propelled.demand, trace.propelled.point
         choice = recipe.choices["propulsion_point"]
 
         def changes_with(quantity: str) -> tuple[Array, Array]:
@@ -69,7 +68,7 @@ class LoadVariation:
         return cls(
             resistance=np.ravel(trace.resistance) * (ship_speed / speed) ** 2,
             thrust_deduction=np.ravel(demand.analysis.thrust_deduction),
-            eta_d=np.ravel(trace.resistance * speed / trace.delivered_power),
+            eta_d=np.ravel(trace.resistance * speed / trace.propelled.delivered_power),
             xi_p=_slope(_STEPS, efficiency_by_thrust),
             xi_n=_slope(power_by_thrust, rpm_by_thrust),
             xi_v=_slope(_STEPS, rpm_by_inflow),
