@@ -1,75 +1,122 @@
 """`towtank check`: what is wrong with a case or a fleet, and the recipes that its data allow."""
 
+from collections.abc import Iterable, Mapping
+
 import attrs
 
-from towtank.api.arguments.cases import CaseLike, Inspection, as_list, inspect_case
-from towtank.api.arguments.selection import DEFAULT_RECIPE, own_recipes
+from towtank.api.arguments.cases import CaseLike, Inspection, as_list, inspect_case, problems_of
+from towtank.api.arguments.selection import DEFAULT_RECIPE, default_recipes
+from towtank.readers.fleet_file import Member
 from towtank_core import Case, InputError, Note, TowtankError
+from towtank_core.chain.prepared import Prepared
 from towtank_core.chain.recipe import Recipe
 from towtank_core.prediction.result import Prediction, predict
-from towtank_core.reduction.quality import disagreements
+from towtank_core.reduction.force_balance import disagreement_notes
 from towtank_plugins import Registry
+
+_KINDS_ABOUT_DATA = ("data_quality", "unphysical")
 
 
 @attrs.frozen
-class Checked:
-    found: Inspection
-    obstacles: dict[str, TowtankError | None]  # for each named recipe
-    warnings: list[Note]
-    gives: list[str]  # what can be had from the data
+class RecipeCheck:
+    """A named recipe, and the error that it gives on a case. There is none if it works."""
+
+    recipe: str
+    error: TowtankError | None = None
 
 
-def check(cases: CaseLike, registry: Registry) -> list[Checked]:
-    checked = []
-    for case in as_list(cases, registry):
-        found = inspect_case(case, registry)
-        own: dict[str, Recipe] = {}
+@attrs.frozen
+class CaseCheck:
+    """What `check` learnt of one case. Recipes are tried only on a case without problems.
+
+    Attributes:
+        possible_results: What can be computed from the data, in words.
+    """
+
+    inspection: Inspection
+    warnings: tuple[Note, ...] = ()
+    recipes: tuple[RecipeCheck, ...] = ()
+    possible_results: tuple[str, ...] = ()
+
+
+def check(cases: CaseLike, registry: Registry) -> list[CaseCheck]:
+    return [_check_case(case, registry) for case in as_list(cases, registry)]
+
+
+def all_problems(checks: Iterable[CaseCheck]) -> list[str]:
+    return problems_of(case_check.inspection for case_check in checks)
+
+
+def _check_case(case: CaseLike | Member, registry: Registry) -> CaseCheck:
+    inspection = inspect_case(case, registry)
+    case_recipes: dict[str, Recipe] = {}
+    try:
+        case_recipes = {
+            recipe.name: recipe for recipe in default_recipes(registry, [case]).values()
+        }
+    except InputError as error:
+        inspection = attrs.evolve(inspection, problems=(*inspection.problems, *error.problems))
+    prepared = inspection.prepared
+    if prepared is None:
+        return CaseCheck(inspection)
+    notes = [*prepared.notes, *disagreement_notes(prepared.case)]
+    if inspection.problems:
+        return CaseCheck(inspection, tuple(dict.fromkeys(notes)))
+
+    recipe_checks, predictions = _try_recipes(prepared, registry.recipes() | case_recipes)
+    notes += _data_warnings(predictions, preferred_recipes=[*case_recipes, DEFAULT_RECIPE])
+    return CaseCheck(
+        inspection,
+        warnings=tuple(dict.fromkeys(notes)),
+        recipes=tuple(recipe_checks),
+        possible_results=_possible_results(prepared.case, predictions),
+    )
+
+
+def _try_recipes(
+    prepared: Prepared, recipes: Mapping[str, Recipe]
+) -> tuple[list[RecipeCheck], list[Prediction]]:
+    recipe_checks, predictions = [], []
+    for name, recipe in recipes.items():
         try:
-            own = {one.name: one for one in own_recipes(registry, [case]).values()}
-        except InputError as error:
-            found.problems.extend(error.problems)
-        ready = None if found.problems else found.prepared
-        notes = (
-            [*found.prepared.notes, *disagreements(found.prepared.case)] if found.prepared else []
-        )
-        obstacles: dict[str, TowtankError | None] = {}
-        results: list[Prediction] = []
-        for name, recipe in (registry.recipes() | own).items() if ready else ():
-            assert ready is not None
-            try:
-                results.append(predict(ready, recipe))
-            except TowtankError as error:
-                obstacles[name] = error
-            else:
-                obstacles[name] = None
-        notes += _doubts(results, (*own, DEFAULT_RECIPE))
-        checked.append(
-            Checked(
-                found,
-                obstacles,
-                list(dict.fromkeys(notes)),
-                _gives(ready.case, results) if ready else [],
-            )
-        )
-    return checked
+            predictions.append(predict(prepared, recipe))
+        except TowtankError as error:
+            recipe_checks.append(RecipeCheck(name, error))
+        else:
+            recipe_checks.append(RecipeCheck(name))
+    return recipe_checks, predictions
 
 
-def _doubts(results: list[Prediction], preferred: tuple[str, ...]) -> list[Note]:
-    """By one recipe for each propulsion test, so that another's misfit is not laid to the data."""
-    by_table: dict[str | None, Prediction] = {}
-    order = {name: place for place, name in enumerate(preferred)}
-    for result in sorted(results, key=lambda one: order.get(one.recipe.name, len(preferred))):
-        by_table.setdefault(result.propulsion_table, result)
-    notes = (note for result in by_table.values() for note in result.warnings)
-    return [note for note in notes if note.kind in ("data_quality", "unphysical")]
+def _data_warnings(predictions: list[Prediction], preferred_recipes: list[str]) -> list[Note]:
+    """The predictions' warnings about the data.
+
+    Only one recipe speaks for each propulsion test, so that the data are not blamed for another
+    recipe's poor fit.
+    """
+    ranks = {name: rank for rank, name in enumerate(preferred_recipes)}
+
+    def preference(prediction: Prediction) -> int:
+        return ranks.get(prediction.recipe.name, len(preferred_recipes))
+
+    by_propulsion_table: dict[str | None, Prediction] = {}
+    for prediction in sorted(predictions, key=preference):
+        by_propulsion_table.setdefault(prediction.propulsion_table, prediction)
+    notes = []
+    for prediction in by_propulsion_table.values():
+        notes += [note for note in prediction.warnings if note.kind in _KINDS_ABOUT_DATA]
+    return notes
 
 
-def _gives(case: Case, results: list[Prediction]) -> list[str]:
-    possible = {
-        "resistance and effective power": results,
-        "delivered power and rpm": any(result.has_propulsion for result in results),
-        "errors against the sea trials": any(result.trials for result in results),
-        "the open-water diagram (`towtank open-water`)": case.open_water,
-        "the power increase in waves (`towtank waves`)": case.waves,
-    }
-    return [what for what, can in possible.items() if can]
+def _possible_results(case: Case, predictions: list[Prediction]) -> tuple[str, ...]:
+    results = []
+    if predictions:
+        results.append("resistance and effective power")
+    if any(prediction.has_propulsion for prediction in predictions):
+        results.append("delivered power and rpm")
+    if any(prediction.trials for prediction in predictions):
+        results.append("errors against the sea trials")
+    if case.open_water is not None:
+        results.append("the open-water diagram (`towtank open-water`)")
+    if case.waves is not None:
+        results.append("the power increase in waves (`towtank waves`)")
+    return tuple(results)

@@ -15,61 +15,74 @@ from towtank_core.errors import InputError, did_you_mean
 from towtank_plugins import Registry
 
 TEMPLATES = Path(__file__).parent.parent / "templates"
+_FLEET_SHIPS = "ships.csv"
+# For each file of a new plugin, its template. `$name` and `$package` are filled in in both.
+_PLUGIN_FILES = {
+    "pyproject.toml": "pyproject.toml.in",
+    "README.md": "README.md.in",
+    "src/$package/__init__.py": "package.py.in",
+    "tests/test_$name.py": "test.py.in",
+}
 
 
 def new_plugin(folder: Path, registry: Registry) -> list[Path]:
+    """Write a plugin package that is named after its folder, with one wake-scaling method."""
     name = folder.name.replace("-", "_").lower()
     if not re.fullmatch(r"[a-z]([a-z0-9_]*[a-z0-9])?", name):
         raise InputError(
             f"'{folder.name}' cannot name a plugin; use letters, digits and _, like my_wake"
         )
     package = f"towtank_{name}"
-    if name in (*registry.versions, *registry.methods("wake_scaling"), "all") or find_spec(package):
+    taken_names = (*registry.versions, *registry.methods("wake_scaling"), "all")
+    if name in taken_names or find_spec(package):
         raise InputError(
             f"the name '{name}' is taken by an installed plugin or method; choose another"
         )
     words = {"name": name, "package": package, "distribution": package.replace("_", "-")}
-    sources = {
-        "pyproject.toml": "pyproject.toml.in",
-        "README.md": "README.md.in",
-        f"src/{package}/__init__.py": "package.py.in",
-        f"tests/test_{name}.py": "test.py.in",
-    }
-    texts = {
-        path: (TEMPLATES / "plugin" / source).read_text("utf-8") for path, source in sources.items()
-    }
-    return write_folder(
-        folder, {path: Template(text).substitute(words).encode() for path, text in texts.items()}
-    )
+    files = {}
+    for path, template_name in _PLUGIN_FILES.items():
+        template = Template((TEMPLATES / "plugin" / template_name).read_text("utf-8"))
+        files[Template(path).substitute(words)] = template.substitute(words).encode()
+    return write_folder(folder, files)
 
 
 def new_case(folder: Path, example: str | None, fleet: bool = False) -> list[Path]:
     """A case's folder; or a fleet's, which is a workbook if its name ends in .xlsx."""
     if example is not None and example not in example_names():
         raise InputError(f"unknown example '{example}'; {did_you_mean(example, example_names())}")
-    workbook = folder.suffix.casefold() == ".xlsx"
-    template = TEMPLATES / ("fleet" if fleet or workbook else "case")
-    source = template if example is None else EXAMPLES / example
+    is_workbook = folder.suffix.casefold() == ".xlsx"
+    is_fleet = fleet or is_workbook
+    if example is not None:
+        source = EXAMPLES / example
+    else:
+        source = TEMPLATES / ("fleet" if is_fleet else "case")
     files = {file.name: file.read_bytes() for file in sorted(source.iterdir())}
-    if (fleet or workbook) and "ships.csv" not in files:
+    if is_fleet and _FLEET_SHIPS not in files:
         raise InputError(
             f"{example} is one case, not a fleet; copy it to a folder, without --fleet"
         )
-    if workbook:
+    if is_workbook:
         return write_folder(folder.parent, {folder.name: _as_workbook(files)})
-    if example is None and not fleet:
+    if example is None and not is_fleet:
         files["case.schema.json"] = as_json(case_schema()).encode()
     return write_folder(folder, files)
 
 
-def _as_workbook(files: dict[str, bytes]) -> bytes:
-    sheets = {}
-    for name in sorted(files, key=lambda name: name != "ships.csv"):
-        lines = [line for line in files[name].decode().splitlines() if not line.startswith("#")]
-        header, *rows = csv.reader(lines)
-        cells = [
-            [float(c) if is_number(c) else c or None for c in row]
-            for row in rows or [[""] * len(header)]
-        ]
-        sheets[Path(name).stem] = [dict(zip(header, row, strict=True)) for row in cells]
-    return as_xlsx(sheets)
+def _as_workbook(csv_files: dict[str, bytes]) -> bytes:
+    """A sheet for each file, with the ships first."""
+    names = sorted(csv_files, key=lambda name: name != _FLEET_SHIPS)
+    return as_xlsx({Path(name).stem: _records(csv_files[name].decode()) for name in names})
+
+
+def _records(csv_text: str) -> list[dict[str, float | str | None]]:
+    lines = [line for line in csv_text.splitlines() if not line.startswith("#")]
+    header, *rows = csv.reader(lines)
+    if not rows:
+        return [dict.fromkeys(header)]  # an empty row, so that the header is written
+    return [dict(zip(header, map(_cell, row), strict=True)) for row in rows]
+
+
+def _cell(text: str) -> float | str | None:
+    if is_number(text):
+        return float(text)
+    return text or None

@@ -36,7 +36,7 @@ _MOST_POWERS = 200
 
 def load_case(path: str | PathLike[str], *, registry: Registry | None = None) -> Case:
     """Read and check a case: a TOML file, its folder, or a bundled example's name."""
-    return inspect_case(path, registry_or_installed(registry)).sound()[0]
+    return inspect_case(path, registry_or_installed(registry)).checked_case()
 
 
 def load_fleet(path: str | PathLike[str], *, registry: Registry | None = None) -> list[Case]:
@@ -45,7 +45,7 @@ def load_fleet(path: str | PathLike[str], *, registry: Registry | None = None) -
     found = [inspect_case(case, registry) for case in as_list(path, registry)]
     if problems := [f"{one.place}: {problem}" for one in found for problem in one.problems]:
         raise InputError(*problems)
-    return [one.sound()[0] for one in found]
+    return [one.checked_case() for one in found]
 
 
 def load_recipe(

@@ -37,13 +37,13 @@ def init(
 @command(OUTPUT, PLUGINS)
 def check(run: "Invocation", case: CaseName) -> None:
     """Check a case or a fleet. Shows what was read, all problems, and the recipes that work."""
-    from towtank.api.check import check
+    from towtank.api.check import all_problems, check
     from towtank.output.views.check import check_view
     from towtank_core import InputError
 
     checked = check(case, run.registry)
     run.show(check_view(checked))
-    if problems := [f"{one.found.place}: {p}" for one in checked for p in one.found.problems]:
+    if problems := all_problems(checked):
         raise InputError(*problems)
 
 

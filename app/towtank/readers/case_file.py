@@ -1,24 +1,36 @@
 """Case files: a TOML file with its tables beside it."""
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import attrs
 from pydantic import ValidationError
 
-from towtank.readers.cells.text import read_toml
-from towtank.readers.conversions import Model
+from towtank.readers.cells.text import read_toml, read_toml_with_notes
+from towtank.readers.conversions import Model, RawKeys, subsection
 from towtank.readers.plugin_sections import files_named_in
 from towtank.readers.recipe_file import recipe_beside
-from towtank.readers.section import TableFiles, read_section
+from towtank.readers.section import read_section
+from towtank.readers.section_steps import TableFiles
 from towtank.readers.tables.table import Excerpt
-from towtank_core import Case, InputError
-from towtank_core.case.model import CASE_FORMAT, TABLES, missing_key_problems
+from towtank_core import Case, InputError, Note
+from towtank_core.case.model import CASE_FORMAT, TABLES, asks_for_estimate, missing_key_problems
 from towtank_core.errors import check_format, did_you_mean
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
+_TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
+
+
+@attrs.frozen
+class CaseReading:
+    """As much of a case as could be read, every problem with the rest, and the warnings."""
+
+    case: Case | None
+    problems: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
 
 def example_names() -> list[str]:
@@ -31,107 +43,118 @@ def find_case(reference: str | Path) -> Path:
     with suppress(OSError):
         if path.is_file():
             return path
-        if (path / "case.toml").is_file():
-            return path / "case.toml"
-        files = sorted(path.glob("*.toml")) if path.is_dir() else []
-        if len(files) == 1:
-            return files[0]
         if path.is_dir():
-            raise InputError(f"{path}: holds no case.toml; name the case file itself")
-    if str(reference).casefold() in example_names():
-        return find_case(EXAMPLES / str(reference).casefold())
+            return _case_file_in(path)
+    example = str(reference).casefold()
+    if example in example_names():
+        return _case_file_in(EXAMPLES / example)
     hint = did_you_mean(str(reference), example_names())
     raise InputError(f"{reference}: no such file, folder or bundled example; {hint}")
+
+
+def _case_file_in(folder: Path) -> Path:
+    if (folder / "case.toml").is_file():
+        return folder / "case.toml"
+    toml_files = list(folder.glob("*.toml"))
+    if len(toml_files) != 1:
+        raise InputError(f"{folder}: holds no case.toml; name the case file itself")
+    return toml_files[0]
 
 
 def files_of(reference: str | Path) -> list[Path]:
     """The case file and the tables that it names, as far as it can be read."""
     files = []
     with suppress(InputError):
-        files.append(path := find_case(reference))
-        data = read_toml(path)
-        files += files_named_in([data.get("plugin"), data.get("recipe")], path.parent)
-        for keys in data.values():
-            if isinstance(keys, dict) and "file" in keys:
+        path = find_case(reference)
+        files.append(path)
+        keys = read_toml(path)
+        files += files_named_in([keys.get("plugin"), keys.get("recipe")], path.parent)
+        for section in keys.values():
+            if isinstance(section, dict) and "file" in section:
                 with suppress(InputError):
-                    files += TableFiles(file=keys["file"]).paths(path.parent)
+                    files += TableFiles(file=section["file"]).paths(path.parent)
     return files
 
 
-def read_case(path: Path, remarks: list[str]) -> tuple[Case | None, list[str]]:
-    """As much of the case as can be read, and every problem with the rest."""
-    if path.suffix.casefold() in (".csv", ".tsv", ".xlsx", ".xls", ".ods"):
+def read_case(path: Path) -> CaseReading:
+    if path.suffix.casefold() in _TABLE_SUFFIXES:
         raise InputError(
             f"{path}: is a table, not a case; `towtank init` writes a case to name it in"
         )
-    data = read_toml(path, remarks)
+    keys, notes = read_toml_with_notes(path)
     try:
-        check_format(data.get("format"), CASE_FORMAT)
+        check_format(keys.get("format"), CASE_FORMAT)
     except InputError as error:
         raise error.within(path) from None
-    data.setdefault("name", path.resolve().parent.name if path.stem == "case" else path.stem)
-    return build_case(data, path.parent, {})
+    default_name = path.resolve().parent.name if path.stem == "case" else path.stem
+    keys.setdefault("name", default_name)
+    return attrs.evolve(build_case(keys, path.parent, {}), notes=tuple(notes))
 
 
-def build_case(
-    data: dict[str, Any], folder: Path, excerpts: Mapping[str, Excerpt]
-) -> tuple[Case | None, list[str]]:
+def build_case(stated_keys: RawKeys, folder: Path, excerpts: Mapping[str, Excerpt]) -> CaseReading:
     """From a case's keys, with its tables read from their files or from a fleet's `excerpts`."""
-    data = {name: {} for name in excerpts} | data
-    if isinstance(recipe := data.get("recipe"), str):
-        data["recipe"] = recipe_beside(recipe, folder)
-    model = Model.of(data)
-    problems: list[str] = []
-    estimated = [
-        name for name in TABLES if isinstance(data.get(name), dict) and "estimate" in data[name]
-    ]
-    tests = [name for name in TABLES if name in data and name not in estimated]
-    problems += [
+    keys: RawKeys = {name: {} for name in excerpts} | stated_keys
+    if isinstance(keys.get("recipe"), str):
+        keys["recipe"] = recipe_beside(keys["recipe"], folder)
+    estimated = [name for name in TABLES if asks_for_estimate(keys.get(name))]
+    measured = [name for name in TABLES if name in keys and name not in estimated]
+    missing_keys = _missing_key_problems(keys, measured, estimated)
+
+    table_problems = [
         f"[{name}]: has rows, and an `estimate` too; keep one of them"
         for name in estimated
         if name in excerpts
     ]
-    ship = data.get("ship")
-    given = {
-        "scale": "scale" in data,
-        "ship.wetted_surface": not isinstance(ship, dict) or "wetted_surface" in ship,
-        "propeller": "propeller" in data,
-    }
-    lacking = missing_key_problems(
-        tests,
-        [*estimated, *(listed if isinstance(listed := data.get("estimates"), dict) else ())],
-        has_scale=given["scale"],
-        has_wetted_surface=given["ship.wetted_surface"],
-        has_propeller=given["propeller"],
-    )
-    for name in tests:
-        keys = data.pop(name)
+    model = Model.of(keys)
+    for name in measured:
+        section_keys = keys.pop(name)  # a section that cannot be read stays out of the case
         try:
-            data[name] = read_section(TABLES[name], keys, folder, model, excerpts.get(name))
+            keys[name] = read_section(TABLES[name], section_keys, folder, model, excerpts.get(name))
         except InputError as error:
-            problems += error.within(f"[{name}]").problems
-    if problems and "resistance" not in data:
-        data.pop("appended_resistance", None)
+            table_problems += error.within(f"[{name}]").problems
+    if table_problems and "resistance" not in keys:
+        keys.pop("appended_resistance", None)  # or the case would ask for the bare hull's again
+
     try:
-        return Case(**data), [*lacking, *problems]
+        return CaseReading(Case(**keys), (*missing_keys, *table_problems))
     except InputError as error:
-        found = (line for problem in error.problems for line in problem.split("\n"))
-        return _salvaged(data), list(dict.fromkeys([*lacking, *found, *problems]))
+        key_problems = [line for problem in error.problems for line in problem.split("\n")]
+        problems = dict.fromkeys([*missing_keys, *key_problems, *table_problems])
+        return CaseReading(_case_without_bad_keys(keys), tuple(problems))
 
 
-def _salvaged(data: dict[str, Any]) -> Case | None:
-    """The case without its bad keys, if the rest makes one, so that the rest is checked too."""
-    data = copy.deepcopy(data)
+def _missing_key_problems(keys: RawKeys, measured: list[str], estimated: list[str]) -> list[str]:
+    """`Case` checks this too, but only when all else is right."""
+    ship = keys.get("ship")
+    return missing_key_problems(
+        measured,
+        [*estimated, *subsection(keys, "estimates")],
+        has_scale="scale" in keys,
+        has_wetted_surface=not isinstance(ship, dict) or "wetted_surface" in ship,
+        has_propeller="propeller" in keys,
+    )
+
+
+def _case_without_bad_keys(keys: RawKeys) -> Case | None:
+    """The case that the other keys make, if they make one, so that they are checked too."""
+    keys = copy.deepcopy(keys)
     while True:
         try:
-            return Case.model_validate(data)
+            return Case.model_validate(keys)
         except ValidationError as error:
-            path = list(error.errors()[0]["loc"])
-        holder, key = None, None
-        inner: Any = data
-        while path and isinstance(inner, dict) and path[0] in inner:
-            holder, key = inner, path.pop(0)
-            inner = holder[key]
-        if holder is None or (holder is data and key in ("scale", "ship")):
-            return None
-        del holder[key]
+            if not _remove_bad_key(keys, error.errors()[0]["loc"]):
+                return None
+
+
+def _remove_bad_key(keys: RawKeys, error_path: Sequence[Any]) -> bool:
+    """Remove the innermost key on an error's path. Return False if the case cannot do without."""
+    section, bad_key = None, None
+    value: Any = keys
+    for key in error_path:
+        if not isinstance(value, dict) or key not in value:
+            break
+        section, bad_key, value = value, key, value[key]
+    if section is None or (section is keys and bad_key in ("scale", "ship")):
+        return False
+    del section[bad_key]
+    return True

@@ -1,84 +1,106 @@
 """Fleets: a workbook or a folder of tables, or a folder of case folders."""
 
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Any
 
 import attrs
 
-from towtank.readers.case_file import EXAMPLES, build_case, example_names, files_of
+from towtank.readers.case_file import EXAMPLES, CaseReading, build_case, example_names, files_of
 from towtank.readers.cells.files import read_sheets
-from towtank.readers.cells.foreign import readers_of
+from towtank.readers.cells.plugin_readers import readers_of
 from towtank.readers.cells.sheet import Sheet
-from towtank.readers.fleet_tables import ByCase, particulars
+from towtank.readers.conversions import RawKeys
+from towtank.readers.fleet_ships import ShipRow, ship_rows
+from towtank.readers.fleet_tables import FleetTable
 from towtank.readers.tables.table import Excerpt
-from towtank_core import Case, InputError
+from towtank_core import InputError, Note
 from towtank_core.case.model import TABLES
 from towtank_core.errors import did_you_mean
 
 _SHIPS = "ships"
-_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
-_TABLES = (".csv", ".tsv", ".txt", *_WORKBOOKS)
-_PICK = "#"  # FLEET#NAME is one case of a fleet
+_TABLE_NAMES = (_SHIPS, *TABLES)
+_WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", *_WORKBOOK_SUFFIXES)
+_CASE_SEPARATOR = "#"  # FLEET#NAME is one case of a fleet
 
 
 @attrs.frozen
 class Member:
-    """One case of a fleet in tables. Its cells are judged only when it is read."""
+    """One case of a fleet in tables. Its cells are judged only when it is read.
+
+    Attributes:
+        keys: Its row of the table `ships`, as a case file would hold it.
+        excerpts: Its rows of the other tables, by section.
+        problems: What is wrong with its row of `ships`.
+        notes: The warnings about the whole fleet.
+    """
 
     name: str
     folder: Path
-    data: dict[str, Any]
-    excerpts: dict[str, Excerpt]
-    problems: list[str]
-    remarks: list[str]
+    keys: RawKeys
+    excerpts: Mapping[str, Excerpt]
+    problems: tuple[str, ...]
+    notes: tuple[Note, ...]
 
     def __str__(self) -> str:
         return self.name
 
-    def read(self, remarks: list[str]) -> tuple[Case | None, list[str]]:
-        remarks += self.remarks
-        case, problems = build_case(self.data, self.folder, self.excerpts)
-        return case, [*self.problems, *problems]
+    def read(self) -> CaseReading:
+        reading = build_case(self.keys, self.folder, self.excerpts)
+        return CaseReading(reading.case, (*self.problems, *reading.problems), self.notes)
 
 
 def fleet_of(reference: str | Path) -> list[Member | Path] | None:
     """The cases of the fleet that a path or an example's name stands for, if it is one."""
-    path = _located(reference)
+    path = _existing_path(reference)
     if path is None:
-        whole, _, name = str(reference).partition(_PICK)
-        cases = fleet_of(whole) if whole and name else None
-        if cases is None:
-            return None
-        named = {case.name: case for case in cases}
-        if name not in named:
-            raise InputError(f"{whole}: has no case '{name}'; {did_you_mean(name, named)}")
-        return [named[name]]
+        return _named_case(str(reference))
     if path.is_file():
-        has_sheets = path.suffix.casefold() in _WORKBOOKS or readers_of(path)
-        return _members(path, _sheets(path)) if has_sheets else None
+        if path.suffix.casefold() not in _WORKBOOK_SUFFIXES and not readers_of(path):
+            return None
+        sheets = [(sheet.name, sheet) for sheet in read_sheets(path, None, None)]
+        has_ships = any(_table_name(name) == _SHIPS for name, _ in sheets)
+        return _members(path.parent, sheets) if has_ships else None
     if (path / "case.toml").is_file():
         return None
     files = _table_files(path)
-    if any(_key(file.stem) == _SHIPS for file in files):
+    if any(_table_name(file.stem) == _SHIPS for file in files):
         return _members(path, [(file.stem, _only_sheet(file)) for file in files])
     return [file.parent for file in sorted(path.glob("*/case.toml"))] or None
 
 
 def inputs_of(reference: str | Path) -> list[Path]:
     """Every file of a case or a fleet, as far as it can be told without reading its tables."""
-    path = _located(reference) or _located(str(reference).partition(_PICK)[0])
+    fleet_reference, _, _ = str(reference).partition(_CASE_SEPARATOR)
+    path = _existing_path(reference) or _existing_path(fleet_reference)
     if path is None:
         return []
     if path.is_file():
-        return [path, *(files_of(path) if path.suffix.casefold() not in _TABLES else ())]
-    cases = (file for case in path.glob("*/case.toml") for file in files_of(case))
-    tables = _table_files(path) if any(path.glob(f"{_SHIPS}.*")) else []
-    return [*files_of(path), *cases, *tables]
+        is_table = path.suffix.casefold() in _TABLE_SUFFIXES
+        return [path] if is_table else [path, *files_of(path)]
+    files = files_of(path)
+    for case_file in path.glob("*/case.toml"):
+        files += files_of(case_file)
+    if any(path.glob(f"{_SHIPS}.*")):
+        files += _table_files(path)
+    return files
 
 
-def _located(reference: str | Path) -> Path | None:
+def _named_case(reference: str) -> list[Member | Path] | None:
+    """The one case that FLEET#NAME stands for, if the reference is of that form."""
+    fleet_reference, _, name = reference.partition(_CASE_SEPARATOR)
+    cases = fleet_of(fleet_reference) if fleet_reference and name else None
+    if cases is None:
+        return None
+    by_name = {case.name: case for case in cases}
+    if name not in by_name:
+        raise InputError(f"{fleet_reference}: has no case '{name}'; {did_you_mean(name, by_name)}")
+    return [by_name[name]]
+
+
+def _existing_path(reference: str | Path) -> Path | None:
     with suppress(OSError, ValueError):
         if Path(reference).exists():
             return Path(reference)
@@ -86,25 +108,22 @@ def _located(reference: str | Path) -> Path | None:
     return EXAMPLES / name if name in example_names() else None
 
 
-def _key(name: str) -> str:
-    return "_".join(name.casefold().replace("-", " ").split())
+def _table_name(title: str) -> str:
+    """A file's or a sheet's title, written as a section is: "Open water" is open_water."""
+    return "_".join(title.casefold().replace("-", " ").split())
 
 
-def _near(name: str) -> str | None:
-    """The section that a table is named after, perhaps misspelt."""
-    return next(iter(get_close_matches(_key(name), [_SHIPS, *TABLES], 1, 0.75)), None)
+def _nearest_table_name(title: str) -> str | None:
+    """The table that a file or a sheet is named after, perhaps with a spelling mistake."""
+    matches = get_close_matches(_table_name(title), _TABLE_NAMES, n=1, cutoff=0.75)
+    return matches[0] if matches else None
 
 
 def _table_files(folder: Path) -> list[Path]:
+    candidates = [file for file in sorted(folder.glob("*")) if _nearest_table_name(file.stem)]
     return [
-        f
-        for f in sorted(folder.glob("*"))
-        if _near(f.stem) and (f.suffix.casefold() in _TABLES or readers_of(f))
+        file for file in candidates if file.suffix.casefold() in _TABLE_SUFFIXES or readers_of(file)
     ]
-
-
-def _sheets(path: Path) -> list[tuple[str, Sheet]]:
-    return [(sheet.name, sheet) for sheet in read_sheets(path, None, None)]
 
 
 def _only_sheet(file: Path) -> Sheet:
@@ -114,48 +133,71 @@ def _only_sheet(file: Path) -> Sheet:
     return first
 
 
-def _members(path: Path, sheets: list[tuple[str, Sheet]]) -> list[Member | Path] | None:
-    if not any(_key(name) == _SHIPS for name, _ in sheets):
-        return None
-    tables: dict[str, ByCase] = {}
-    remarks = []
-    for name, sheet in sheets:
-        if _key(name) in tables:
-            raise InputError(
-                f"{sheet.label} and {tables[_key(name)].sheet.label}: keep one of them"
-            )
-        if _key(name) in (_SHIPS, *TABLES):
-            tables[_key(name)] = ByCase.of(sheet)
-        elif near := _near(name):
-            remarks.append(f"{sheet.label} is not read; if it is the table {near}, name it so")
+def _members(folder: Path, titled_sheets: list[tuple[str, Sheet]]) -> list[Member | Path]:
+    tables, title_notes = _fleet_tables(titled_sheets)
     ships = tables.pop(_SHIPS)
-    remarks += ships.sheet.remarks
-    if not ships.rows:
-        raise InputError(f"{ships.sheet.label}: lists no case; add a row for each ship")
-    cases = list(particulars(ships))
-    strays = [
-        f"{table.sheet.label}, row {rows[0][0]}: '{name}' is not in {_SHIPS}; "
-        + did_you_mean(name, list(ships.rows))
-        for table in tables.values()
-        for name, rows in table.rows.items()
-        if name not in ships.rows
-    ]
-    if strays:
-        raise InputError(*strays)
+    if not ships.rows_by_case:
+        raise InputError(f"{ships.sheet.place}: lists no case; add a row for each ship")
+    rows = ship_rows(ships)
+    _check_case_names(tables.values(), list(ships.rows_by_case))
+
+    notes = (*title_notes, *ships.sheet.notes)
+    shared_keys = _shared_keys(rows)
     members: list[Member | Path] = []
-    recipes = {data["recipe"] for _, data, _ in cases if isinstance(data.get("recipe"), str)}
-    for name, data, problems in cases:
-        if len(recipes) == 1:  # one row may name it for the whole fleet
-            data.setdefault("recipe", *recipes)
-        excerpts = {key: table.excerpt(name) for key, table in tables.items() if name in table.rows}
-        # A column such as trials.power_uncertainty may be filled down, past a case without trials.
-        idle = [k for k in TABLES if k not in excerpts and not _has_source(data.get(k, {}))]
-        kept = {key: value for key, value in data.items() if key not in idle}
-        members.append(
-            Member(name, path if path.is_dir() else path.parent, kept, excerpts, problems, remarks)
-        )
+    for row in rows:
+        excerpts = {
+            section: table.excerpt(row.name)
+            for section, table in tables.items()
+            if row.name in table.rows_by_case
+        }
+        keys = _without_empty_sections(shared_keys | row.keys, excerpts)
+        members.append(Member(row.name, folder, keys, excerpts, row.problems, notes))
     return members
 
 
-def _has_source(keys: object) -> bool:
-    return not isinstance(keys, dict) or "file" in keys or "estimate" in keys
+def _fleet_tables(
+    titled_sheets: list[tuple[str, Sheet]],
+) -> tuple[dict[str, FleetTable], list[Note]]:
+    tables: dict[str, FleetTable] = {}
+    notes = []
+    for title, sheet in titled_sheets:
+        name = _table_name(title)
+        if name in tables:
+            raise InputError(f"{sheet.place} and {tables[name].sheet.place}: keep one of them")
+        if name in _TABLE_NAMES:
+            tables[name] = FleetTable.of(sheet)
+        elif nearest := _nearest_table_name(title):
+            message = f"{sheet.place} is not read; if it is the table {nearest}, name it so"
+            notes.append(Note("data_quality", message))
+    return tables, notes
+
+
+def _check_case_names(tables: Collection[FleetTable], known_names: list[str]) -> None:
+    problems = []
+    for table in tables:
+        for name, rows in table.rows_by_case.items():
+            if name not in known_names:
+                row_number, _ = rows[0]
+                problems.append(
+                    f"{table.sheet.place}, row {row_number}: '{name}' is not in {_SHIPS}; "
+                    f"{did_you_mean(name, known_names)}"
+                )
+    if problems:
+        raise InputError(*problems)
+
+
+def _shared_keys(rows: list[ShipRow]) -> RawKeys:
+    """One row may name the recipe for the whole fleet."""
+    recipes = {row.keys["recipe"] for row in rows if isinstance(row.keys.get("recipe"), str)}
+    return {"recipe": recipes.pop()} if len(recipes) == 1 else {}
+
+
+def _without_empty_sections(keys: RawKeys, excerpts: Mapping[str, Excerpt]) -> RawKeys:
+    """A column such as trials.power_uncertainty may be filled down, past a case without trials."""
+
+    def is_empty_section(name: str, value: object) -> bool:
+        if name not in TABLES or name in excerpts or not isinstance(value, dict):
+            return False
+        return "file" not in value and "estimate" not in value
+
+    return {name: value for name, value in keys.items() if not is_empty_section(name, value)}

@@ -10,73 +10,77 @@ import attrs
 from pydantic import BaseModel
 
 from towtank.readers.cells.text import beside
-from towtank.readers.conversions import Model
+from towtank.readers.conversions import Model, RawKeys
 from towtank.readers.section import read_section
-from towtank_core import Case, InputError, PluginSection
-from towtank_core.case.plugin_inputs import NamedFile, map_leaves
-from towtank_core.case.tables import Table
+from towtank_core import Case, InputError, Note, PluginSection
+from towtank_core.case.base_table import Table
+from towtank_core.case.plugin_inputs import NamedFile, leaves_of
 from towtank_core.errors import describe_exception
 
 
 def with_sections_read(
-    case: Case, folder: Path, models: list[type[PluginSection]], remarks: list[str]
-) -> Case:
+    case: Case, folder: Path, section_classes: list[type[PluginSection]]
+) -> tuple[Case, list[Note]]:
     """What is read already stays as it is, except that each file is hashed anew."""
     if not case.plugin:
-        return case
+        return case, []
     particulars = case.model_dump(include={"scale", "ship", "propeller"})
-    reader, sections = _Reader(folder, Model.of(particulars), remarks), dict(case.plugin)
-    for name, values in case.plugin.items():
+    reader = _SectionReader(folder, Model.of(particulars))
+    sections = {}
+    for name, keys in case.plugin.items():
         # A method may read a section that no hook declares, so its files are found all the same.
-        declared = [model for model in models if model.name == name]
-        sections[name] = reader.read(values, declared, f"plugin.{name}")
+        declared = [candidate for candidate in section_classes if candidate.name == name]
+        sections[name] = reader.read(keys, declared, f"plugin.{name}")
     if reader.problems:
         raise InputError(*reader.problems)
-    return case.model_copy(update={"plugin": sections})
+    return case.model_copy(update={"plugin": sections}), reader.notes
 
 
 def files_named_in(values: object, folder: Path) -> list[Path]:
-    texts: list[object] = []
-    map_leaves(values, lambda leaf, _: texts.append(leaf), "")
-    return [folder / text for text in texts if isinstance(text, str) and _is_file(folder / text)]
+    """The files that any text among nested mappings and lists is the name of."""
+    paths = [folder / leaf for _, leaf in leaves_of(values, "") if isinstance(leaf, str)]
+    return [path for path in paths if _is_file(path)]
 
 
 @attrs.define
-class _Reader:
+class _SectionReader:
+    """Walks through sections, and collects the problems and warnings of them all."""
+
     folder: Path
     model: Model
-    remarks: list[str]
     problems: list[str] = attrs.Factory(list)
+    notes: list[Note] = attrs.Factory(list)
 
-    def read(self, value: Any, kinds: list[type], place: str) -> Any:
+    def read(self, value: Any, classes: list[type], place: str) -> Any:
         """A value, for a field whose annotation names these classes."""
         if type(value) in (list, tuple):
-            return type(value)(
-                self.read(own, kinds, f"{place}.{i}") for i, own in enumerate(value, 1)
-            )
-        tables = [kind for kind in kinds if issubclass(kind, Table)]
-        if tables and isinstance(value, str):
-            value = {"file": value}
+            numbered = enumerate(value, 1)
+            children = [self.read(child, classes, f"{place}.{i}") for i, child in numbered]
+            return type(value)(children)
+        table_classes = [candidate for candidate in classes if issubclass(candidate, Table)]
+        if table_classes and isinstance(value, str):
+            return self._table({"file": value}, table_classes, place)
         if isinstance(value, Mapping):
-            if tables and not all(isinstance(own, Mapping | Table) for own in value.values()):
-                return self._table(dict(value), tables, place)
+            holds_only_tables = all(isinstance(child, Mapping | Table) for child in value.values())
+            if table_classes and not holds_only_tables:
+                return self._table(dict(value), table_classes, place)
             return {
-                key: self.read(own, _kinds_of(key, kinds), f"{place}.{key}")
-                for key, own in value.items()
+                key: self.read(child, _classes_under(key, classes), f"{place}.{key}")
+                for key, child in value.items()
             }
-        if isinstance(value, str | PurePath):
-            return self._file(value, any(issubclass(kind, PurePath) for kind in kinds), place)
+        if isinstance(value, str | PurePath) and self._names_a_file(value, classes):
+            return self._file(value, place)
         return value
 
-    def _table(self, keys: dict[str, Any], kinds: list[type[Table]], place: str) -> Table | None:
-        """As the first kind that fits."""
+    def _table(self, keys: RawKeys, table_classes: list[type[Table]], place: str) -> Table | None:
+        """The table, as the first of these classes that fits."""
         problems: list[str] = []
-        for kind in kinds:
+        for table_class in table_classes:
+            has_inline_columns = "file" not in keys and keys.keys() & table_class.columns
             try:
-                inline = "file" not in keys and keys.keys() & kind.columns
-                return kind(
-                    **(keys if inline else read_section(kind, keys, self.folder, self.model))
-                )
+                if has_inline_columns:
+                    return table_class(**keys)
+                return table_class(**read_section(table_class, keys, self.folder, self.model))
             except InputError as error:
                 problems += error.within(f"[{place}]").problems
             except Exception as error:
@@ -84,36 +88,45 @@ class _Reader:
         self.problems += dict.fromkeys(problems)
         return None
 
-    def _file(self, name: str | PurePath, is_path: bool, place: str) -> object:
+    def _names_a_file(self, name: str | PurePath, classes: list[type]) -> bool:
+        is_declared_a_path = any(issubclass(candidate, PurePath) for candidate in classes)
+        if is_declared_a_path or isinstance(name, NamedFile):
+            return True
+        # Other text is taken for a path if it names a file, beside the case or in this folder.
         path = beside(self.folder, str(name))
-        # Text that is not declared a path is taken for one if it names a file, here or there.
-        named = bool(path.suffix) and (_is_file(path) or _is_file(Path(name)))
-        if not (is_path or named or isinstance(name, NamedFile)):
-            return name
+        return bool(path.suffix) and (_is_file(path) or _is_file(Path(name)))
+
+    def _file(self, name: str | PurePath, place: str) -> NamedFile:
+        path = beside(self.folder, str(name))
         file = NamedFile(path.absolute())
         try:
-            parts = sorted(filter(_is_file, path.iterdir())) if path.is_dir() else [path]
-            file.digest = " ".join(map(_digest, parts))
+            hashed_files = sorted(filter(_is_file, path.iterdir())) if path.is_dir() else [path]
+            file.digest = " ".join(map(_digest, hashed_files))
         except (OSError, ValueError):
             file.digest = path.name
-            self.remarks.append(
-                f"{place}: {path} cannot be read; a path starts at the case's folder"
-            )
+            message = f"{place}: {path} cannot be read; a path starts at the case's folder"
+            self.notes.append(Note("data_quality", message))
         return file
 
 
-def _kinds_of(key: str, kinds: list[type]) -> list[type]:
+def _classes_under(key: str, classes: list[type]) -> list[type]:
     """The classes of a model's field; or, in a plain mapping, those of its values."""
-    models = [kind for kind in kinds if issubclass(kind, BaseModel) and not issubclass(kind, Table)]
-    fields = [model.model_fields[key] for model in models if key in model.model_fields]
-    return [kind for field in fields for kind in _classes(field.annotation)] if fields else kinds
+    annotations = []
+    for model in classes:
+        if issubclass(model, Table) or not issubclass(model, BaseModel):
+            continue
+        if key in model.model_fields:
+            annotations.append(model.model_fields[key].annotation)
+    if not annotations:
+        return classes
+    return [named for annotation in annotations for named in _classes_in(annotation)]
 
 
-def _classes(annotation: object) -> Iterator[type]:
-    if inner := get_args(annotation):
-        for one in inner:
-            yield from _classes(one)
-    elif isinstance(annotation, type):
+def _classes_in(annotation: object) -> Iterator[type]:
+    arguments = get_args(annotation)
+    for argument in arguments:
+        yield from _classes_in(argument)
+    if not arguments and isinstance(annotation, type):
         yield annotation
 
 

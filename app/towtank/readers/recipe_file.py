@@ -3,12 +3,12 @@
 import hashlib
 import inspect
 from pathlib import Path
-from typing import Any
 
 import attrs
 import tomli_w
 
 from towtank.readers.cells.text import beside, read_toml
+from towtank.readers.conversions import RawKeys, subsection
 from towtank_core import InputError
 from towtank_core.chain.recipe import RECIPE_FORMAT, Choice, Recipe
 from towtank_core.errors import check_format
@@ -37,7 +37,8 @@ def read_recipe(path: Path, registry: Registry) -> Recipe:
         return recipe
     choices = dict(recipe.choices)
     for stage, choice in recipe.choices.items():
-        if change := _change(choice, recipe, saved_with):
+        change = _plugin_change(choice, recipe, saved_with)
+        if change is not None:
             remark = (
                 f"{path} was saved with {change}, so {stage}={choice.name} may give other results "
                 "now; check them, and save the recipe again"
@@ -46,30 +47,36 @@ def read_recipe(path: Path, registry: Registry) -> Recipe:
     return attrs.evolve(recipe, choices=choices)
 
 
-def _change(choice: Choice, recipe: Recipe, saved_with: dict[str, Any]) -> str | None:
+def _plugin_change(choice: Choice, recipe: Recipe, saved_with: RawKeys) -> str | None:
     """How a third party's plugin differed when the recipe was saved, if it did."""
-    versions, code = (
-        own if isinstance(own := saved_with.get(key), dict) else {} for key in ("plugins", "code")
-    )
     if choice.shipped:
         return None
-    # A loose file may have been renamed since.
-    gone = versions.keys() - {one.plugin for one in recipe.choices.values()}
-    names = [choice.plugin] if choice.plugin in versions else sorted(gone)
-    if versions and not names:
+    saved_versions = subsection(saved_with, "plugins")
+    if choice.plugin in saved_versions:
+        saved_names = [choice.plugin]
+    else:  # a plugin that is a single file may have been renamed since
+        plugins_in_use = {other.plugin for other in recipe.choices.values()}
+        saved_names = sorted(name for name in saved_versions if name not in plugins_in_use)
+    if saved_versions and not saved_names:
         return f"other plugins than {choice.plugin}"
-    if names and choice.plugin_version not in (versions[name] for name in names):
+    versions = [saved_versions[name] for name in saved_names]
+    if versions and choice.plugin_version not in versions:
         return (
-            f"the plugin {names[0]} {versions[names[0]]}, which has changed to "
+            f"the plugin {saved_names[0]} {versions[0]}, which has changed to "
             f"{choice.plugin} {choice.plugin_version}"
         )
-    if code.get(f"{choice.plugin}.{choice.name}") not in (None, _code_of(choice)):
+    saved_hash = subsection(saved_with, "code").get(_code_key(choice))
+    if saved_hash is not None and saved_hash != _code_hash(choice):
         return f"other code in the plugin {choice.plugin}, which has changed under one version"
     return None
 
 
-def _code_of(choice: Choice) -> str | None:
-    """A hash of an installed method's module. A loose file's version is such a hash already."""
+def _code_key(choice: Choice) -> str:
+    return f"{choice.plugin}.{choice.name}"
+
+
+def _code_hash(choice: Choice) -> str | None:
+    """A hash of an installed method's module. A single file's version is such a hash already."""
     if choice.shipped or not choice.plugin or str(choice.plugin_version).startswith("sha256:"):
         return None
     try:
@@ -85,17 +92,24 @@ def recipe_text(recipe: Recipe) -> str:
     if recipe.name:
         document["name"] = recipe.name
     for stage, choice in recipe.choices.items():
-        changed = choice.method.changed_options()
-        options = {
-            k: v for k, v in choice.method.options().items() if v is not None or k in changed
-        }
-        if None in options.values():
-            raise InputError(
-                f"{stage}={choice.label}: TOML cannot hold None; give the option a value"
-            )
-        document[stage] = {"method": choice.name, **options}
-    plugins = {c.plugin: c.plugin_version for c in recipe.choices.values() if c.plugin}
-    code = {f"{c.plugin}.{c.name}": own for c in recipe.choices.values() if (own := _code_of(c))}
-    saved_with = {"towtank": __version__, "plugins": plugins, "code": code}
-    document["saved_with"] = {key: value for key, value in saved_with.items() if value}
+        document[stage] = {"method": choice.name, **_options_to_save(stage, choice)}
+    document["saved_with"] = _saved_with(recipe)
     return tomli_w.dumps(document)
+
+
+def _options_to_save(stage: str, choice: Choice) -> dict[str, object]:
+    if None in choice.method.changed_options().values():
+        raise InputError(f"{stage}={choice.label}: TOML cannot hold None; give the option a value")
+    return {name: value for name, value in choice.method.options().items() if value is not None}
+
+
+def _saved_with(recipe: Recipe) -> dict[str, object]:
+    """The versions and the hashes by which a later reading tells that a plugin has changed."""
+    versions, code_hashes = {}, {}
+    for choice in recipe.choices.values():
+        if choice.plugin:
+            versions[choice.plugin] = choice.plugin_version
+        if code_hash := _code_hash(choice):
+            code_hashes[_code_key(choice)] = code_hash
+    saved_with = {"towtank": __version__, "plugins": versions, "code": code_hashes}
+    return {key: value for key, value in saved_with.items() if value}

@@ -47,8 +47,6 @@ class Origin:
     rows: Indices
     readings: tuple[str, ...] = ()
     warnings: tuple[Note, ...] = ()
-    estimator: str | None = attrs.field(default=None, kw_only=True)  # SHIM: use EstimateOrigin
-    highest_speed: float = attrs.field(default=np.inf, kw_only=True)  # SHIM: use EstimateOrigin
 
     @property
     def remarks(self) -> tuple[str, ...]:  # SHIM: use warnings
@@ -131,7 +129,7 @@ class Table(Settings):
     @property
     def estimator(self) -> str | None:
         """The name of the estimator that computed the table. It is None for a measured table."""
-        return self.origin.estimator if self.origin else None  # SHIM: ask for an EstimateOrigin
+        return self.origin.estimator if isinstance(self.origin, EstimateOrigin) else None
 
     def given(self) -> dict[str, Any]:
         """The columns that are present: arrays of numbers, or tuples of names."""

@@ -4,8 +4,9 @@ from typing import cast
 
 import numpy as np
 
+from towtank_core.case.base_table import EstimateOrigin, Table
 from towtank_core.case.model import TABLES, Case
-from towtank_core.case.tables import HullTest, Origin, Table
+from towtank_core.case.tables import HullTest
 from towtank_core.case.water import Flow, fluid_of
 from towtank_core.chain.guard import BrokenContract, check_needs, fault_of, out_of_range
 from towtank_core.chain.recipe import Choice
@@ -48,15 +49,8 @@ def with_estimate(case: Case, choice: Choice) -> tuple[Case, list[Note]]:
         ]
     except Exception as error:
         raise InputError(f"{place}: {fault_of(choice, error).message}") from None
-    runs = np.arange(len(next(iter(found.table.given().values()))))
     highest = found.highest_froude * float(np.sqrt(GRAVITY * length))
-    origin = Origin(
-        (f"the estimate {choice.label}",),
-        0 * runs,
-        runs + 1,
-        estimator=choice.label,
-        highest_speed=highest,
-    )
+    origin = EstimateOrigin.of(found.table, choice.label, highest)
     update: dict[str, object] = {method.section: found.table.model_copy(update={"origin": origin})}
     said = f"not measured, but estimated ({method.source})"
     if case.ship.wetted_surface is None:
@@ -75,7 +69,7 @@ def estimated_hull_tests(case: Case) -> dict[str, HullTest]:
 
 
 def highest_usual_speed(table: Table) -> float:
-    return table.origin.highest_speed if table.origin else np.inf
+    return table.origin.highest_speed if isinstance(table.origin, EstimateOrigin) else np.inf
 
 
 def speeds_to_show(case: Case, coverage: Coverage) -> Array:

@@ -31,10 +31,7 @@ class Prepared:
     notes: tuple[Note, ...]
     fingerprint: str
     estimators: Mapping[str, Choice] = attrs.Factory(dict)
-    comparable_estimators: Sequence[tuple[Choice, Recipe | None]] = attrs.field(
-        default=(),
-        alias="rivals",  # SHIM: drop the alias
-    )
+    comparable_estimators: Sequence[tuple[Choice, Recipe | None]] = ()
 
 
 def prepare(case: Case, estimators: Mapping[str, Choice] | None = None) -> Prepared:

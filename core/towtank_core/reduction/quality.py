@@ -1,125 +1,116 @@
 """Warn of outliers and poor fits in a corrected case. Nothing is removed."""
 
 from collections.abc import Iterator
-from itertools import chain, combinations
 
 import numpy as np
 
+from towtank_core.case.base_table import Table
 from towtank_core.case.model import Case
 from towtank_core.case.tables import LoadVarying, OpenWater, Resistance, Trials
 from towtank_core.notes import Note
-from towtank_core.numerics.speeds import Coverage, group_means, group_repeats, interpolate_runs
+from towtank_core.numerics.speeds import group_means, group_repeats
 from towtank_core.propeller.curves import open_water_curves
 from towtank_core.propeller.loads import LoadFits
 from towtank_core.reduction.blockage import estimated_friction
-from towtank_core.reduction.plausibility import towed_resistance
-from towtank_core.trials.plausibility import curve_warnings
+from towtank_core.reduction.force_balance import towed_resistance
+from towtank_core.reduction.open_water import coefficient_columns
+from towtank_core.trials.plausibility import curve_notes
 
-_REPEATS_DIFFER = 0.02  # of their mean
-_SPIKE = 0.05  # of the nearer neighbour's C_T
-_OFF_CURVE = 0.025  # of the largest K_T or K_Q
-_VISCOUS_LEVEL = (0.92, 1.6)
-_TESTS_DIFFER = 0.025  # in t
-_OFF_LINE = 0.015  # of F₀
+_LARGEST_REPEAT_DEVIATION = 0.02  # of the mean of the repeats
+_LARGEST_SPIKE = 0.05  # of the nearer neighbour's C_T
+_LARGEST_CURVE_RESIDUAL = 0.025  # of the largest K_T or K_Q
+_USUAL_CT_OVER_CF = (0.92, 1.6)  # at the lowest speeds
+_LARGEST_FORCE_SCATTER = 0.015  # of F₀
 _ZERO_THRUST_EXCESS = (0.0, 0.05)  # 1 to 4 % is expected (Øyan 2012, 7.5.1), give or take 1
 
 
-def notes(case: Case) -> Iterator[Note]:
+def quality_notes(case: Case) -> Iterator[Note]:
+    """The warnings about each measured table, led by the name of its section."""
     for name, table in case.tables().items():
-        found: Iterator[str] = iter(())
-        if table.estimator:
-            continue
-        if isinstance(table, Resistance):
-            found = chain(_resistance(table), _viscous_level(case, table))
-        elif isinstance(table, OpenWater):
-            found = _open_water(case, table)
-        elif isinstance(table, LoadVarying):
-            found = _load_varying(case, table)
-        elif isinstance(table, Trials):
-            found = curve_warnings(table.V, table.power, table.n, table.ship, table.place)
-        yield from (Note("data_quality", f"[{name}]: {message}") for message in found)
+        if not table.estimator:
+            for note in _table_notes(case, table):
+                yield Note(note.kind, f"[{name}]: {note.message}", section=name)
 
 
-def _resistance(test: Resistance) -> Iterator[str]:
-    groups = group_repeats(test.V)
-    total = test.R / test.V**2
-    mean = group_means(groups, total)
-    departure = np.abs(total / mean[groups] - 1)
-    if departure.max() > _REPEATS_DIFFER:
-        run = int(departure.argmax())
-        yield f"{test.place(run)} is {departure[run]:.1%} from the mean of its repeats; an outlier?"
-    before, after = mean[1:-1] / mean[:-2] - 1, mean[1:-1] / mean[2:] - 1
-    spikes = (before * after > 0) & (np.minimum(np.abs(before), np.abs(after)) > _SPIKE)
-    for group in np.flatnonzero(spikes) + 1:
-        place = test.place(int((groups == group).argmax()))
-        yield f"{place}: C_T is over {_SPIKE:.0%} off both neighbouring speeds; an outlier?"
+def _table_notes(case: Case, table: Table) -> Iterator[Note]:
+    if isinstance(table, Resistance):
+        yield from _outlier_notes(table)
+        yield from _viscous_level_notes(case, table)
+    elif isinstance(table, OpenWater):
+        yield from _open_water_notes(case, table)
+    elif isinstance(table, LoadVarying):
+        yield from _load_varying_notes(case, table)
+    elif isinstance(table, Trials):
+        yield from curve_notes(table.V, table.power, table.n, table.ship, table.place)
 
 
-def _viscous_level(case: Case, test: Resistance) -> Iterator[str]:
-    flow = case.model_flow(test.V, test)
-    ratio = test.R / flow.dynamic_force(case.model_wetted_surface) / estimated_friction(flow)
-    low, high = _VISCOUS_LEVEL
-    slow = test is case.resistance and flow.froude_number.min() < 0.2
-    if ratio.min() < low or (slow and ratio.min() > high):
-        yield (
-            f"C_T is {ratio.min():.2f} times a plate's C_F at its least, where a hull has 1 to "
-            f"{high} at low speed; check scale, wetted_surface and the unit of R"
+def _outlier_notes(test: Resistance) -> Iterator[Note]:
+    speed_of_run = group_repeats(test.V)
+    ct = test.R / test.V**2  # but for a constant factor
+    mean_ct = group_means(speed_of_run, ct)
+    deviation = np.abs(ct / mean_ct[speed_of_run] - 1)
+    if deviation.max() > _LARGEST_REPEAT_DEVIATION:
+        run = int(deviation.argmax())
+        yield Note(
+            "data_quality",
+            f"{test.place(run)} is {deviation[run]:.1%} from the mean of its repeats; an outlier?",
+        )
+    above_previous = mean_ct[1:-1] / mean_ct[:-2] - 1
+    above_next = mean_ct[1:-1] / mean_ct[2:] - 1
+    is_peak_or_dip = above_previous * above_next > 0
+    height = np.minimum(np.abs(above_previous), np.abs(above_next))
+    for speed_index in np.flatnonzero(is_peak_or_dip & (height > _LARGEST_SPIKE)) + 1:
+        place = test.place(int((speed_of_run == speed_index).argmax()))
+        yield Note(
+            "data_quality",
+            f"{place}: C_T is over {_LARGEST_SPIKE:.0%} off both neighbouring speeds; an outlier?",
         )
 
 
-def disagreements(case: Case) -> Iterator[Note]:
-    """Where two propulsion tests of a case give different thrust deductions."""
-    found = {}
-    if (factors := case.propulsion_factors) is not None and not factors.estimator:
-        found["propulsion_factors"] = factors.V, factors.t
-    if (test := case.self_propulsion) is not None:
-        towed = towed_resistance(case, test.V) if test.R is None else test.R
-        if (known := np.isfinite(towed)).any():
-            found["self_propulsion"] = test.V[known], (1 + (test.F - towed) / test.T)[known]
-    if (loads := case.load_varying) is not None:
-        fits = LoadFits.of(case, loads)
-        found["load_varying"] = fits.speed, fits.thrust_deduction
-        if np.isfinite(towed := towed_resistance(case, fits.speed)).any():
-            # As the identities take it: against the towed resistance, where half of that is towed.
-            known = np.isfinite(towed)
-            thrust = (fits.zero_thrust_force - towed / 2) / (1 - fits.thrust_deduction)
-            found["load_varying"] = fits.speed[known], (1 - towed / 2 / thrust)[known]
-    for (one, (speed, t)), (other, (tested, own)) in combinations(found.items(), 2):
-        if (shared := Coverage.of(tested).allows(speed)).any():
-            first, second = t[shared].mean(), interpolate_runs(tested, own, speed[shared]).mean()
-            if abs(first - second) > _TESTS_DIFFER:
-                message = (
-                    f"[{one}] and [{other}] disagree: t is {first:.2f} and {second:.2f}. A "
-                    "recipe's result depends on which it reads"
-                )
-                yield Note("data_quality", message)
+def _viscous_level_notes(case: Case, test: Resistance) -> Iterator[Note]:
+    flow = case.model_flow(test.V, test)
+    ct = test.R / flow.dynamic_force(case.model_wetted_surface)
+    least_ratio = (ct / estimated_friction(flow)).min()
+    low, high = _USUAL_CT_OVER_CF
+    is_bare_and_slow = test is case.resistance and flow.froude_number.min() < 0.2
+    if least_ratio < low or (is_bare_and_slow and least_ratio > high):
+        yield Note(
+            "data_quality",
+            f"C_T is {least_ratio:.2f} times a plate's C_F at its least, where a hull has 1 to "
+            f"{high} at low speed; check scale, wetted_surface and the unit of R",
+        )
 
 
-def _open_water(case: Case, test: OpenWater) -> Iterator[str]:
+def _open_water_notes(case: Case, test: OpenWater) -> Iterator[Note]:
     curves = open_water_curves(case)
-    j, kt, kq = test.given().values()
+    j, kt, kq = coefficient_columns(test)
     for symbol, measured, fitted in (
         ("K_T", kt, curves.thrust_coefficient(j)),
         ("K_Q", kq, curves.torque_coefficient(j)),
     ):
-        off = np.abs(measured - fitted)
-        if off.max() > _OFF_CURVE * measured.max():
-            yield (
-                f"{test.place(int(off.argmax()))}: {symbol} is {off.max():.2g} off the fitted "
-                "curve; an outlier, or a poor fit that another `degree` would mend"
+        residual = np.abs(measured - fitted)
+        if residual.max() > _LARGEST_CURVE_RESIDUAL * measured.max():
+            yield Note(
+                "data_quality",
+                f"{test.place(int(residual.argmax()))}: {symbol} is {residual.max():.2g} off the "
+                "fitted curve; an outlier, or a poor fit that another `degree` would mend",
             )
 
 
-def _load_varying(case: Case, test: LoadVarying) -> Iterator[str]:
+def _load_varying_notes(case: Case, test: LoadVarying) -> Iterator[Note]:
     fits = LoadFits.of(case, test)
-    scatter = fits.force_scatter / fits.zero_thrust_force
-    excess = fits.zero_thrust_force / towed_resistance(case, fits.speed) - 1
+    scatters = fits.force_scatter / fits.zero_thrust_force
+    excesses = fits.zero_thrust_force / towed_resistance(case, fits.speed) - 1
     low, high = _ZERO_THRUST_EXCESS
-    for speed, off, above in zip(fits.speed, scatter, excess.round(3), strict=True):
-        if off > _OFF_LINE:
-            yield f"at V = {speed:.4g} m/s, F scatters {off:.1%} of F₀ about its line: a poor fit"
-        if above < low or above > high:
-            yield (
-                f"at V = {speed:.4g} m/s, F₀ is {above:+.1%} from the towed resistance; "
-                "+1 to +4 % is expected"
+    for speed, scatter, excess in zip(fits.speed, scatters, excesses.round(3), strict=True):
+        place = f"at V = {speed:.4g} m/s"
+        if scatter > _LARGEST_FORCE_SCATTER:
+            yield Note(
+                "data_quality",
+                f"{place}, F scatters {scatter:.1%} of F₀ about its line: a poor fit",
+            )
+        if excess < low or excess > high:  # neither, for the NaN of a speed that was not towed
+            yield Note(
+                "data_quality",
+                f"{place}, F₀ is {excess:+.1%} from the towed resistance; +1 to +4 % is expected",
             )

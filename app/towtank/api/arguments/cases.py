@@ -8,8 +8,8 @@ from typing import TypeAlias
 
 import attrs
 
-from towtank.readers.case_file import find_case, read_case
-from towtank.readers.cells.foreign import reading_with
+from towtank.readers.case_file import CaseReading, find_case, read_case
+from towtank.readers.cells.plugin_readers import reading_with
 from towtank.readers.cells.text import read_toml
 from towtank.readers.fleet_file import Member, fleet_of
 from towtank.readers.plugin_sections import with_sections_read
@@ -17,6 +17,7 @@ from towtank.readers.recipe_file import recipe_beside
 from towtank_core import Case, InputError, Note
 from towtank_core.chain.prepared import Prepared, prepare
 from towtank_core.chain.recipe import Choice, Recipe
+from towtank_core.errors import advising
 from towtank_plugins import Registry
 
 CaseLike: TypeAlias = Case | str | PathLike[str]
@@ -24,74 +25,105 @@ CaseLike: TypeAlias = Case | str | PathLike[str]
 
 @attrs.frozen
 class Inspection:
-    """A case as far as it could be read, and all that is wrong with it."""
+    """A case as far as it could be read, and all that is wrong with it.
+
+    Attributes:
+        place: How messages name the case: by its file, or else by its name.
+        case: The case as it was measured.
+        prepared: The case corrected, and with its estimates.
+    """
 
     place: str
     case: Case | None
     prepared: Prepared | None
-    problems: list[str]
+    problems: tuple[str, ...]
 
-    def sound(self) -> tuple[Case, Prepared]:
-        if self.problems or self.case is None or self.prepared is None:
+    def checked_case(self) -> Case:
+        """The case as it was measured. Raise all its problems, if it has any."""
+        if self.problems or self.case is None:
             raise InputError(*self.problems).within(self.place)
-        return self.case, self.prepared
+        return self.case
+
+    def prepared_case(self) -> Prepared:
+        """The case ready for the chain. Raise all its problems, if it has any."""
+        if self.problems or self.prepared is None:
+            raise InputError(*self.problems).within(self.place)
+        return self.prepared
 
 
-def inspect_case(case: CaseLike | Member, registry: Registry) -> Inspection:
-    with reading_with(registry):
-        return _inspect(_only(case, registry), registry)
-
-
-def _only(case: CaseLike | Member, registry: Registry) -> CaseLike | Member:
-    case, *others = as_list([case], registry)
-    if others:
-        raise InputError(
-            f"this is a fleet of {len(others) + 1} cases; name one, as in "
-            f"FLEET#'{Path(str(case)).name}', or use `compare`"
-        )
-    return case
-
-
-def _inspect(case: CaseLike | Member, registry: Registry) -> Inspection:
-    found: Case | None
-    problems: list[str]
-    remarks: list[str] = []
-    if isinstance(case, Case):
-        place, folder, found, problems = case.name, Path(), case, []
-    elif isinstance(case, Member):
-        place, folder, (found, problems) = case.name, case.folder, case.read(remarks)
-    else:
-        path = find_case(Path(case))
-        place, folder, (found, problems) = str(path), path.parent, read_case(path, remarks)
-    prepared, notes = None, []
-    if found is not None:
-        try:
-            found = with_sections_read(found, folder, registry.sections(), remarks)
-            notes += registry.check_sections(found)
-        except InputError as error:
-            problems += error.problems
-        try:
-            estimators: dict[str, Choice] = {
-                name: registry.estimator(name, spec) for name, spec in found.estimates.items()
-            }
-            prepared = attrs.evolve(prepare(found, estimators), rivals=_rivals(registry))
-            notes[:0] = [Note("data_quality", remark) for remark in remarks]
-            prepared = attrs.evolve(prepared, notes=tuple(dict.fromkeys((*prepared.notes, *notes))))
-        except InputError as error:
-            problems += error.problems
-    return Inspection(place, found, prepared, problems)
-
-
-def _rivals(registry: Registry) -> list[tuple[Choice, Recipe | None]]:
-    recipes, rivals = registry.recipes(), []
-    for name, _, kind in registry.estimators():
-        with suppress(InputError):  # it needs its options
-            rivals.append((registry.estimator(kind.section, name), recipes.get(kind.recipe or "")))
-    return rivals
+def problems_of(inspections: Iterable[Inspection]) -> list[str]:
+    """The problems of several cases, each led by its case's place."""
+    return [
+        f"{inspection.place}: {problem}"
+        for inspection in inspections
+        for problem in inspection.problems
+    ]
 
 
 def prepare_case(case: CaseLike | Member, registry: Registry) -> Prepared:
-    return inspect_case(case, registry).sound()[1]
+    return inspect_case(case, registry).prepared_case()
+
+
+def inspect_case(case: CaseLike | Member, registry: Registry) -> Inspection:
+    # The command line's flags do not reach a case's own tables, so advice must name keys.
+    with reading_with(registry), advising(flags=False):
+        case = _single_case(case, registry)
+        if isinstance(case, Case):
+            return _inspect(CaseReading(case), case.name, Path(), registry)
+        if isinstance(case, Member):
+            return _inspect(case.read(), case.name, case.folder, registry)
+        path = find_case(Path(case))
+        return _inspect(read_case(path), str(path), path.parent, registry)
+
+
+def _single_case(case: CaseLike | Member, registry: Registry) -> CaseLike | Member:
+    first, *others = as_list([case], registry)
+    if others:
+        raise InputError(
+            f"this is a fleet of {len(others) + 1} cases; name one, as in "
+            f"FLEET#'{Path(str(first)).name}', or use `compare`"
+        )
+    return first
+
+
+def _inspect(reading: CaseReading, place: str, folder: Path, registry: Registry) -> Inspection:
+    case = reading.case
+    if case is None:
+        return Inspection(place, None, None, reading.problems)
+    problems, notes = list(reading.problems), list(reading.notes)
+    try:
+        case, section_notes = with_sections_read(case, folder, registry.sections())
+        notes += section_notes
+        notes += registry.check_sections(case)
+    except InputError as error:
+        problems += error.problems
+    prepared = None
+    try:
+        prepared = _prepare(case, notes, registry)
+    except InputError as error:
+        problems += error.problems
+    return Inspection(place, case, prepared, tuple(problems))
+
+
+def _prepare(case: Case, reader_notes: list[Note], registry: Registry) -> Prepared:
+    estimators = {name: registry.estimator(name, spec) for name, spec in case.estimates.items()}
+    prepared = prepare(case, estimators)
+    return attrs.evolve(
+        prepared,
+        comparable_estimators=_comparable_estimators(registry),
+        notes=tuple(dict.fromkeys([*prepared.notes, *reader_notes])),
+    )
+
+
+def _comparable_estimators(registry: Registry) -> list[tuple[Choice, Recipe | None]]:
+    """Each estimator that works without options, with the recipe that it was made for."""
+    recipes = registry.recipes()
+    estimators = []
+    for name, _, estimator_class in registry.estimators():
+        recipe = recipes.get(estimator_class.recipe or "")
+        with suppress(InputError):  # it has a required option
+            estimators.append((registry.estimator(estimator_class.section, name), recipe))
+    return estimators
 
 
 def recipe_named_by(case: CaseLike | Member) -> str | None:
@@ -99,13 +131,15 @@ def recipe_named_by(case: CaseLike | Member) -> str | None:
     if isinstance(case, Case):
         return case.recipe
     if isinstance(case, Member):
-        data, folder = case.data, case.folder
+        keys, folder = case.keys, case.folder
     else:
         try:
-            data, folder = read_toml(path := find_case(Path(case))), path.parent
+            path = find_case(Path(case))
+            keys, folder = read_toml(path), path.parent
         except InputError:
             return None
-    return recipe_beside(own, folder) if isinstance(own := data.get("recipe"), str) else None
+    recipe = keys.get("recipe")
+    return recipe_beside(recipe, folder) if isinstance(recipe, str) else None
 
 
 def name_of(case: CaseLike | Member) -> str:
@@ -116,11 +150,15 @@ def as_list(
     cases: CaseLike | Iterable[CaseLike | Member], registry: Registry
 ) -> list[CaseLike | Member]:
     """The cases one by one, with each fleet opened."""
-    listed: list[CaseLike | Member] = []
-    for case in [cases] if isinstance(cases, Case | str | PathLike) else cases:
-        with reading_with(registry):
-            fleet = fleet_of(fspath(case)) if isinstance(case, str | PathLike) else None
-        listed += fleet or [case]
-    if not listed:
+    if isinstance(cases, Case | str | PathLike):
+        cases = [cases]
+    single_cases: list[CaseLike | Member] = []
+    for case in cases:
+        fleet = None
+        if isinstance(case, str | PathLike):
+            with reading_with(registry), advising(flags=False):
+                fleet = fleet_of(fspath(case))
+        single_cases += fleet or [case]
+    if not single_cases:
         raise InputError("no case is given; name at least one")
-    return listed
+    return single_cases

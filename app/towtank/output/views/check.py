@@ -1,95 +1,146 @@
 """How `check` is shown."""
 
-from typing import Any
+from typing import TypedDict
 
-from towtank.api.check import Checked
-from towtank.output.view import Listing, View, by_cases, introduce, listing_of, notices_of
-from towtank_core.notes import warnings_as_dicts
-from towtank_core.prediction.provenance import describe_case
+from towtank.api.check import CaseCheck, RecipeCheck, all_problems
+from towtank.output.view import Listing, View, by_cases, introduce, listing_of
+from towtank_core import Case
+from towtank_core.case.base_table import Origin
+from towtank_core.notes import WarningDict, warnings_as_dicts
+from towtank_core.prediction.provenance import CaseDict, describe_case
+
+_FLEET_COLUMNS = {
+    "case": ("case", "s"),
+    "tables": ("tables, with their rows", "s"),
+    "problems": ("problems", "d"),
+    "recipes_that_fail": ("recipes that fail", "s"),
+}
 
 
-def check_view(checked: list[Checked]) -> View:
-    views = [_case_view(one) for one in checked]
-    if len(views) == 1:
-        return views[0]
-    rows: list[dict[str, Any]] = [
-        {
-            "case": one.found.place,
-            "tables": ", ".join(
-                f"{t['section']}\u00a0{t['runs']}" for t in view.document["tables"]
-            ),
-            "problems": len(one.found.problems),
-            "recipes_that_fail": ", ".join(name for name, why in one.obstacles.items() if why),
-        }
-        for one, view in zip(checked, views, strict=True)
-    ]
-    problems = [f"{one.found.place}: {p}" for one in checked for p in one.found.problems]
-    columns = {
-        "case": ("case", "s"),
-        "tables": ("tables, with their rows", "s"),
-        "problems": ("problems", "d"),
-        "recipes_that_fail": ("recipes that fail", "s"),
-    }
-    listing = listing_of("", rows, columns, "`towtank check FLEET#CASE` shows one case in full.")
+class _TableDict(TypedDict):
+    section: str
+    files: str
+    runs: int
+    columns: list[str]
+
+
+class _RecipeDict(TypedDict):
+    recipe: str
+    works: bool
+    reason: str | None
+
+
+class _CaseCheckDict(TypedDict):
+    case: CaseDict | None
+    tables: list[_TableDict]
+    estimates: dict[str, str]
+    gives: list[str]
+    problems: list[str]
+    recipes: list[_RecipeDict]
+    warnings: list[WarningDict]
+
+
+class _FleetRow(TypedDict):
+    case: str
+    tables: str
+    problems: int
+    recipes_that_fail: str
+
+
+def check_view(checks: list[CaseCheck]) -> View:
+    return _case_view(checks[0]) if len(checks) == 1 else _fleet_view(checks)
+
+
+def _case_view(check: CaseCheck) -> View:
+    case = check.inspection.case
+    blocks: list[Listing | str] = []
+    if case is not None:
+        blocks += _case_blocks(case)
+    if check.possible_results:
+        blocks.append(f"These data give: {'; '.join(check.possible_results)}.")
+    if check.recipes:
+        rows = [[recipe.recipe, str(recipe.error or "works")] for recipe in check.recipes]
+        blocks.append(Listing("Recipes that the data allow", ["", ""], rows, align="ll"))
+    blocks.append(_summary(len(check.inspection.problems), len(check.warnings)))
+
+    document = _case_document(check)
+    table_rows = [{**table, "columns": "; ".join(table["columns"])} for table in document["tables"]]
+    sheets = {"tables": table_rows, "recipes": document["recipes"]}
+    return View(document, sheets, blocks, check.warnings)
+
+
+def _case_blocks(case: Case) -> list[str]:
+    blocks = [introduce(describe_case(case))]
+    for section, origin in _origins(case).items():
+        heading = f"[{section}] {len(origin.rows)} rows from {', '.join(origin.files)}"
+        blocks.append("\n  ".join([heading, *origin.readings]))
+    for section, estimator in case.estimates.items():
+        blocks.append(f"[{section}] is estimated by {estimator}")
+    return blocks
+
+
+def _fleet_view(checks: list[CaseCheck]) -> View:
+    rows = [_fleet_row(check) for check in checks]
+    caption = "`towtank check FLEET#CASE` shows one case in full."
+    problems = all_problems(checks)
     notices = by_cases(
-        (one.found.place, notice)
-        for one, view in zip(checked, views, strict=True)
-        for notice in view.notices
+        (check.inspection.place, note) for check in checks for note in check.warnings
     )
-    document = {"cases": [view.document for view in views], "problems": problems}
-    return View(document, {"cases": rows}, [listing, _count(problems, len(notices))], notices)
-
-
-def _count(problems: list[str], warnings: int) -> str:
-    found = f"{len(problems)} problem(s) found" if problems else "No problem found"
-    return f"{found}; {warnings} warning(s) to read." if warnings else f"{found}."
-
-
-def _case_view(checked: Checked) -> View:
-    found, obstacles = checked.found, checked.obstacles
-    tables: list[dict[str, Any]] = [
-        {
-            "section": name,
-            "files": table.place(),
-            "runs": len(table.origin.rows),
-            "columns": list(table.origin.readings),
-        }
-        for name, table in (found.case.every_table() if found.case else {}).items()
-        if table.origin
+    blocks: list[Listing | str] = [
+        listing_of("", rows, _FLEET_COLUMNS, caption),
+        _summary(len(problems), len(notices)),
     ]
-    recipes = [
-        {
-            "recipe": name,
-            "works": obstacle is None,
-            "reason": None if obstacle is None else str(obstacle),
-        }
-        for name, obstacle in obstacles.items()
-    ]
-    document = {
-        "case": describe_case(found.case) if found.case else None,
-        "tables": tables,
-        "estimates": found.case.estimates if found.case else {},
-        "gives": checked.gives,
-        "problems": found.problems,
-        "recipes": recipes,
-        "warnings": warnings_as_dicts(checked.warnings),
+    document = {"cases": [_case_document(check) for check in checks], "problems": problems}
+    return View(document, {"cases": rows}, blocks, notices)
+
+
+def _fleet_row(check: CaseCheck) -> _FleetRow:
+    origins = _origins(check.inspection.case)
+    tables = [f"{section}\u00a0{len(origin.rows)}" for section, origin in origins.items()]
+    return {
+        "case": check.inspection.place,
+        "tables": ", ".join(tables),
+        "problems": len(check.inspection.problems),
+        "recipes_that_fail": ", ".join(recipe.recipe for recipe in check.recipes if recipe.error),
     }
-    blocks: list[Listing | str] = [introduce(describe_case(found.case))] if found.case else []
-    blocks += [
-        "\n  ".join(
-            [f"[{table['section']}] {table['runs']} rows from {table['files']}", *table["columns"]]
-        )
-        for table in tables
-    ]
-    blocks += [
-        f"[{name}] is estimated by {spec}"
-        for name, spec in (found.case.estimates if found.case else {}).items()
-    ]
-    if checked.gives:
-        blocks.append(f"These data give: {'; '.join(checked.gives)}.")
-    if obstacles:
-        verdicts = [[name, "works" if why is None else str(why)] for name, why in obstacles.items()]
-        blocks.append(Listing("Recipes that the data allow", ["", ""], verdicts, align="ll"))
-    blocks.append(_count(found.problems, len(checked.warnings)))
-    rows = [table | {"columns": "; ".join(table["columns"])} for table in tables]
-    return View(document, {"tables": rows, "recipes": recipes}, blocks, notices_of(document))
+
+
+def _summary(problem_count: int, warning_count: int) -> str:
+    summary = f"{problem_count} problem(s) found" if problem_count else "No problem found"
+    if warning_count:
+        summary += f"; {warning_count} warning(s) to read"
+    return f"{summary}."
+
+
+def _origins(case: Case | None) -> dict[str, Origin]:
+    """Where each table was read, by section. A table written in the case itself is left out."""
+    if case is None:
+        return {}
+    return {section: table.origin for section, table in case.every_table().items() if table.origin}
+
+
+def _case_document(check: CaseCheck) -> _CaseCheckDict:
+    case = check.inspection.case
+    return {
+        "case": describe_case(case) if case else None,
+        "tables": [_table_dict(section, origin) for section, origin in _origins(case).items()],
+        "estimates": dict(case.estimates.items()) if case else {},
+        "gives": list(check.possible_results),
+        "problems": list(check.inspection.problems),
+        "recipes": [_recipe_dict(recipe) for recipe in check.recipes],
+        "warnings": warnings_as_dicts(check.warnings),
+    }
+
+
+def _table_dict(section: str, origin: Origin) -> _TableDict:
+    return {
+        "section": section,
+        "files": ", ".join(origin.files),
+        "runs": len(origin.rows),
+        "columns": list(origin.readings),
+    }
+
+
+def _recipe_dict(recipe: RecipeCheck) -> _RecipeDict:
+    reason = None if recipe.error is None else str(recipe.error)
+    return {"recipe": recipe.recipe, "works": recipe.error is None, "reason": reason}

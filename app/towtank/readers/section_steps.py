@@ -1,0 +1,239 @@
+"""What each kind of table needs between reading its files and merging them."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Self
+
+import attrs
+from pydantic import Field
+
+from towtank.readers.cells.text import beside
+from towtank.readers.conversions import Model, converted_columns, water_of
+from towtank.readers.tables.column_warnings import unread_temperature_notes
+from towtank.readers.tables.reading import Reading
+from towtank.readers.tables.table import TableOptions
+from towtank.readers.tables.vocabulary import entry_for
+from towtank.readers.wave_columns import wave_columns
+from towtank_core import InputError
+from towtank_core.case.base_table import Table
+from towtank_core.case.declarations import about
+from towtank_core.case.tables import (
+    OPEN_WATER_FORMS,
+    POWER_KINDS,
+    LoadVarying,
+    OpenWater,
+    PropulsionFactors,
+    Resistance,
+    SelfPropulsion,
+    Trials,
+    Waves,
+)
+from towtank_core.errors import table_option
+
+_HEADING = re.compile("heading|course|hdg|direction", re.IGNORECASE)
+
+
+class TableFiles(TableOptions):
+    file: Annotated[
+        str | Annotated[list[str], Field(min_length=1)],
+        about("Relative to the case file; a list is merged"),
+    ]
+
+    def paths(self, folder: Path) -> list[Path]:
+        names = [self.file] if isinstance(self.file, str) else self.file
+        return [beside(folder, name) for name in names]
+
+
+class WaveFiles(TableFiles):
+    head_seas: Annotated[bool, about("Convert encounter frequencies, as met in head seas")] = False
+
+
+@attrs.frozen
+class Section:
+    """A section on its way from files to a table. Each step returns a changed copy.
+
+    Attributes:
+        readings: One for each file, and for each range in it.
+        file_names: For each reading, its file's name without the suffix.
+        water: The section's `water` key, which is not checked yet.
+    """
+
+    readings: tuple[Reading, ...]
+    file_names: tuple[str, ...]
+    options: TableFiles
+    model: Model
+    water: object
+
+    def map_readings(self, change: Callable[[Reading], Reading]) -> Self:
+        return attrs.evolve(self, readings=tuple(map(change, self.readings)))
+
+
+@attrs.frozen
+class SectionRules:
+    """The steps that a kind of table takes, in order, and the keys that describe its files."""
+
+    steps: tuple[Callable[[Section], Section], ...]
+    file_options: type[TableFiles] = TableFiles
+
+
+def _drop_rows_at_zero_speed(section: Section) -> Section:
+    """Such rows are the gauges' zeros, and no runs."""
+
+    def drop(reading: Reading) -> Reading:
+        speed_key = next(key for key in ("V", "VS", "Fr") if key in reading.columns)
+        is_at_rest = reading.columns[speed_key] == 0
+        if not is_at_rest.any() or is_at_rest.all():
+            return reading
+        first_row, *other_rows = reading.rows[is_at_rest]
+        place = f"{reading.place}, row {first_row}"
+        if other_rows:
+            place += f" and {len(other_rows)} more"
+        return reading.select(~is_at_rest).with_warning(
+            f"{place}: at zero speed, so passed over; its readings are not taken off the others"
+        )
+
+    return section.map_readings(drop)
+
+
+def _expect_one_shaft(section: Section) -> Section:
+    return attrs.evolve(section, model=attrs.evolve(section.model, shafts=1))
+
+
+def _check_shaft_count(section: Section) -> Section:
+    """A sum over too few shafts would be a plausible wrong number."""
+    expected = section.model.shafts
+    for reading in section.readings:
+        for key, source in reading.sources.items():
+            is_summed = source.by_shaft and source.quantity.shafts == "sum"
+            if is_summed and len(source.headers) != expected:
+                raise InputError(
+                    f"{reading.place}: has {key} for {len(source.headers)} shaft(s) where "
+                    f"{expected} are expected; check propeller.count, or list the columns in "
+                    f"`columns = {{ {key} = […] }}`"
+                )
+    return section
+
+
+def _warn_of_duct_thrust_and_temperatures(section: Section) -> Section:
+    def warn(reading: Reading) -> Reading:
+        for header in reading.unused_headers:
+            if "duct" in header.casefold().replace("deduct", ""):
+                reading = reading.with_warning(
+                    f"{reading.place}: '{header}' is not used; if it is duct thrust, add it to T "
+                    "in `columns`"
+                )
+                break
+        return reading.with_notes(*unread_temperature_notes(reading))
+
+    return section.map_readings(warn)
+
+
+def _warn_of_headings(section: Section) -> Section:
+    def warn(reading: Reading) -> Reading:
+        for header in reading.unused_headers:
+            if _HEADING.search(header):
+                reading = reading.with_warning(
+                    f"{reading.place}: '{header}' suggests single runs, which hold the current; "
+                    "reduce them with `towtank trials` first"
+                )
+        return reading
+
+    return section.map_readings(warn)
+
+
+def _take_water_from_temperatures(section: Section) -> Section:
+    water, notes = water_of(section.readings, section.water)
+    first, *others = section.readings
+    return attrs.evolve(section, water=water, readings=(first.with_notes(*notes), *others))
+
+
+def _convert_columns(section: Section) -> Section:
+    def convert(reading: Reading) -> Reading:
+        columns = converted_columns(reading, section.model, section.water)
+        return attrs.evolve(reading, columns=columns)
+
+    return section.map_readings(convert)
+
+
+def _convert_waves(section: Section) -> Section:
+    head_seas = isinstance(section.options, WaveFiles) and section.options.head_seas
+
+    def convert(reading: Reading) -> Reading:
+        columns = dict(reading.columns)
+        return attrs.evolve(reading, columns=columns | wave_columns(columns, reading, head_seas))
+
+    return section.map_readings(convert)
+
+
+def _choose_open_water_form(section: Section) -> Section:
+    """Of the complete forms, keep the one that `columns` names most of; the first, in a tie."""
+    mapped_keys = section.options.columns.keys()
+    keys_of_any_form = [key for form in OPEN_WATER_FORMS for key in form]
+
+    def choose(reading: Reading) -> Reading:
+        complete_forms = [form for form in OPEN_WATER_FORMS if set(form) <= reading.columns.keys()]
+        chosen = max(complete_forms, key=lambda form: len(mapped_keys & form))
+        present = [key for key in keys_of_any_form if key in reading.columns]
+        return reading.without(*(key for key in present if key not in chosen))
+
+    return section.map_readings(choose)
+
+
+def _choose_power(section: Section) -> Section:
+    """Of several kinds of power, keep the one that `columns` names."""
+
+    def choose(reading: Reading) -> Reading:
+        powers = [key for key in reading.columns if key in POWER_KINDS]
+        mapped_powers = [key for key in powers if key in section.options.columns]
+        chosen = mapped_powers or powers
+        if len(chosen) > 1:
+            header = reading.sources[chosen[0]].headers[0]
+            raise InputError(
+                f"{reading.place}: has {' and '.join(chosen)}; name the one that was measured, "
+                f"as in {table_option('columns', header.text, key=chosen[0])}"
+            )
+        return reading.without(*(key for key in powers if key not in chosen))
+
+    return section.map_readings(choose)
+
+
+def _name_runs_after_files(section: Section) -> Section:
+    """Among several files, one without a `run` column is one run, named after the file."""
+    if len(section.readings) == 1:
+        return section
+    readings = []
+    for index, reading in enumerate(section.readings):
+        name = section.file_names[index]
+        if section.file_names.count(name) > 1:
+            name = f"{name} {index + 1}"
+        labels = {"run": (name,) * len(reading.rows), **reading.labels}
+        readings.append(attrs.evolve(reading, labels=labels))
+    return attrs.evolve(section, readings=tuple(readings))
+
+
+_COLUMN_CHECKS = (_check_shaft_count, _warn_of_duct_thrust_and_temperatures)
+_HULL_TEST = (
+    _drop_rows_at_zero_speed,
+    *_COLUMN_CHECKS,
+    _take_water_from_temperatures,
+    _convert_columns,
+)
+_RULES: dict[type[Table], SectionRules] = {
+    Table: SectionRules((_check_shaft_count,)),
+    Resistance: SectionRules(_HULL_TEST),
+    SelfPropulsion: SectionRules(_HULL_TEST),
+    PropulsionFactors: SectionRules(_HULL_TEST),
+    LoadVarying: SectionRules((*_HULL_TEST, _name_runs_after_files)),
+    Waves: SectionRules((*_HULL_TEST, _convert_waves), file_options=WaveFiles),
+    OpenWater: SectionRules(
+        (_expect_one_shaft, *_COLUMN_CHECKS, _take_water_from_temperatures, _choose_open_water_form)
+    ),
+    Trials: SectionRules(
+        (_drop_rows_at_zero_speed, *_COLUMN_CHECKS, _warn_of_headings, _choose_power)
+    ),
+}
+
+
+def rules_of(table_class: type[Table]) -> SectionRules:
+    return entry_for(table_class, _RULES)

@@ -1,0 +1,149 @@
+"""Warn of particulars that are possible, but more likely a slip; and of defaults that matter."""
+
+from collections.abc import Iterator
+from itertools import chain
+
+from towtank_core.case.geometry import Hull
+from towtank_core.case.model import Case
+from towtank_core.case.particulars import Ship
+from towtank_core.notes import Note
+from towtank_core.reduction.particular_limits import fullness_coefficients
+
+_USUAL_MODEL_LENGTHS = (0.8, 15)  # m
+_USUAL_HULL_ROUGHNESS = 150e-6  # m
+_USUAL_PROPELLER_ROUGHNESS = 30e-6  # m
+_LOWEST_USUAL_EFFICIENCY = 0.8
+# For each area: the largest usual share of the wetted surface, and what a larger value may be.
+_AREA_LIMITS = {
+    "frontal_area": (0.5, "the lateral area"),
+    "transom_area": (0.05, "the whole transom"),
+    "bilge_keel_area": (0.1, "another unit"),
+}
+
+
+def particular_notes(case: Case) -> Iterator[Note]:
+    if case.propeller and "count" not in case.propeller.model_fields_set:
+        yield Note("estimated_input", "propeller.count is not given, so 1 is used; state it")
+    resistance_is_estimated = case.resistance is not None and case.resistance.estimator
+    if case.ship.appendages and not resistance_is_estimated:
+        yield Note(
+            "estimated_input",
+            "ship.appendages serve only an estimate of the resistance; a test holds those that the "
+            "model had, and [appended_resistance] scales them",
+        )
+    yield from chain(
+        _wetted_surface_notes(case.hull),
+        _proportion_notes(case),
+        _lcb_notes(case.hull),
+        _area_notes(case.hull),
+        _roughness_notes(case),
+        _efficiency_notes(case.ship),
+    )
+
+
+def _wetted_surface_notes(hull: Hull) -> Iterator[Note]:
+    usual_range = _usual_wetted_surface(hull)
+    if usual_range is None:
+        return
+    low, high = usual_range
+    if not low < hull.wetted_surface < high:
+        yield Note(
+            "data_quality",
+            f"ship.wetted_surface is {hull.wetted_surface:g} m², which does not suit the length, "
+            f"breadth, draught and volume: they give {low:.0f} to {high:.0f} m² for one hull; "
+            "check that it covers both sides, and those dimensions",
+        )
+
+
+def _usual_wetted_surface(hull: Hull) -> tuple[float, float] | None:
+    """The lowest and the highest usual value [m²], from whichever particulars the case gives."""
+    length = hull.length_waterline
+    if hull.has("volume") and hull.has("draught"):
+        mumford_surface = 1.7 * length * hull.draught + hull.volume / hull.draught
+        return 0.82 * mumford_surface, 1.3 * mumford_surface
+    if hull.has("volume"):
+        reference_area = (hull.volume * length) ** 0.5
+        return 2.2 * reference_area, 3.7 * reference_area
+    if hull.has("breadth") and hull.has("draught"):
+        box_surface = length * (hull.breadth + 2 * hull.draught)
+        return 0.5 * box_surface, 1.1 * box_surface
+    return None
+
+
+def _proportion_notes(case: Case) -> Iterator[Note]:
+    for name, coefficient in fullness_coefficients(case).items():
+        if not 0.3 < coefficient < 0.95:
+            yield Note(
+                "data_quality",
+                f"ship: the {name} comes to {coefficient:.2f}; check volume, breadth and the "
+                "draughts",
+            )
+    model_length = case.ship.length_waterline / case.scale
+    shortest, longest = _USUAL_MODEL_LENGTHS
+    if case.scale > 1 and not shortest < model_length < longest:
+        yield Note(
+            "data_quality",
+            f"scale {case.scale:g} makes the model {model_length:.3g} m long; check scale and "
+            "length_waterline",
+        )
+    draught_aft = case.ship.draught_aft
+    if draught_aft and case.propeller and case.propeller.diameter > 1.5 * draught_aft:
+        yield Note("data_quality", "propeller.diameter is far above draught_aft; check both")
+
+
+def _lcb_notes(hull: Hull) -> Iterator[Note]:
+    if hull.has("lcb") and abs(hull.lcb) > 8:
+        if_from_aft = 100 * (abs(hull.lcb) / hull.length_waterline - 0.5)
+        if_from_middle = 100 * hull.lcb / hull.length_waterline
+        yield Note(
+            "data_quality",
+            f"ship.lcb is {hull.lcb:g} % of the length forward of its middle, as on no ship; if it "
+            f"is metres from aft, write {if_from_aft:.1f}, and if metres from the middle, "
+            f"{if_from_middle:.1f}",
+        )
+
+
+def _area_notes(hull: Hull) -> Iterator[Note]:
+    for key, (largest_share, likely_slip) in _AREA_LIMITS.items():
+        if getattr(hull, key) > largest_share * hull.wetted_surface:
+            yield Note(
+                "data_quality",
+                f"ship.{key} is over {largest_share:.0%} of the wetted surface; it may be "
+                f"{likely_slip}",
+            )
+
+
+def _roughness_notes(case: Case) -> Iterator[Note]:
+    hull_roughness = case.ship.hull_roughness
+    if not _USUAL_HULL_ROUGHNESS / 5 <= hull_roughness <= 5 * _USUAL_HULL_ROUGHNESS:
+        yield _unusual_roughness("ship.hull_roughness", hull_roughness, _USUAL_HULL_ROUGHNESS)
+    if case.propeller and case.propeller.roughness > 5 * _USUAL_PROPELLER_ROUGHNESS:
+        blade_roughness = case.propeller.roughness
+        yield _unusual_roughness("propeller.roughness", blade_roughness, _USUAL_PROPELLER_ROUGHNESS)
+
+
+def _unusual_roughness(key: str, roughness: float, usual: float) -> Note:
+    return Note(
+        "data_quality",
+        f"{key} is {roughness * 1e6:g} µm, {roughness / usual:.2g} times the usual "
+        f"{usual * 1e6:g} µm; check its exponent",
+    )
+
+
+def _efficiency_notes(ship: Ship) -> Iterator[Note]:
+    for key in ("shaft_efficiency", "mechanical_efficiency"):
+        efficiency = getattr(ship, key)
+        if efficiency >= _LOWEST_USUAL_EFFICIENCY:
+            continue
+        if efficiency < 0.2:
+            advice = f"it looks like the loss, so write {1 - efficiency:g}"
+        else:
+            advice = "it should cover only shafts and gears"
+        yield Note("data_quality", f"ship.{key} is {efficiency:g}; {advice}")
+    is_reversed = ship.mechanical_efficiency > ship.shaft_efficiency >= _LOWEST_USUAL_EFFICIENCY
+    if is_reversed and "shaft_efficiency" in ship.model_fields_set:
+        yield Note(
+            "data_quality",
+            "ship.mechanical_efficiency is above shaft_efficiency, so P_B is below P_S; it covers "
+            "the shafts too",
+        )
