@@ -209,9 +209,7 @@ class Population:
         truth = self.place(recipes["planted"])
         ships, others = np.split(rng.permutation(len(self.power)), [size])
         cases = [SimulatedCase(self, ship, truth, noise.draw(rng, 4), recipes) for ship in ships]
-        evidence = Evidence()
-        for case in cases:
-            evidence.add(case.grid_errors())
+        evidence = Evidence.of(case.grid_errors() for case in cases)
         physical = ~np.any([self.unphysical[ship] for ship in ships], axis=0)
         included = np.arange(len(physical))
         verdict = judge_fleet(self.grid, evidence, included, included[physical], cases, recipes)

@@ -13,7 +13,6 @@ from towtank_core import STAGES, Wake, WakeScaling, interpolate_runs, map_curves
 from towtank_core.chain import blocks
 from towtank_core.notes import FLAGGED
 from towtank_core.numerics.roots import falling_root
-from towtank_core.numerics.selection import ranked
 
 
 @pytest.fixture(scope="module")
@@ -165,16 +164,6 @@ def test_a_line_that_fails_only_in_a_fit_spoils_only_that_fit():
         case, "ittc57", friction_line="ittc57,froude", form_factor="none,zero_thrust"
     )
     assert study.combinations == 3
-
-
-@pytest.mark.parametrize("kind", ["spread", "few values", "periodic", "outliers in the sample"])
-def test_selection_gives_what_sorting_gives(kind):
-    values = np.random.default_rng(0).standard_normal(40_000)
-    sampled = (np.arange(2000) * 0.6180339887 % 1 * len(values)).astype(int)
-    values = {"few values": values.round(), "periodic": np.tile(values[:8], 5000)}.get(kind, values)
-    values[sampled] += 100 * (kind == "outliers in the sample")
-    ranks = np.array([[0, 0], [1999, 2000], [20_000, 20_000], [37_999, 38_000], [39_999, 39_999]])
-    assert (ranked(values, ranks) == np.sort(values)[ranks]).all()
 
 
 def test_a_folded_study_says_what_its_whole_grid_says(full_study, dataset):

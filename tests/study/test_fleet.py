@@ -147,8 +147,7 @@ def test_calibration_recovers_planted_values(planted, truth):
 def test_calibration_statistics_in_closed_form():
     ships = [fleet(3, factors=(c_p, 1))[i] for i, c_p in enumerate((1.00, 1.02, 1.07))]
     found = towtank.calibrate(ships, fit="c_p", **TRUE).to_dict()
-    ratios = 1 / np.array([1.00, 1.02, 1.07])
-    assert found["fitted"]["c_p"] == approx(ratios.sum() / (ratios**2).sum())
+    assert found["fitted"]["c_p"] == approx((1.00 * 1.02 * 1.07) ** (1 / 3))
     assert found["scatter"]["c_p"] == approx(np.std([1.00, 1.02, 1.07], ddof=1))
     assert found["standard_error"]["c_p"] == approx(found["scatter"]["c_p"] / np.sqrt(3), rel=0.05)
 

@@ -11,7 +11,7 @@ import towtank
 from helpers import changed, kinds, messages, run, run_json
 from planted import C_N, C_P, Noise, Population, Tally, planted_fleet
 from towtank_core import Wake, WakeScaling
-from towtank_core.study import evidence
+from towtank_core.study import folds
 
 NARROW = {
     "recipe": "ittc78_revised",
@@ -113,7 +113,7 @@ def test_simulated_fleets_keep_the_truth_and_drop_the_rest(size):
 
 def test_large_fleets_are_held_out_in_groups_with_the_same_loss(ships, study, monkeypatch):
     best = study.verdict.best  # before the patch, since other tests share it
-    monkeypatch.setattr(evidence, "MOST_FOLDS", 9)
+    monkeypatch.setattr(folds, "MOST_FOLDS", 9)
     grouped = towtank.compare(ships, **NARROW)
     assert grouped.verdict.best.recipe == best.recipe
     errors = [result.ranking(1, "calibrated")[0].calibrated_error for result in (grouped, study)]

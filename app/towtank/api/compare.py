@@ -1,14 +1,11 @@
 """`towtank.compare`: one case or a fleet, in this process or on any executor."""
 
-from collections import Counter, deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Executor, Future
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Executor
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import TypeVar
 
-import attrs
 from numpy.typing import ArrayLike
 
 from towtank.api.arguments.cases import CaseLike, as_list, name_of, prepare_case
@@ -20,26 +17,20 @@ from towtank.api.arguments.selection import (
     words,
 )
 from towtank.readers.fleet_file import Member
-from towtank_core import InputError, NotApplicable, TowtankError
+from towtank_core import InputError, TowtankError
 from towtank_core.chain.prepared import Prepared
-from towtank_core.chain.reach import usable_grid
 from towtank_core.chain.recipe import Grid, Recipe
-from towtank_core.study.case_grids import Plan
-from towtank_core.study.case_study import CaseStudy, study_case
-from towtank_core.study.fleet import Pool
-from towtank_core.study.result import FailedCase, RankBy, Study
-from towtank_core.study.size import check_size, precision_for
+from towtank_core.study.case_study import FailedCase
+from towtank_core.study.fleet.batches import ListedCase
+from towtank_core.study.fleet.parallel import map_in_batches, pickling_fault
+from towtank_core.study.plan import Request
+from towtank_core.study.ranking.order import RankBy
+from towtank_core.study.result import Study
+from towtank_core.study.run import run_study
 from towtank_plugins import Registry
 from towtank_plugins.registry import Spec, check_stage
 
-_SHORTFALLS = (
-    "",
-    "it has no trial point within its tested speeds to be ranked against",
-    "its data end at the resistance; compare it on its own",
-)
-_In = TypeVar("_In")
-_Out = TypeVar("_Out")
-_IN_FLIGHT = 16  # cases submitted ahead; their results wait in memory until their turn
+_ROWS_TRIED_FIRST = 100  # the whole ranking is slow to list, and is seldom needed
 
 
 def compare(
@@ -73,55 +64,20 @@ def compare(
     """
     registry = registry_or_installed(registry)
     listed = as_list(cases, registry)
-    chosen = select_grid(registry, _recipes(recipe), vary, methods, listed)
-    speed, required = ship_speeds(speeds), _required(registry, chosen.grid, require)
-    fleet = len(listed) > 1
-
-    def each(work: Callable[[_In], _Out], items: Sequence[_In]) -> Iterator[_Out]:
-        return (
-            map(work, items) if executor is None or not fleet else _in_order(executor, work, items)
-        )
-
-    prepared = list(each(partial(_prepared, registry, fleet), listed))
-    usable = usable_grid(chosen.grid, [one.case for one in prepared if isinstance(one, Prepared)])
-    check_size(usable, 1 if speed is None else len(speed), len(listed))
-    dropped = [
-        c
-        for stage, own in chosen.grid.items()
-        for c in own
-        if not any(c is kept for kept in usable[stage])
-    ]
-    work = partial(
-        _study, Plan(usable, dropped, chosen.recipes, speed, consistent), required, fleet
+    selection = select_grid(registry, _recipe_list(recipe), vary, methods, listed)
+    request = Request(
+        grid=selection.grid,
+        unusable=selection.unusable,
+        recipes=selection.recipes,
+        asked=selection.asked,
+        ship_speed=ship_speeds(speeds),
+        consistent=consistent,
+        required=_required_methods(registry, selection.grid, require),
     )
-    precision = precision_for(usable, len(listed))
-    # Only like can be pooled with like, so the cases that go furthest make the study.
-    pools, names = {reason: Pool(precision) for reason in _SHORTFALLS}, Counter[str]()
-    failed = []
-    for case, outcome in zip(listed, each(work, prepared), strict=True):
-        if isinstance(outcome, FailedCase):
-            failed.append(attrs.evolve(outcome, case=name_of(case)))
-        else:
-            _name_apart(outcome, names)
-            pools[_SHORTFALLS[(outcome.trials is None) + (not outcome.has_propulsion)]].add(outcome)
-        if progress:
-            progress(name_of(case))
-    filled = [(reason, pool) for reason, pool in pools.items() if pool.cases]
-    if not filled:
-        raise InputError("every case failed:", *(f"{one.case}: {one.reason}" for one in failed))
-    failed += [
-        FailedCase(one.case.name, reason) for reason, pool in filled[1:] for one in pool.cases
-    ]
-    return Study(
-        filled[0][1],
-        chosen.grid,
-        usable,
-        chosen.recipes,
-        chosen.asked,
-        consistent,
-        chosen.unusable,
-        failed,
-    )
+    if len(listed) == 1:
+        only_case = ListedCase(0, name_of(listed[0]), prepare_case(listed[0], registry))
+        return run_study(request, [only_case], progress=progress)
+    return run_study(request, _read_fleet(listed, registry, executor), executor, progress)
 
 
 def best_recipe(study: Study, by: RankBy) -> Recipe:
@@ -135,91 +91,61 @@ def best_recipe(study: Study, by: RankBy) -> Recipe:
                 "of your own choice."
             )
         return study.verdict.best.with_factors()
-    for top in (100, 0):
+    for top in (_ROWS_TRIED_FIRST, 0):
         for row in study.ranking(top):
             if all(note.kind != "unphysical" for note in row.warnings):
                 return row.recipe
     raise InputError("--save: every combination is unphysical; see the warnings, without --save")
 
 
-def _recipes(recipe: RecipeLike | Sequence[RecipeLike] | None) -> list[RecipeLike]:
-    given = [recipe] if isinstance(recipe, str | PathLike | Recipe) else recipe or ()
-    return [
-        one
-        for item in given
-        for one in (words(item) if isinstance(item, str) and not Path(item).is_file() else [item])
-    ]
+def _recipe_list(given: RecipeLike | Sequence[RecipeLike] | None) -> list[RecipeLike]:
+    """The recipes one by one. A text may list several names, with commas."""
+    entries = [given] if isinstance(given, str | PathLike | Recipe) else given or ()
+    recipes: list[RecipeLike] = []
+    for entry in entries:
+        if isinstance(entry, str) and not Path(entry).is_file():
+            recipes += words(entry)
+        else:
+            recipes.append(entry)
+    return recipes
 
 
-def _required(
+def _required_methods(
     registry: Registry, grid: Grid, require: str | Iterable[str]
 ) -> list[tuple[str, str]]:
     required = []
-    for item in words(require):
-        stage, equals, spec = item.partition("=")
-        if not equals:
-            raise InputError(f"--require {item}: write it like --require form_factor=prohaska")
+    for text in words(require):
+        stage, equals_sign, spec = text.partition("=")
+        if not equals_sign:
+            raise InputError(f"--require {text}: write it like --require form_factor=prohaska")
         check_stage(stage)
-        if (choice := registry.choose(stage, spec)) not in grid[stage]:
+        choice = registry.choose(stage, spec)
+        if choice not in grid[stage]:
             raise InputError(
-                f"--require {item}: that method is not in this study; add it with --use"
+                f"--require {text}: that method is not in this study; add it with --use"
             )
         required.append((stage, choice.label))
     return required
 
 
-def _prepared(registry: Registry, fleet: bool, case: CaseLike | Member) -> Prepared | FailedCase:
+def _read_fleet(
+    listed: Sequence[CaseLike | Member], registry: Registry, executor: Executor | None
+) -> list[ListedCase | FailedCase]:
+    if executor is not None and pickling_fault(registry) is not None:
+        # A plugin's reader may be a lambda. Only reading needs the registry, so read here.
+        executor = None
+    outcomes = map_in_batches(partial(_prepare_or_explain, registry), listed, executor)
+    cases: list[ListedCase | FailedCase] = []
+    for number, (case, outcome) in enumerate(zip(listed, outcomes, strict=True)):
+        if isinstance(outcome, Prepared):
+            cases.append(ListedCase(number, name_of(case), outcome))
+        else:
+            cases.append(FailedCase(name_of(case), outcome))
+    return cases
+
+
+def _prepare_or_explain(registry: Registry, case: CaseLike | Member) -> Prepared | str:
     try:
         return prepare_case(case, registry)
     except TowtankError as error:
-        if not fleet:
-            raise
-        return FailedCase(name_of(case), str(error))
-
-
-def _study(
-    plan: Plan,
-    required: list[tuple[str, str]],
-    fleet: bool,
-    case: Prepared | FailedCase,
-) -> CaseStudy | FailedCase:
-    if isinstance(case, FailedCase):
-        return case
-    try:
-        study = study_case(plan, case)
-        for stage, method in required:
-            if (stage, method) not in study.summary.methods:
-                raise NotApplicable(f"it cannot use {stage}={method}, which is required")
-    except TowtankError as error:
-        if not fleet:
-            raise
-        return FailedCase(case.case.name, str(error))
-    if fleet:
-        study.condense()
-    return study
-
-
-def _name_apart(study: CaseStudy, names: Counter[str]) -> None:
-    name = study.case.name
-    names[name] += 1
-    if names[name] > 1:
-        renamed = study.case.model_copy(update={"name": f"{name} ({names[name]})"})
-        study.prepared = attrs.evolve(study.prepared, case=renamed)
-        study.exclusions = [attrs.evolve(one, case=renamed.name) for one in study.exclusions]
-
-
-def _in_order(
-    executor: Executor, work: Callable[[_In], _Out], cases: Sequence[_In]
-) -> Iterator[_Out]:
-    # Sums are taken in the order given, so that rounding does not depend on the executor.
-    pending: deque[Future[_Out]] = deque()
-    try:
-        for case in cases:
-            pending.append(executor.submit(work, case))
-            if len(pending) >= _IN_FLIGHT:
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
-    finally:
-        for future in pending:
-            future.cancel()
+        return str(error)

@@ -25,7 +25,7 @@ def workers(jobs: int, plugins: list[Path]) -> Iterator[Executor | None]:
     try:
         yield pool
     finally:
-        pool.shutdown(cancel_futures=True)  # after Ctrl-C, only the cases under way finish
+        pool.shutdown(cancel_futures=True)  # after Ctrl-C, only the batches under way finish
 
 
 @contextmanager
@@ -43,10 +43,9 @@ def progress_bar(cases: int) -> Iterator[Callable[[str], None] | None]:
     ) as bar:
         task = bar.add_task("Reading", total=cases)
 
-        def advance(_: str) -> None:
-            last = bar.tasks[0].completed == cases - 1
-            bar.update(
-                task, advance=1, description="The verdict" if last else "Cases", refresh=True
-            )
+        def advance(_case_name: str) -> None:
+            is_last_case = bar.tasks[0].completed == cases - 1
+            next_step = "The verdict" if is_last_case else "Cases"
+            bar.update(task, advance=1, description=next_step, refresh=True)
 
         yield advance

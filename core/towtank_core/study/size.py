@@ -8,23 +8,26 @@ import numpy as np
 from towtank_core.chain.recipe import Grid, shape_of
 from towtank_core.errors import InputError
 from towtank_core.stages.bases import STAGES
-from towtank_core.study.evidence import MOST_FOLDS
+from towtank_core.study.folds import MOST_FOLDS
 
-_MOST_EXACT = 30e6  # cases times combinations
-_MEMORY = 900e6  # bytes, for one case
-_FLEET_MEMORY = 1700e6  # for what is kept of all cases
-_BYTES_A_POINT = 16  # power and revolutions
-_BYTES_A_COMBINATION = 150  # scores, masks and the sort
-_BYTES_A_CASE = 4  # each case's error, for leaving one out
-_BYTES_A_FOLD = 12  # the verdict's evidence
+_MOST_IN_DOUBLE_PRECISION = 30e6  # cases times combinations
+_CASE_LIMIT = 900e6  # bytes, to evaluate one case
+_FLEET_LIMIT = 1700e6  # bytes, with what is kept of all the cases
+_BYTES_PER_POINT = 16  # power and revolutions
+_BYTES_PER_COMBINATION = 150  # scores, masks and the sort
+_BYTES_PER_CASE = 4  # each case's error, for leaving one out
+_BYTES_PER_FOLD = 12  # the verdict's evidence
 
 
 def check_size(grid: Grid, speeds: int, cases: int = 1) -> None:
+    """Refuse a grid that would not fit in memory with this many speeds and cases."""
     shape = shape_of(grid)
     size = prod(shape)
-    one = size * (speeds * _BYTES_A_POINT + _BYTES_A_COMBINATION)
-    fleet = one + size * (cases * _BYTES_A_CASE + min(cases, MOST_FOLDS) * _BYTES_A_FOLD)
-    needed, limit = (one, _MEMORY) if one > _MEMORY else (fleet, _FLEET_MEMORY)
+    needed = size * (speeds * _BYTES_PER_POINT + _BYTES_PER_COMBINATION)
+    limit = _CASE_LIMIT
+    if needed <= _CASE_LIMIT:
+        needed += size * (cases * _BYTES_PER_CASE + min(cases, MOST_FOLDS) * _BYTES_PER_FOLD)
+        limit = _FLEET_LIMIT
     if needed > limit:
         widest = STAGES[int(np.argmax(shape))]
         raise InputError(
@@ -36,5 +39,7 @@ def check_size(grid: Grid, speeds: int, cases: int = 1) -> None:
 
 
 def precision_for(grid: Grid, cases: int) -> type[np.floating[Any]]:
-    """Of each case's errors, which in a large fleet keep 7 digits."""
-    return np.float64 if cases * prod(shape_of(grid)) < _MOST_EXACT else np.float32
+    """The type in which each case's errors are kept. A large fleet keeps 7 digits."""
+    if cases * prod(shape_of(grid)) < _MOST_IN_DOUBLE_PRECISION:
+        return np.float64
+    return np.float32

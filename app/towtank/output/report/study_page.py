@@ -115,7 +115,7 @@ def _speed_sections(study: Study, document: Document) -> list[Section]:
     sections = []
     for case_study, case in zip(study.cases, document["cases"], strict=True):
         title = case_study.case.name if _is_fleet(study) else "Against speed"
-        sections.append(Section(title, [*case_panels(study, case_study), spread_listing(case)]))
+        sections.append(Section(title, [*case_panels(study, case_study), spread_listing(case_study)]))
     return sections
 
 
@@ -124,7 +124,7 @@ def _error_sections(study: Study, document: Document) -> list[Section]:
         return []
     parts: list[Panel | Listing] = [*error_panels(document)]
     if _has_winner(study):
-        parts.append(cases_listing(document))
+        parts.append(cases_listing(study))
     else:
         parts += [strip_panel(document, "power"), luck_panel(study)]
     return [Section("The errors", parts)]

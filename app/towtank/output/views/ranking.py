@@ -1,196 +1,220 @@
-"""The ranking, with each row on one line."""
+"""The ranking: as records for a file, and as a listing with each row on one line."""
 
 import re
 from collections import Counter
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from operator import attrgetter
+from typing import TypeAlias
 
 import numpy as np
 
 from towtank.output.formats import Columns
 from towtank.output.terminal import WIDTH
-from towtank.output.view import Listing, percent
+from towtank.output.view import Listing, ListingColumn
 from towtank_core import STAGES, Note
 from towtank_core.chain.recipe import option_columns
-from towtank_core.notes import WarningDict, warnings_as_dicts
-from towtank_core.study.ranking import Coded, Rows
+from towtank_core.notes import warnings_as_dicts
+from towtank_core.study.ranking.order import RankBy
+from towtank_core.study.ranking.rows import Coded, Row, Rows
+from towtank_core.study.result import Study
 from towtank_core.trials.scoring import MEASURES
 
 FLAGS = {"double_counting": "D", "off_calibration": "C", "out_of_range": "R", "unphysical": "U"}
 FLAG_KEY = "Flags: D double counting, C off calibration, R out of range, U unphysical."
-_HEADERS = (
-    "frict.\nline",
-    "form\nfactor",
-    "rough-\nness",
-    "air",
-    "corre-\nlation",
-    "propul-\nsion",
-    "wake",
-    "prop.\nscaling",
-)
-_SHORTEST = 7
+_STAGE_HEADERS = {
+    "friction_line": "frict.\nline",
+    "form_factor": "form\nfactor",
+    "roughness": "rough-\nness",
+    "air_and_transom": "air",
+    "correlation": "corre-\nlation",
+    "propulsion_point": "propul-\nsion",
+    "wake_scaling": "wake",
+    "propeller_scaling": "prop.\nscaling",
+}
+_SHORTEST_LABEL = 7
+
+_ShortLabels: TypeAlias = dict[str, dict[str, str]]
+"""For each stage, the short form of each label."""
 
 
 def flags_of(kinds: Iterable[str]) -> str:
-    found = set(kinds)
-    return "".join(letter for kind, letter in FLAGS.items() if kind in found)
-
-
-def _numbers(rows: Rows, *keys: str) -> dict[str, Any]:
-    nothing = Coded([None], 0 * rows.places[0])
-    return {key: rows.numbers.get(key, nothing) for key in keys}
-
-
-def _methods(rows: Rows) -> dict[str, Coded[str]]:
-    stages = zip(STAGES, rows.places, strict=True)
-    return {
-        stage: Coded([choice.label for choice in rows.grid[stage]], own) for stage, own in stages
-    }
+    """The letters that stand for these kinds of warning."""
+    present = set(kinds)
+    return "".join(letter for kind, letter in FLAGS.items() if kind in present)
 
 
 def ranking_records(rows: Rows) -> Columns:
-    """As `Row.to_dict` gives them."""
-    notes: dict[int, WarningDict] = {}
-
-    def listed(own: tuple[Note, ...]) -> list[WarningDict]:
-        return [notes.get(id(n)) or notes.setdefault(id(n), *warnings_as_dicts([n])) for n in own]
-
-    count = len(rows.places[0])
-    columns = {
-        **_numbers(rows, "rank"),
-        "recipe": Columns(_methods(rows), count),
-        **_numbers(rows, *MEASURES, "identical"),
-        "alternatives": rows.alternatives,
-        "warnings": rows.warnings.map(listed),
-        **_numbers(rows, "calibrated_error"),
-    }
-    return Columns(columns, count)
+    """The same records as `Row.to_dict` gives."""
+    return Columns(
+        {
+            "rank": list(range(1, len(rows) + 1)),
+            "recipe": Columns(_method_columns(rows), len(rows)),
+            **{name: _error_column(rows, name) for name in MEASURES},
+            "identical": rows.identical,
+            "alternatives": rows.alternatives,
+            "warnings": rows.warnings.map(warnings_as_dicts),
+            "calibrated_error": _error_column(rows, "calibrated_error"),
+        },
+        len(rows),
+    )
 
 
 def ranking_sheet(rows: Rows) -> Columns:
-    methods = _methods(rows)
-    kinds = rows.warnings.map(lambda notes: " ".join({note.kind: None for note in notes}))
-    distinct = {text: number for number, text in enumerate(dict.fromkeys(kinds.values))}
-    columns = {
-        **_numbers(rows, "rank"),
-        **methods,
-        **{
-            name: methods[name.partition(".")[0]].map(values.get)
-            for name, values in option_columns(rows.grid).items()
+    """Flat records, with a column for each stage and for each option that the grid varies."""
+    methods = _method_columns(rows)
+    options = {}
+    for stage in STAGES:
+        for name, value_by_label in option_columns({stage: rows.grid[stage]}).items():
+            options[name] = methods[stage].map(value_by_label.get)
+    calibrated = {}
+    if "calibrated_error" in rows.errors:
+        calibrated["calibrated_error"] = rows.errors["calibrated_error"]
+    return Columns(
+        {
+            "rank": list(range(1, len(rows) + 1)),
+            **methods,
+            **options,
+            **{name: _error_column(rows, name) for name in MEASURES},
+            "identical": rows.identical,
+            "warnings": _warning_kinds(rows.warnings),
+            **calibrated,
         },
-        **_numbers(rows, *MEASURES, "identical"),
-        "warnings": Coded(
-            list(distinct), np.array([distinct[text] for text in kinds.values])[kinds.codes]
-        ),
-        **_numbers(rows, *rows.numbers.keys() & {"calibrated_error"}),
-    }
-    return Columns(columns, len(rows.places[0]))
-
-
-def ranking_listing(document: dict[str, Any]) -> Listing:
-    rows, calibrated = list(document["ranking"]), document["ranked_by"] == "calibrated"
-    used = {stage: list(dict.fromkeys(row["recipe"][stage] for row in rows)) for stage in STAGES}
-    varied = [stage for stage in STAGES if len(used[stage]) > 1]
-    first = (
-        ("calibrated_error", "calib.\nerror", False)
-        if calibrated
-        else ("power_bias", "P\nbias", True)
-    )
-    errors = [("power_rms", "P\nrms", False), first, ("rpm_rms", "n\nrms", False)]
-    errors = [first, errors[0], errors[2]] if calibrated else errors
-    rest = [
-        [
-            str(row["rank"]),
-            *(percent(row[key], signed) for key, _, signed in errors),
-            flags_of(note["kind"] for note in row["warnings"]) + "*" * (row["identical"] > 1),
-        ]
-        for row in rows
-    ]
-    headers = ["#", *(header for _, header, _ in errors), "flags"]
-    taken = sum(
-        max(len(line) for cell in set(cells) for line in cell.split("\n")) + 1
-        for cells in zip(headers, *rest, strict=True)
-    )
-    names = _fitted({stage: used[stage] for stage in varied}, WIDTH + 1 - taken)
-    short = dict.fromkeys(
-        f"{s}\u00a0=\u00a0{label}"
-        for own in names.values()
-        for label, s in own.items()
-        if s != label
-    )
-    held = [f"{stage}={used[stage][0]}" for stage in STAGES if stage not in varied]
-    caption = [
-        f"Errors in %. {FLAG_KEY}",
-        "* Other combinations give the identical result."
-        * any(row["identical"] > 1 for row in rows),
-        f"In every row: {', '.join(held)}." * bool(held),
-        f"Shortened: {', '.join(short)}." * bool(short),
-        _luck(document),
-    ]
-    return Listing(
-        "Ranking by the error left after C_P and C_N"
-        if calibrated
-        else "Ranking by raw rms power error",
-        [headers[0], *(_HEADERS[STAGES.index(stage)] for stage in varied), *headers[1:]],
-        [
-            [cells[0], *(names[stage][row["recipe"][stage]] for stage in varied), *cells[1:]]
-            for row, cells in zip(rows, rest, strict=True)
-        ],
-        "\n".join(filter(None, caption)),
-        f"r{'l' * len(varied)}rrrl",
-        gap=1,
+        len(rows),
     )
 
 
-def _luck(document: dict[str, Any]) -> str:
-    close, kind = document["within_uncertainty"], "consistent " * document["consistent_only"]
-    text = (
-        f"{document['combinations']:,} {kind}combinations give {document['distinct_results']:,} "
-        "distinct results."
-    )
-    if document["ranked_by"] == "calibrated":
+def _error_column(rows: Rows, name: str) -> list[float] | Coded[None]:
+    if name in rows.errors:
+        return rows.errors[name]
+    return Coded([None], np.zeros(len(rows), dtype=np.intp))
+
+
+def _method_columns(rows: Rows) -> dict[str, Coded[str]]:
+    columns = {}
+    for stage, numbers in zip(STAGES, rows.places, strict=True):
+        columns[stage] = Coded([choice.label for choice in rows.grid[stage]], numbers)
+    return columns
+
+
+def _warning_kinds(warnings: Coded[tuple[Note, ...]]) -> Coded[str]:
+    texts = [" ".join(dict.fromkeys(note.kind for note in notes)) for notes in warnings.values]
+    distinct_texts, codes = np.unique(texts, return_inverse=True)
+    return Coded(distinct_texts.tolist(), codes[warnings.codes])
+
+
+def ranking_listing(study: Study, rows: Sequence[Row], rank_by: RankBy) -> Listing:
+    """A column for each stage in which the rows differ. Long labels are shortened to fit."""
+    recipes = [row.recipe.labels() for row in rows]
+    varied: dict[str, list[str]] = {}
+    held = []
+    for stage in STAGES:
+        labels = list(dict.fromkeys(recipe[stage] for recipe in recipes))
+        if len(labels) > 1:
+            varied[stage] = labels
+        else:
+            held.append(f"{stage}={labels[0]}")
+
+    rank_column: ListingColumn[Row] = ListingColumn("#", attrgetter("rank"), "d")
+    score_columns = [*_error_columns(rank_by), ListingColumn("flags", _flags_cell)]
+    taken = sum(_width(column, rows) + 1 for column in (rank_column, *score_columns))
+    short_labels = _fit_labels(varied, WIDTH + 1 - taken)
+
+    headers = [rank_column.header, *map(_STAGE_HEADERS.__getitem__, varied)]
+    headers += [column.header for column in score_columns]
+    cells = []
+    for row, recipe in zip(rows, recipes, strict=True):
+        methods = [short_labels[stage][recipe[stage]] for stage in varied]
+        scores = [column.cell(row) for column in score_columns]
+        cells.append([rank_column.cell(row), *methods, *scores])
+
+    title = "Ranking by raw rms power error"
+    if rank_by == "calibrated":
+        title = "Ranking by the error left after C_P and C_N"
+    caption = [*_key_lines(rows, held, short_labels), _how_to_read(study, rank_by)]
+    return Listing(title, headers, cells, "\n".join(caption), f"r{'l' * len(varied)}rrrl", gap=1)
+
+
+def _error_columns(rank_by: RankBy) -> list[ListingColumn[Row]]:
+    power: ListingColumn[Row] = ListingColumn("P\nrms", attrgetter("power_rms"), "%")
+    rpm: ListingColumn[Row] = ListingColumn("n\nrms", attrgetter("rpm_rms"), "%")
+    if rank_by == "calibrated":
+        return [ListingColumn("calib.\nerror", attrgetter("calibrated_error"), "%"), power, rpm]
+    return [power, ListingColumn("P\nbias", attrgetter("power_bias"), "+%"), rpm]
+
+
+def _flags_cell(row: Row) -> str:
+    flags = flags_of(note.kind for note in row.warnings)
+    return f"{flags}*" if row.identical > 1 else flags
+
+
+def _width(column: ListingColumn[Row], rows: Sequence[Row]) -> int:
+    return max(map(len, [*column.header.split("\n"), *map(column.cell, rows)]))
+
+
+def _key_lines(rows: Sequence[Row], held: Sequence[str], short_labels: _ShortLabels) -> list[str]:
+    lines = [f"Errors in %. {FLAG_KEY}"]
+    if any(row.identical > 1 for row in rows):
+        lines.append("* Other combinations give the identical result.")
+    if held:
+        lines.append(f"In every row: {', '.join(held)}.")
+    meanings = []
+    for short_by_label in short_labels.values():
+        for label, short_label in short_by_label.items():
+            if short_label != label:
+                meanings.append(f"{short_label}\u00a0=\u00a0{label}")
+    if meanings:
+        lines.append(f"Shortened: {', '.join(dict.fromkeys(meanings))}.")
+    return lines
+
+
+def _how_to_read(study: Study, rank_by: RankBy) -> str:
+    noun = "consistent combinations" if study.consistent else "combinations"
+    text = f"{study.combinations:,} {noun} give {study.distinct_results:,} distinct results."
+    close = study.within_uncertainty
+    if rank_by == "calibrated" or close is None:
         return f"{text} The calibrated error is √(power² + 9 rpm²), with the rpm at equal power."
     return (
         f"{text} {close['combinations']:,} of them come within the trials' own uncertainty "
         f"({100 * close['uncertainty']:g} %) of the first. Raw errors reward mistakes that cancel, "
-        "so this order "
-        "recommends nothing; see --rank-by calibrated."
+        "so this order recommends nothing; see --rank-by calibrated."
     )
 
 
-def _fitted(labels: dict[str, list[str]], room: int) -> dict[str, dict[str, str]]:
-    """For each stage, its labels, shortened no further than their columns need to fit."""
-    natural = [max(_SHORTEST, *map(len, own)) for own in labels.values()]
-    sizes = range(min(max(natural, default=0), room), _SHORTEST, -1)
-    size = next((s for s in sizes if sum(min(s, n) + 1 for n in natural) <= room), _SHORTEST)
-    return {
-        stage: _told_apart({label: _shortened(label, size) for label in own}, size)
-        for stage, own in labels.items()
-    }
+def _fit_labels(labels_by_stage: Mapping[str, Sequence[str]], room: int) -> _ShortLabels:
+    """Shorten the labels no further than their columns need to fit in `room` characters."""
+    full_widths = [max(_SHORTEST_LABEL, *map(len, labels)) for labels in labels_by_stage.values()]
+    size = max(min(max(full_widths, default=0), room), _SHORTEST_LABEL)
+    while size > _SHORTEST_LABEL and sum(min(size, width) + 1 for width in full_widths) > room:
+        size -= 1
+    return {stage: _shorten_all(labels, size) for stage, labels in labels_by_stage.items()}
 
 
-def _shortened(label: str, size: int) -> str:
+def _shorten_all(labels: Sequence[str], size: int) -> dict[str, str]:
+    """Labels that would look the same get a number."""
+    short_labels = {label: _shorten_label(label, size) for label in labels}
+    counts = Counter(short_labels.values())
+    for number, label in enumerate(labels, start=1):
+        short_label, suffix = short_labels[label], f"~{number}"
+        if counts[short_label] > 1 and short_label != label:
+            short_labels[label] = short_label[: size - len(suffix)] + suffix
+    return short_labels
+
+
+def _shorten_label(label: str, size: int) -> str:
     """From "holtrop78_regression" to "h78_reg"."""
     if len(label) <= size:
         return label
-    first, *others = re.split("[_:=]", label)
-    if not others:
-        return _word(first, size)
-    last = others[-1][: max(size // 2, size - 1 - len(first))]
-    return f"{_word(first, size - 1 - len(last))}_{last}"
+    first_word, *other_words = re.split("[_:=]", label)
+    if not other_words:
+        return _shorten_word(first_word, size)
+    last_word = other_words[-1][: max(size // 2, size - 1 - len(first_word))]
+    return f"{_shorten_word(first_word, size - 1 - len(last_word))}_{last_word}"
 
 
-def _word(word: str, size: int) -> str:
+def _shorten_word(word: str, size: int) -> str:
+    """Keep the last two digits, which are usually a year."""
+    if len(word) <= size:
+        return word
     letters = word.rstrip("0123456789")
     digits = word[len(letters) :][-2:]
-    return word if len(word) <= size else letters[: size - len(digits)] + digits
-
-
-def _told_apart(names: dict[str, str], size: int) -> dict[str, str]:
-    counts = Counter(names.values())
-    return {
-        label: name
-        if counts[name] == 1 or name == label
-        else f"{name[: size - 1 - len(str(i))]}~{i}"
-        for i, (label, name) in enumerate(names.items(), 1)
-    }
+    return letters[: size - len(digits)] + digits

@@ -1,0 +1,1 @@
+"""A study as JSON, and as an xarray Dataset."""

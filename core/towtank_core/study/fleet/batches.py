@@ -1,0 +1,141 @@
+"""Study the cases in batches. A worker reduces its batch, so that little has to be sent back."""
+
+from collections.abc import Mapping, Sequence
+
+import attrs
+
+from towtank_core.chain.prepared import Prepared
+from towtank_core.errors import TowtankError
+from towtank_core.numerics.arrays import Array
+from towtank_core.study.case_study import CaseStudy, FailedCase
+from towtank_core.study.cases.outcome import study_case
+from towtank_core.study.evidence import FoldErrors
+from towtank_core.study.fleet.parallel import batch_size
+from towtank_core.study.fleet.totals import Totals, add_totals
+from towtank_core.study.folds import first_with_same_data, hold_out_groups, verdict_folds
+from towtank_core.study.plan import Plan
+from towtank_core.study.size import precision_for
+
+
+@attrs.frozen(eq=False)
+class ListedCase:
+    """A case that is ready to be studied.
+
+    Attributes:
+        number: Its place in the user's list.
+        name: What the user called it, such as the path of its file.
+    """
+
+    number: int
+    name: str
+    prepared: Prepared
+
+
+@attrs.frozen(eq=False)
+class Batch:
+    """The cases that one worker studies. They include every case of their folds.
+
+    Attributes:
+        fold_of_case: By a case's number, its fold in the verdict. A case that has no trials, or
+            that repeats another case, is in no fold.
+    """
+
+    cases: Sequence[ListedCase]
+    fold_of_case: Mapping[int, int]
+
+
+@attrs.frozen(eq=False)
+class StudiedCase:
+    """What is kept of one case, beside the sums.
+
+    Attributes:
+        number: Its place in the user's list.
+        fold: Its fold in the verdict, if it counts there.
+        power_squares: Each combination's mean square error in power, if the case has trials.
+    """
+
+    number: int
+    study: CaseStudy
+    fold: int | None = None
+    power_squares: Array | None = None
+
+
+@attrs.frozen(eq=False)
+class Tally:
+    """What one batch of cases, or several, came to.
+
+    Attributes:
+        failed: By a case's number, why it gave no result.
+        totals: None if every case failed.
+    """
+
+    studied: tuple[StudiedCase, ...] = ()
+    failed: Mapping[int, FailedCase] = attrs.Factory(dict)
+    totals: Totals | None = None
+    errors_by_fold: Mapping[int, FoldErrors] = attrs.Factory(dict)
+
+    def __add__(self, other: "Tally") -> "Tally":
+        errors_by_fold = dict(self.errors_by_fold)
+        for fold, errors in other.errors_by_fold.items():
+            if fold in errors_by_fold:
+                errors_by_fold[fold] = errors_by_fold[fold] + errors
+            else:
+                errors_by_fold[fold] = errors
+        return Tally(
+            self.studied + other.studied,
+            {**self.failed, **other.failed},
+            add_totals(self.totals, other.totals),
+            errors_by_fold,
+        )
+
+
+def make_batches(cases: Sequence[ListedCase]) -> list[Batch]:
+    """Divide the cases so that no fold is split. The batches depend on the cases alone."""
+    fold_of_case = _assign_folds(cases)
+    units: dict[tuple[str, int], list[ListedCase]] = {}
+    for case in cases:
+        fold = fold_of_case.get(case.number)
+        unit = ("case", case.number) if fold is None else ("fold", fold)
+        units.setdefault(unit, []).append(case)
+
+    size = batch_size(len(cases))
+    batches: list[list[ListedCase]] = []
+    for members in units.values():
+        if not batches or len(batches[-1]) >= size:
+            batches.append([])
+        batches[-1] += members
+    return [Batch(members, fold_of_case) for members in batches]
+
+
+def _assign_folds(cases: Sequence[ListedCase]) -> dict[int, int]:
+    with_trials = [case for case in cases if case.prepared.case.trials is not None]
+    first_numbers = first_with_same_data([case.prepared for case in with_trials])
+    distinct = [with_trials[number] for number in dict.fromkeys(first_numbers)]
+    folds = verdict_folds(hold_out_groups(case.prepared for case in distinct))
+    return {case.number: fold for case, fold in zip(distinct, folds.fold_of_case, strict=True)}
+
+
+def study_batch(plan: Plan, batch: Batch) -> Tally:
+    tallies = (_tally_of(plan, case, batch.fold_of_case.get(case.number)) for case in batch.cases)
+    return sum(tallies, Tally())
+
+
+def _tally_of(plan: Plan, case: ListedCase, fold: int | None) -> Tally:
+    try:
+        outcome = study_case(plan, case.prepared)
+    except TowtankError as error:
+        if not plan.is_fleet:
+            raise
+        return Tally(failed={case.number: FailedCase(case.name, str(error))})
+    totals = Totals.of(outcome)
+    if outcome.errors is None:
+        return Tally((StudiedCase(case.number, outcome.study),), totals=totals)
+
+    planned = plan.with_propulsion
+    precision = precision_for(planned.grid, plan.case_count)
+    power_squares = outcome.errors.power.mean_square.astype(precision, copy=False)
+    errors_by_fold = {}
+    if fold is not None:
+        errors_by_fold[fold] = FoldErrors.of(outcome.errors.logarithmic.spread_over(planned.shape))
+    studied = StudiedCase(case.number, outcome.study, fold, power_squares)
+    return Tally((studied,), totals=totals, errors_by_fold=errors_by_fold)

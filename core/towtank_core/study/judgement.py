@@ -1,0 +1,111 @@
+"""What the trials say of a pool. These are the steps that run the chain on every case again."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from functools import partial
+
+import attrs
+import numpy as np
+
+from towtank_core.chain.recipe import Choice, Recipe
+from towtank_core.errors import PredictionError
+from towtank_core.notes import INCONSISTENT
+from towtank_core.numerics.arrays import Indices
+from towtank_core.stages.bases import STAGES
+from towtank_core.study.case_study import CaseStudy
+from towtank_core.study.fleet.parallel import map_in_batches
+from towtank_core.study.fleet.pool import Pool
+from towtank_core.study.influence import method_numbers_in
+from towtank_core.study.verdict.choice import CaseChoice, ChoiceResult, choose_best, try_choice
+from towtank_core.study.verdict.judging import judge_fleet
+from towtank_core.study.verdict.result import Verdict
+from towtank_core.study.wakes import WakePoint, WakeTable, wake_points
+from towtank_core.trials.scoring import Score
+
+
+@attrs.frozen(eq=False)
+class Judgement:
+    """The conclusions from the trials. Without trials, it is empty.
+
+    Attributes:
+        residuals: For each case, the errors of the recipe that is first by raw error.
+        wakes: The wake that each trial point implies, if any trials give the rpm.
+    """
+
+    verdict: Verdict | None = None
+    residuals: Sequence[Score] = ()
+    wakes: WakeTable | None = None
+
+
+def judge(pool: Pool, executor: Executor | None = None) -> Judgement:
+    if not pool.has_trials:
+        return Judgement()
+    verdict = _verdict(pool, executor)
+    [first_row] = pool.raw_ranking.rows(1, pool.warnings)
+    residuals = score_on_each_case(pool, first_row.recipe, executor)
+    if "rpm_rms" not in pool.scores:
+        return Judgement(verdict, residuals)
+    wake_recipe = _recipe_for_wakes(pool, verdict) or first_row.recipe
+    return Judgement(verdict, residuals, _wake_table(pool, wake_recipe, executor))
+
+
+def score_on_each_case(pool: Pool, recipe: Recipe, executor: Executor | None = None) -> list[Score]:
+    answers = map_in_batches(partial(CaseStudy.score, recipe=recipe), pool.cases, executor)
+    scores = []
+    for study, score in zip(pool.cases, answers, strict=True):
+        if isinstance(score, str):
+            raise PredictionError(pool.about_case(study, score))
+        scores.append(attrs.evolve(score, left_out=study.left_out))
+    return scores
+
+
+def _verdict(pool: Pool, executor: Executor | None) -> Verdict:
+    grid, cases, candidates = pool.planned.grid, pool.distinct_cases, _candidates(pool)
+    choices = choose_best(grid, pool.evidence, candidates)
+    tasks = list(zip(cases, choices, strict=True)) if choices else []
+    return judge_fleet(
+        grid,
+        pool.evidence,
+        np.flatnonzero(pool.included),
+        candidates,
+        cases,
+        pool.request.recipes,
+        pool.request.asked,
+        map_in_batches(_try_choice, tasks, executor),
+    )
+
+
+def _try_choice(task: tuple[CaseStudy, CaseChoice]) -> ChoiceResult:
+    return try_choice(*task)
+
+
+def _candidates(pool: Pool) -> Indices:
+    """The flat places of the physical combinations, with the least flagged ones first."""
+    candidates = np.flatnonzero(pool.included & ~pool.warned_of("unphysical"))
+    flag_counts = np.zeros(len(candidates), dtype=np.int8)
+    for kind in INCONSISTENT:
+        flag_counts += pool.warned_of(kind).ravel()[candidates]
+    return candidates[np.argsort(flag_counts, kind="stable")]
+
+
+def _recipe_for_wakes(pool: Pool, verdict: Verdict) -> Recipe | None:
+    """The user's recipe if it works on every case; or else the best recipe that the study has."""
+    working = [named.name for named in verdict.recipes if named.c_p and not named.reason]
+    for name in pool.request.asked:
+        if name in working:
+            return pool.request.recipes[name]
+    if verdict.best is not None:
+        return verdict.best.recipe
+    return pool.request.recipes[working[0]] if working else None
+
+
+def _wake_table(pool: Pool, recipe: Recipe, executor: Executor | None) -> WakeTable:
+    numbers = method_numbers_in(pool.has_result)[STAGES.index("wake_scaling")]
+    methods = [pool.planned.grid["wake_scaling"][number] for number in numbers]
+    work = partial(_wake_points, recipe, methods)
+    points_by_case = map_in_batches(work, pool.distinct_cases, executor)
+    return WakeTable(recipe, [point for points in points_by_case for point in points])
+
+
+def _wake_points(recipe: Recipe, methods: Sequence[Choice], study: CaseStudy) -> list[WakePoint]:
+    return wake_points(study.case, study.trials, recipe, methods)
