@@ -24,12 +24,16 @@ class TorqueRevolution(WavePower):
     standing = "primary"
 
     def compute(self, x: WaveInput) -> WaveIncrease:
-        torque, revolutions = x.increase("Q"), x.increase("n")
-        power = 2 * np.pi * (x.calm.torque + torque) * (x.calm.revolutions + revolutions)
-        return WaveIncrease(power - x.calm.delivered_power, revolutions)
+        added_torque = x.increase("Q")
+        added_revolutions = x.increase("n")
+        torque = x.calm.torque + added_torque
+        revolutions = x.calm.revolutions + added_revolutions
+        power = 2 * np.pi * torque * revolutions
+        return WaveIncrease(power - x.calm.delivered_power, added_revolutions)
 
 
 def _under_load(calm: CalmWater, added_resistance: Array) -> WaveIncrease:
+    """The increases of power and revolutions that the recipe gives for an added resistance [N]."""
     power, revolutions = calm.with_added_resistance(added_resistance)
     return WaveIncrease(power - calm.delivered_power, revolutions - calm.revolutions)
 
@@ -42,8 +46,8 @@ class Thrust(WavePower):
     standing = "primary"
 
     def compute(self, x: WaveInput) -> WaveIncrease:
-        thrust = x.increase("T")
-        return _under_load(x.calm, thrust * (1 - x.calm.thrust_deduction))
+        added_thrust = x.increase("T")
+        return _under_load(x.calm, added_thrust * (1 - x.calm.thrust_deduction))
 
 
 class ResistanceThrustIdentity(WavePower):
@@ -55,8 +59,8 @@ class ResistanceThrustIdentity(WavePower):
     wind_force: float = 0.0
 
     def compute(self, x: WaveInput) -> WaveIncrease:
-        resistance = x.increase("R")
-        return _under_load(x.calm, resistance + self.wind_force)
+        added_resistance = x.increase("R")
+        return _under_load(x.calm, added_resistance + self.wind_force)
 
 
 METHODS = (DirectPower, TorqueRevolution, Thrust, ResistanceThrustIdentity)

@@ -1,38 +1,105 @@
 """A model's results beside the ship's."""
 
 from collections.abc import Mapping
-from typing import Any, TypeAlias
+from typing import NamedTuple, TypeAlias, TypedDict
+
+import attrs
 
 from towtank_core import InputError, Note
-
-# Each figure by its condition and its name.
-Figures: TypeAlias = Mapping[tuple[str, str], float]
+from towtank_motions.results import Result, ResultDict
 
 
-def correlate(model: Figures, ship: Figures, notes: list[Note]) -> list[dict[str, Any]]:
-    """The figures that both have, with model − ship and model/ship − 1."""
-    rows = [
-        {
-            "condition": key[0],
-            "quantity": key[1],
-            "model": model[key],
-            "ship": ship[key],
-            "difference": model[key] - ship[key],
-            "relative_difference": model[key] / ship[key] - 1 if ship[key] else None,
+class FigureKey(NamedTuple):
+    """The condition of a test, which may be empty, and a JSON key such as "advance_m"."""
+
+    condition: str
+    quantity: str
+
+
+# Each value is in the unit that its quantity's key ends with.
+Figures: TypeAlias = Mapping[FigureKey, float]
+
+
+class DifferenceDict(TypedDict):
+    condition: str
+    quantity: str
+    model: float
+    ship: float
+    difference: float
+    relative_difference: float | None
+
+
+class CorrelationDict(ResultDict):
+    differences: list[DifferenceDict]
+
+
+@attrs.frozen
+class Difference:
+    """A figure that both the model and the ship have."""
+
+    condition: str
+    quantity: str
+    model: float
+    ship: float
+
+    @property
+    def absolute(self) -> float:
+        return self.model - self.ship
+
+    @property
+    def relative(self) -> float | None:
+        return self.model / self.ship - 1 if self.ship else None
+
+    def to_dict(self) -> DifferenceDict:
+        return {
+            "condition": self.condition,
+            "quantity": self.quantity,
+            "model": self.model,
+            "ship": self.ship,
+            "difference": self.absolute,
+            "relative_difference": self.relative,
         }
-        for key in ship
-        if key in model
-    ]
-    if not rows:
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class ModelAgainstShip(Result):
+    differences: tuple[Difference, ...]
+
+    def to_dict(self) -> CorrelationDict:
+        return {
+            **self._opening_keys("correlation"),
+            "differences": [difference.to_dict() for difference in self.differences],
+            **self._closing_keys(),
+        }
+
+
+def differences(model: Figures, ship: Figures) -> tuple[Difference, ...]:
+    """The figures that both sides have, in the ship's order."""
+    shared = [key for key in ship if key in model]
+    if not shared:
         raise InputError(
             "model and ship share no figure; give results of the same kind, with the same "
             "conditions"
         )
-    for name, own, other in (("model", model, ship), ("ship", ship, model)):
-        conditions = {condition for condition, _ in other}
-        lone = dict.fromkeys(
-            q if c in conditions else f"condition '{c}'" for c, q in own if (c, q) not in other
-        )
-        if lone:
-            notes.append(Note("data_quality", f"only the {name} has {', '.join(lone)}"))
-    return rows
+    return tuple(Difference(key.condition, key.quantity, model[key], ship[key]) for key in shared)
+
+
+def unmatched_warnings(model: Figures, ship: Figures) -> list[Note]:
+    """Name the figures and the conditions that only one side has."""
+    unmatched = {"model": _unmatched(model, ship), "ship": _unmatched(ship, model)}
+    return [
+        Note("data_quality", f"only the {side} has {', '.join(names)}")
+        for side, names in unmatched.items()
+        if names
+    ]
+
+
+def _unmatched(figures: Figures, other_side: Figures) -> list[str]:
+    other_conditions = {key.condition for key in other_side}
+    names = []
+    for key in figures:
+        if key.condition not in other_conditions:
+            names.append(f"condition '{key.condition}'")
+        elif key not in other_side:
+            names.append(key.quantity)
+    return list(dict.fromkeys(names))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 
+import attrs
 import numpy as np
 
 from towtank_core import Array, InputError, Note
@@ -12,59 +13,71 @@ _FEWEST_SAMPLES = 10
 
 
 def in_time_order(
-    columns: Mapping[str, Array], rows: Indices, notes: list[Note]
-) -> dict[str, Array]:
-    """The columns with `time` rising strictly: samples that share a time stamp are averaged."""
+    columns: Mapping[str, Array], rows: Indices
+) -> tuple[dict[str, Array], list[Note]]:
+    """The columns with `time` rising strictly, and any warning.
+
+    Samples that share a time stamp are averaged. `rows` are the samples' rows in their file.
+    """
     time = columns["time"]
-    if (back := np.diff(time) < 0).any():
-        raise InputError(
-            f"row {rows[back.argmax() + 1]}: the time goes backwards; keep one run in a file, in "
-            "order"
-        )
-    stamps, groups = np.unique(time, return_inverse=True)
+    goes_back = np.diff(time) < 0
+    if goes_back.any():
+        row = rows[goes_back.argmax() + 1]
+        raise InputError(f"row {row}: the time goes backwards; keep one run in a file, in order")
+    stamps, stamp_of_sample = np.unique(time, return_inverse=True)
     if len(stamps) < _FEWEST_SAMPLES:
         raise InputError(
             f"the record is too short: {len(stamps)} samples, where {_FEWEST_SAMPLES} are the least"
         )
-    if len(stamps) == len(time):
-        return dict(columns)
-    notes.append(
-        Note(
-            "data_quality",
-            f"{len(time) - len(stamps)} samples repeat a time stamp and are averaged",
-        )
-    )
-    return {key: group_means(groups, values) for key, values in columns.items()}
+    repeats = len(time) - len(stamps)
+    if not repeats:
+        return dict(columns), []
+    averaged = {key: group_means(stamp_of_sample, values) for key, values in columns.items()}
+    warning = Note("data_quality", f"{repeats} samples repeat a time stamp and are averaged")
+    return averaged, [warning]
 
 
-def crossing(time: Array, values: Array, level: float, after: float = -np.inf) -> float | None:
-    """When `values` first rise through `level`, after a given time."""
-    rises = np.flatnonzero((values[:-1] < level) & (values[1:] >= level) & (time[1:] > after))
-    if not rises.size:
+def upcrossing(time: Array, values: Array, level: float, after: float = -np.inf) -> float | None:
+    """The first time later than `after` at which `values` rise through `level`, if they do."""
+    rises = (values[:-1] < level) & (values[1:] >= level) & (time[1:] > after)
+    if not rises.any():
         return None
-    pair = slice(rises[0], rises[0] + 2)
+    before = rises.argmax()
+    pair = slice(before, before + 2)
     return float(np.interp(level, values[pair], time[pair]))
+
+
+@attrs.frozen(eq=False)
+class SeparableFit:
+    """The nonlinear parameter, the weight of each column of the basis, and the fitted values."""
+
+    parameter: float
+    weights: Array
+    fitted: Array
 
 
 def separable_fit(
     basis: Callable[[float], Array], target: Array, candidates: Sequence[float] | Array
-) -> tuple[float, Array, Array]:
-    """Least squares of `target` on the columns of basis(p): p, their weights, and the fit.
+) -> SeparableFit:
+    """Fit `target` by least squares to the columns of `basis(parameter)`.
 
-    The model is linear but for p, which is scanned over `candidates` and then refined.
+    The model is linear except for its one parameter. The best of the `candidates` for that
+    parameter is refined between its two neighbours.
     """
     from scipy.optimize import minimize_scalar
 
-    def solve(p: float) -> tuple[Array, Array]:
-        columns = basis(p)
+    def fit_at(parameter: float) -> SeparableFit:
+        columns = basis(parameter)
         sizes = np.maximum(np.abs(columns).max(axis=0), np.finfo(float).tiny)
         weights = np.linalg.lstsq(columns / sizes, target)[0] / sizes
-        return weights, columns @ weights
+        return SeparableFit(parameter, weights, columns @ weights)
 
-    def cost(p: float) -> float:
-        return float(np.sum((solve(p)[1] - target) ** 2))
+    def squared_error(parameter: float) -> float:
+        return float(np.sum((fit_at(parameter).fitted - target) ** 2))
 
-    best = int(np.argmin([cost(p) for p in candidates]))
-    low, high = candidates[max(best - 1, 0)], candidates[min(best + 1, len(candidates) - 1)]
-    p = float(minimize_scalar(cost, bounds=(low, high), options={"xatol": 1e-8 * (high - low)}).x)
-    return p, *solve(p)
+    best = int(np.argmin([squared_error(candidate) for candidate in candidates]))
+    low = candidates[max(best - 1, 0)]
+    high = candidates[min(best + 1, len(candidates) - 1)]
+    tolerance = 1e-8 * (high - low)
+    minimum = minimize_scalar(squared_error, bounds=(low, high), options={"xatol": tolerance})
+    return fit_at(float(minimum.x))

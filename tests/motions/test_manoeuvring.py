@@ -88,7 +88,7 @@ WAYS = [
 
 @pytest.mark.parametrize("way", WAYS)
 def test_a_turn_with_a_planted_drift(tmp_path, way):
-    found = towtank.manoeuvre(
+    result = towtank.manoeuvre(
         save(tmp_path, TURN, drift=0.3 - 0.2j, **way), "turning", scale=way.get("scale", 1)
     )
     time, _, heading = TURN
@@ -102,26 +102,26 @@ def test_a_turn_with_a_planted_drift(tmp_path, way):
         "steady_speed_m_s",
     )
     truth = [at_90.real, at_90.imag, at_180.imag, 2 * SPEED / np.radians(25 * K), 25 * K, SPEED]
-    assert [found[key] for key in keys] == approx(truth, rel=1e-3)
-    drift = [found["drift_m_s"][axis] for axis in ("yx" if way.get("swap") else "xy")]
+    assert [result[key] for key in keys] == approx(truth, rel=1e-3)
+    drift = [result["drift_m_s"][axis] for axis in ("yx" if way.get("swap") else "xy")]
     assert drift == approx([0.3, -0.2], abs=1e-3)
-    assert found["uncorrected"]["tactical_diameter_m"] != approx(at_180.imag, rel=0.01)
+    assert result["uncorrected"]["tactical_diameter_m"] != approx(at_180.imag, rel=0.01)
 
 
 @pytest.mark.parametrize("way", WAYS)
 def test_a_zigzag_with_planted_k_t_and_offset(tmp_path, way):
-    found = towtank.manoeuvre(save(tmp_path, ZIGZAG, **way), "zigzag", scale=way.get("scale", 1))
-    assert [found["nomoto_k_per_s"], found["nomoto_t_s"]] == approx([K, T], rel=2e-3)
-    assert found["rudder_offset_deg"] == approx(
+    result = towtank.manoeuvre(save(tmp_path, ZIGZAG, **way), "zigzag", scale=way.get("scale", 1))
+    assert [result["nomoto_k_per_s"], result["nomoto_t_s"]] == approx([K, T], rel=2e-3)
+    assert result["rudder_offset_deg"] == approx(
         0.8 * way.get("side", 1) * way.get("rudder_sign", 1), abs=0.005
     )
     time, _, heading = ZIGZAG
     executes = time[1:][np.diff((heading >= 10).astype(int)) > 0] - ORDER
     reach = time[np.argmax(heading < 0)] - ORDER
-    assert [found["time_to_execute_s"], found["reach_s"]] == approx([executes[0], reach], abs=0.1)
-    assert found["period_s"] == approx(executes[1] - executes[0], abs=0.1)
+    assert [result["time_to_execute_s"], result["reach_s"]] == approx([executes[0], reach], abs=0.1)
+    assert result["period_s"] == approx(executes[1] - executes[0], abs=0.1)
     first = heading[time < reach + ORDER].max() - 10
-    assert found["overshoots_deg"][:2] == approx(
+    assert result["overshoots_deg"][:2] == approx(
         [first, -heading[time < executes[1] + ORDER].min() - 10], abs=0.01
     )
 
@@ -129,8 +129,8 @@ def test_a_zigzag_with_planted_k_t_and_offset(tmp_path, way):
 def test_nomoto_survives_a_noisy_compass(tmp_path):
     time, rudder, heading = ZIGZAG
     noisy = heading + 0.2 * np.random.default_rng(0).standard_normal(len(time))
-    found = towtank.manoeuvre(save(tmp_path, (time, rudder, noisy)), "zigzag")
-    assert [found["nomoto_k_per_s"], found["nomoto_t_s"]] == approx([K, T], rel=0.02)
+    result = towtank.manoeuvre(save(tmp_path, (time, rudder, noisy)), "zigzag")
+    assert [result["nomoto_k_per_s"], result["nomoto_t_s"]] == approx([K, T], rel=0.02)
 
 
 def steering(amplitude, period):
@@ -155,17 +155,17 @@ def test_the_order_is_found_however_the_approach_is_steered(tmp_path, kind, nois
         zigzag_helm() if kind == "zigzag" else lambda *_: 15, 330, **keys
     )
     rudder = rudder + noise * np.random.default_rng(0).standard_normal(len(time))
-    found = towtank.manoeuvre(save(tmp_path, (time, rudder, heading)), kind)
-    assert found["order_time_s"] == approx(ORDER, abs=1)  # samples are up to 0.8 s apart
-    assert found["rudder_deg"] == approx(10 if kind == "zigzag" else 15, abs=0.1)
+    result = towtank.manoeuvre(save(tmp_path, (time, rudder, heading)), kind)
+    assert result["order_time_s"] == approx(ORDER, abs=1)  # samples are up to 0.8 s apart
+    assert result["rudder_deg"] == approx(10 if kind == "zigzag" else 15, abs=0.1)
 
 
 def test_a_stated_order_is_in_the_records_own_time(tmp_path):
     path = save(tmp_path, TURN, scale=25)
-    found, early = (
+    detected, early = (
         towtank.manoeuvre(path, "turning", scale=25, order=t) for t in (None, (ORDER - 10) / 5)
     )
-    assert early["advance_m"] - found["advance_m"] == approx(10 * SPEED, abs=0.5)
+    assert early["advance_m"] - detected["advance_m"] == approx(10 * SPEED, abs=0.5)
 
 
 @pytest.mark.parametrize("side", [1, -1])
@@ -182,10 +182,10 @@ def test_an_antenna_is_brought_to_the_centre_of_gravity_and_heel_is_given(tmp_pa
         delimiter=",",
         header=header,
     )
-    found = run_json("manoeuvre", tmp_path / "gps.csv", "--kind", "turning", "--antenna", "-30,5")
+    result = run_json("manoeuvre", tmp_path / "gps.csv", "--kind", "turning", "--antenna", "-30,5")
     for key in ("advance_m", "transfer_m", "tactical_diameter_m", "final_diameter_m"):
-        assert found[key] == approx(centre[key], rel=1e-3)
-    assert found["steady_heel_deg"] == approx(-2.5 * side)
+        assert result[key] == approx(centre[key], rel=1e-3)
+    assert result["steady_heel_deg"] == approx(-2.5 * side)
 
 
 @pytest.mark.parametrize("way", WAYS)
@@ -193,9 +193,11 @@ def test_the_overshoot_width(tmp_path, way):
     time, _, heading = ZIGZAG
     across = track(time, heading).imag
     widest = across[np.argmax(heading < 0)]
-    found = towtank.manoeuvre(save(tmp_path, ZIGZAG, **way), "zigzag", scale=way.get("scale", 1))
-    assert found["path_width_m"] == approx(widest, rel=1e-3)
-    assert found["overshoot_width_m"] == approx(widest - across[np.argmax(heading >= 10)], rel=2e-3)
+    result = towtank.manoeuvre(save(tmp_path, ZIGZAG, **way), "zigzag", scale=way.get("scale", 1))
+    assert result["path_width_m"] == approx(widest, rel=1e-3)
+    assert result["overshoot_width_m"] == approx(
+        widest - across[np.argmax(heading >= 10)], rel=2e-3
+    )
 
 
 def pull_out(**keys):
@@ -238,7 +240,7 @@ def test_a_record_too_short_for_a_figure_says_so(tmp_path):
 
 @pytest.mark.parametrize("n_v", [-0.002, -0.006])
 def test_stability_indices_are_the_eigenvalues_of_the_equations_of_motion(n_v):
-    d = {
+    derivatives = {
         "mass": 0.0088,
         "inertia": 0.0005,
         "y_v": -0.012,
@@ -249,11 +251,11 @@ def test_stability_indices_are_the_eigenvalues_of_the_equations_of_motion(n_v):
         "n_rdot": -0.0004,
     }
     system = np.linalg.solve(np.diag([0.0158, 0.0009]), [[-0.012, 0.003 - 0.0088], [n_v, -0.0022]])
-    found = run_json(
-        "stability", *(f"--{key.replace('_', '-')}={value}" for key, value in d.items())
+    result = run_json(
+        "stability", *(f"--{key.replace('_', '-')}={value}" for key, value in derivatives.items())
     )
-    assert [found["sigma_2"], found["sigma_1"]] == approx(np.sort(np.linalg.eigvals(system)))
-    assert found["stable"] == (n_v == -0.002)
+    assert [result["sigma_2"], result["sigma_1"]] == approx(np.sort(np.linalg.eigvals(system)))
+    assert result["stable"] == (n_v == -0.002)
 
 
 @pytest.mark.parametrize(
@@ -284,22 +286,22 @@ def test_from_the_command_line_to_a_correlation(tmp_path, kind, motion):
 @pytest.mark.parametrize("table", [2, 3, 4])
 def test_hopkins_model_to_ship_differences(table):
     files = (REFERENCE / f"hopkins_5_{table}_{who}.csv" for who in ("model", "ship"))
-    found = [
+    differences = [
         100 * abs(row["relative_difference"])
         for row in run_json("correlate", *files)["differences"]
     ]
     published = reference("hopkins_5_differences")
     printed = published["difference [%]"][published["table"] == table]
-    assert found[: len(printed)] == approx(printed, abs=0.05)
+    assert differences[: len(printed)] == approx(printed, abs=0.05)
 
 
 @needs_outside
 def test_kvlcc2_turn():
-    found = towtank.manoeuvre(KVLCC2 / "marin_tc_35.csv", "turning")["uncorrected"]
+    result = towtank.manoeuvre(KVLCC2 / "marin_tc_35.csv", "turning")["uncorrected"]
     # Read off the file: the rudder starts to move at x = 30 m, and the heading has turned 90° at
     # x = 995 m. Counted from x = 54 m, where the rudder is past 5°, the advance is 2.94 lengths.
-    assert found["advance_m"] == approx(995 - 30, rel=0.005)
-    assert found["tactical_diameter_m"] / 320 == approx(3.09, rel=0.01)
+    assert result["advance_m"] == approx(995 - 30, rel=0.005)
+    assert result["tactical_diameter_m"] / 320 == approx(3.09, rel=0.01)
 
 
 @needs_outside

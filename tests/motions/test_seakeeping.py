@@ -118,11 +118,11 @@ def test_predicted_motions_beside_the_ships(tmp_path):
     assert "outside the RAO's frequencies" in done.stderr
     predicted = towtank.seakeeping(rao, hs=2, tz=7)["motions"][0]["rms"]
     (tmp_path / "ship.csv").write_text("heave rms [cm],roll rms [deg]\n40,3\n")
-    found = towtank.correlate(tmp_path / "model.json", tmp_path / "ship.csv")
-    assert [row["relative_difference"] for row in found["differences"]] == approx(
+    result = towtank.correlate(tmp_path / "model.json", tmp_path / "ship.csv")
+    assert [row["relative_difference"] for row in result["differences"]] == approx(
         [predicted / 0.4 - 1]
     )
-    assert "only the ship has roll" in messages_of(found)
+    assert "only the ship has roll" in messages_of(result)
     with pytest.raises(InputError, match="newer"):
         towtank.correlate({"format": 2}, tmp_path / "ship.csv")
 

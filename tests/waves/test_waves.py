@@ -36,8 +36,8 @@ def test_each_spectrum_returns_its_own_height_and_period(spectrum, kind):
 
 
 def test_the_ratios_of_the_periods_in_closed_form():
-    found = SeaState(hs=1, period=1, kind="tp").sampled().describe()
-    assert [found["t1_s"], found["tz_s"]] == approx(
+    sea = SeaState(hs=1, period=1, kind="tp").sea()
+    assert [sea.t1, sea.tz] == approx(
         [1 / (1.25**0.25 * 1.2254167), (1.25 * np.pi) ** -0.25], rel=1e-4
     )
 
@@ -52,27 +52,27 @@ def flat_case(c):
 
 
 def test_a_flat_response_gives_c_h_squared_over_8_with_no_calm_water_test():
-    found = towtank.waves(flat_case(4e5), hs=3, t1=8)
-    (point,) = found["points"]
+    result = towtank.waves(flat_case(4e5), hs=3, t1=8)
+    (point,) = result["points"]
     assert point["power_increase_kW"] == approx(400 * 3**2 / 8 * ITTC_AREA)
     assert point["delivered_power_kW"] is None
-    assert [one["method"] for one in found["not_applicable"]] == METHODS[1:]
+    assert [excluded["method"] for excluded in result["not_applicable"]] == METHODS[1:]
 
 
 def test_the_tails_and_their_warning():
     below = [np.exp(-691 / (8 * omega) ** 4) for omega in (0.4, 0.8)]
-    found = towtank.waves(flat_case(4e5), hs=3, t1=8, tails="zero")
-    assert found["points"][0]["energy_outside"] == approx(1 - below[1] + below[0], rel=1e-4)
-    assert found["points"][0]["power_increase_kW"] == approx(
+    result = towtank.waves(flat_case(4e5), hs=3, t1=8, tails="zero")
+    assert result["points"][0]["energy_outside"] == approx(1 - below[1] + below[0], rel=1e-4)
+    assert result["points"][0]["power_increase_kW"] == approx(
         450 * ITTC_AREA * (below[1] - below[0]), rel=2e-3
     )
-    assert "34% of the sea's energy" in str(found["warnings"])
+    assert "34% of the sea's energy" in str(result["warnings"])
     assert "energy" not in str(towtank.waves(CASE, hs=3, t1=10)["warnings"])
 
 
 def test_the_increase_goes_with_the_height_squared():
-    one, two = increases(hs=[1, 2], tp=10, spectrum="jonswap", method="direct_power")
-    assert two == approx(4 * one)
+    at_1_m, at_2_m = increases(hs=[1, 2], tp=10, spectrum="jonswap", method="direct_power")
+    assert at_2_m == approx(4 * at_1_m)
 
 
 def test_the_four_methods_agree_in_small_waves_at_equal_loading():
@@ -100,8 +100,8 @@ def test_totals_agree_with_one_another():
 
 def test_wind_adds_to_the_resistance():
     added = 5e4 / (0.5 * SEA[0] * 8000 * (5 * SPEED[0]) ** 2)
-    found = increases(hs=1e-4, t1=8, method="resistance_thrust_identity:wind_force=5e4")
-    assert found * 1e3 == approx(SHIP.truth(SPEED[0], added=added)[0] - SHIP.truth(SPEED[0])[0])
+    increase = increases(hs=1e-4, t1=8, method="resistance_thrust_identity:wind_force=5e4")
+    assert increase * 1e3 == approx(SHIP.truth(SPEED[0], added=added)[0] - SHIP.truth(SPEED[0])[0])
 
 
 def test_a_method_without_its_column_is_not_applicable():

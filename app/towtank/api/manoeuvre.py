@@ -3,40 +3,36 @@
 from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Any
 
-import numpy as np
-from pydantic import Field
-
-from towtank.api.correlate import motion_result, reader_notes
 from towtank.output.figures.drawing import write_figure
-from towtank.output.figures.motions import pullout_panels, turning_panels, zigzag_panels
-from towtank.readers.motion_layouts import MANOEUVRE
+from towtank.output.figures.motions import manoeuvre_panels
+from towtank.readers.cells.text import file_provenance
+from towtank.readers.motions.layouts import MANOEUVRE
+from towtank.readers.tables.reading import Reading
 from towtank.readers.tables.table import read_table
 from towtank_core import InputError, Note
-from towtank_core.settings import Number, Positive, Settings
-from towtank_motions.pullout import pullout
-from towtank_motions.record import Record
-from towtank_motions.stability import Derivatives, stability_indices
-from towtank_motions.turning import turning_circle
-from towtank_motions.zigzag import zigzag
+from towtank_motions.manoeuvring.manoeuvre import (
+    Manoeuvre,
+    ManoeuvreDict,
+    ManoeuvreKind,
+    ManoeuvreOptions,
+    analyse_records,
+)
+from towtank_motions.manoeuvring.record import Record, record_from_columns
+from towtank_motions.manoeuvring.stability import (
+    Derivatives,
+    Stability,
+    StabilityDict,
+    characteristic_equation,
+)
 
-_Kind = Literal["turning", "zigzag", "pullout"]
 _File = str | PathLike[str]
-
-
-class _Request(Settings):
-    kind: _Kind
-    scale: Annotated[float, Field(ge=1, le=1000)]
-    length: Positive | None
-    angle: Annotated[Positive, Field(le=90)] | None
-    order: Number | None
-    antenna: tuple[Number, Number]
 
 
 def manoeuvre(
     file: _File | Sequence[_File],
-    kind: _Kind,
+    kind: ManoeuvreKind,
     *,
     scale: float = 1.0,
     length: float | None = None,
@@ -46,14 +42,14 @@ def manoeuvre(
     antenna: tuple[float, float] = (0.0, 0.0),
     plot: _File | None = None,
     table: Mapping[str, Any] | None = None,
-) -> dict[str, Any]:
+) -> ManoeuvreDict:
     """Analyse a record, and return what `towtank manoeuvre --format json` prints, at ship scale.
 
     Args:
         file: time, x, y, heading and rudder; optionally yaw rate, speed and heel. A pull-out also
             takes two files, one from each side.
         scale: Froude-scale a model's record by this.
-        length: The ship's [m], to give a turn in ship lengths too.
+        length: The ship's length [m], to give a turn in ship lengths too.
         angle: The heading change [deg] at which a zigzag switches; by default the rudder's angle.
         drift: Correct a turn for a steady drift.
         order: When the rudder was ordered [s], in the record's own time; by default it is found.
@@ -62,74 +58,75 @@ def manoeuvre(
         plot: Draw it in this PNG, SVG or PDF file.
         table: How to read the file: columns, units, sheet, range, decimal, encoding.
     """
-    request = _Request(
-        kind=kind, scale=scale, length=length, angle=angle, order=order, antenna=antenna
+    options = ManoeuvreOptions(
+        kind=kind,
+        scale=scale,
+        length=length,
+        angle=angle,
+        drift=bool(drift),
+        order=order,
+        antenna=antenna,
     )
-    offset = scale * complex(*request.antenna)
     files = [file] if isinstance(file, str | PathLike) else list(file)
-    if not 1 <= len(files) <= (2 if kind == "pullout" else 1):
+    return analyse_manoeuvre(files, options, plot, table).to_dict()
+
+
+def analyse_manoeuvre(
+    files: Sequence[_File],
+    options: ManoeuvreOptions,
+    plot: _File | None,
+    table: Mapping[str, Any] | None,
+) -> Manoeuvre:
+    most_files = 2 if options.kind == "pullout" else 1
+    if not 1 <= len(files) <= most_files:
         raise InputError("give one record; only a pull-out takes two, one from each side")
-    if order is not None and len(files) > 1:
+    if options.order is not None and len(files) > 1:
         raise InputError("a stated order is that of one record; analyse the two sides apart")
-    notes: list[Note] = []
-    records = [_read(one, request, table, notes) for one in files]
-    record, title = records[0], ", ".join(Path(one).name for one in files)
-    if record.starts_in_turn and kind != "pullout":
-        notes.append(
-            Note(
-                "data_quality",
-                "the rudder is over from the first sample, which is taken for the order",
-            )
-        )
+
+    records = []
+    warnings: list[Note] = []
+    for file in files:
+        reading = read_table(file, MANOEUVRE, table)
+        record = _record_of(reading, options)
+        records.append(record)
+        warnings += [*reading.notes, *record.warnings]
+
+    title = ", ".join(Path(file).name for file in files)
     try:
-        if kind == "turning":
-            turn = turning_circle(record, drift, offset, notes)
-            figures, panels = turn.figures, turning_panels(turn)
-            if length:
-                lengths = {
-                    k[:-2]: v / length
-                    for k, v in figures.items()
-                    if k.endswith("_m") and v is not None
-                }
-                figures = figures | {"in_ship_lengths": lengths}
-        elif kind == "zigzag":
-            found = zigzag(
-                record, None if angle is None else float(np.radians(angle)), offset, notes
-            )
-            figures, panels = found.figures, zigzag_panels(record, found)
-        else:
-            figures, panels = pullout(records, notes), pullout_panels(records)
+        analysis = analyse_records(records, options)
     except InputError as error:
         raise error.within(title) from None
-    if plot:
-        write_figure(Path(plot), panels, title)
-    rudder = float(np.degrees(record.rudder_sign * record.rudder_angle))
-    return motion_result(
-        kind,
-        {"scale": scale, "order_time_s": record.order, "rudder_deg": rudder, **figures},
-        notes,
-        *files,
+    result = Manoeuvre(
+        kind=options.kind,
+        scale=options.scale,
+        records=tuple(records),
+        analysis=analysis,
+        warnings=[*warnings, *analysis.warnings],
+        provenance=file_provenance(*files),
     )
+    if plot:
+        write_figure(Path(plot), manoeuvre_panels(result), title)
+    return result
 
 
-def _read(
-    file: _File, request: _Request, table: Mapping[str, Any] | None, notes: list[Note]
-) -> Record:
-    reading = read_table(file, MANOEUVRE, table)
-    notes += reader_notes(reading)
+def _record_of(reading: Reading, options: ManoeuvreOptions) -> Record:
     try:
-        return Record.of(
+        return record_from_columns(
             reading.columns,
             reading.rows,
-            request.scale,
-            notes,
-            request.kind == "zigzag",
-            request.order,
+            options.scale,
+            is_zigzag=options.kind == "zigzag",
+            stated_order=options.order,
         )
     except InputError as error:
-        raise error.within(reading.label) from None
+        raise error.within(reading.place) from None
 
 
-def stability(**derivatives: float) -> dict[str, Any]:
+def stability(**derivatives: float) -> StabilityDict:
     """The indices from non-dimensional mass, inertia, y_v, y_r, n_v, n_r, y_vdot and n_rdot."""
-    return motion_result("stability", stability_indices(Derivatives(**derivatives)), [])
+    return analyse_stability(Derivatives(**derivatives)).to_dict()
+
+
+def analyse_stability(derivatives: Derivatives) -> Stability:
+    equation = characteristic_equation(derivatives)
+    return Stability(equation=equation, warnings=(), provenance=file_provenance())

@@ -4,25 +4,26 @@ from collections.abc import Mapping, Sequence
 from os import PathLike
 from typing import Any, get_args
 
-import attrs
 from numpy.typing import ArrayLike
+from towtank_core.trials.curves import score_curve
 
 from towtank.api.arguments.cases import CaseLike, prepare_case
-from towtank.api.arguments.seas import select_seas
+from towtank.api.arguments.seas import SeaArguments, select_seas
 from towtank.api.arguments.selection import (
     RecipeLike,
     registry_or_installed,
     select_methods,
     select_recipe,
 )
-from towtank.api.score import labelled_by, on_curve, read_power_curve, remarks_of, trials_of
-from towtank.readers.cells.foreign import reading_with
+from towtank.api.score import labelled_by, read_power_curve, reading_notes, trials_of
+from towtank.readers.cells.plugin_readers import reading_with
 from towtank.readers.cells.text import file_provenance
-from towtank_core import InputError, NotApplicable, WavePower
-from towtank_core.notes import warnings_as_dicts
-from towtank_core.prediction.in_waves import power_in_waves
-from towtank_core.prediction.provenance import describe_case, provenance_of
-from towtank_core.waves.response import Tails, responses
+from towtank_core import InputError, Note, WavePower
+from towtank_core.prediction.in_waves import run_wave_methods
+from towtank_core.prediction.provenance import provenance_of
+from towtank_core.prediction.wave_result import PowerInWaves, WavesDict
+from towtank_core.trials.added_power import AddedPower, AddedPowerDict, runs_in_waves
+from towtank_core.waves.response import Tails
 from towtank_plugins import Registry
 from towtank_plugins.loading import EVERY_METHOD
 from towtank_plugins.registry import Spec
@@ -42,7 +43,7 @@ def waves(
     recipe: RecipeLike | None = None,
     registry: Registry | None = None,
     **methods: Spec,
-) -> dict[str, Any]:
+) -> WavesDict:
     """The power increase in irregular waves, as `towtank waves --format json` prints it.
 
     Args:
@@ -52,41 +53,50 @@ def waves(
         method: The `wave_power` methods to show; by default all.
         recipe: Gives the calm-water point. `methods` replace its stages, as in `predict`.
     """
+    result = predict_in_waves(
+        case,
+        SeaArguments(hs=hs, t1=t1, tz=tz, tp=tp, spectrum=spectrum, gamma=gamma),
+        tails=tails,
+        wave_methods=method,
+        recipe=recipe,
+        stage_methods=methods,
+        registry=registry_or_installed(registry),
+    )
+    return result.to_dict()
+
+
+def predict_in_waves(
+    case: CaseLike,
+    sea_arguments: SeaArguments,
+    *,
+    tails: Tails,
+    wave_methods: Spec | Sequence[Spec],
+    recipe: RecipeLike | None,
+    stage_methods: Mapping[str, Spec],
+    registry: Registry,
+) -> PowerInWaves:
     if tails not in get_args(Tails):
         raise InputError(f"tails: '{tails}' should be hold or zero")
-    registry = registry_or_installed(registry)
-    chosen = select_recipe(registry, recipe, methods, [case])
-    choices, unusable = select_methods(registry, WavePower.stage, method)
+    calm_recipe = select_recipe(registry, recipe, stage_methods, [case])
+    choices, unusable = select_methods(registry, WavePower.stage, wave_methods)
     with reading_with(registry):
-        seas, remarks = select_seas(hs, {"t1": t1, "tz": tz, "tp": tp}, spectrum, gamma)
+        seas, spectrum_warnings = select_seas(sea_arguments)
     prepared = prepare_case(case, registry)
-    ready = prepared.case
-    if ready.waves is None:
-        raise InputError(
-            f"{ready.name}: has no [waves]; add a test in regular waves, as in the example "
-            "invented_waves"
-        )
-    results = power_in_waves(ready, responses(ready, ready.waves), chosen, choices, seas, tails)
-    if not results.points:
-        lost = (
-            f"{one['method']} {one['reason']}" for one in results.not_applicable + results.failures
-        )
-        raise NotApplicable(f"{ready.name}: no method gives a result:\n" + "\n".join(lost))
-    lacking = [
-        attrs.asdict(one, filter=attrs.filters.include("stage", "method", "reason"))
-        for one in unusable
-    ]
-    return {
-        "case": describe_case(ready),
-        "recipe": chosen.labels(),
-        "spectrum": str(spectrum),
-        "tails": tails,
-        "points": results.points,
-        "not_applicable": results.not_applicable + lacking,
-        "failures": results.failures,
-        "warnings": warnings_as_dicts(dict.fromkeys([*prepared.notes, *remarks, *results.notes])),
-        "provenance": provenance_of({**chosen.grid(), WavePower.stage: choices}, prepared),
-    }
+
+    outcome = run_wave_methods(prepared.case, calm_recipe, choices, seas, tails)
+    warnings = [*prepared.notes, *spectrum_warnings, *outcome.warnings]
+    return PowerInWaves(
+        case=prepared.case,
+        recipe=calm_recipe,
+        spectrum=str(sea_arguments.spectrum),
+        period_kind=sea_arguments.period_kind,
+        tails=tails,
+        points=outcome.points,
+        not_applicable=(*outcome.not_applicable, *unusable),
+        failures=outcome.failures,
+        warnings=tuple(dict.fromkeys(warnings)),
+        provenance=provenance_of({**calm_recipe.grid(), WavePower.stage: choices}, prepared),
+    )
 
 
 def added_power(
@@ -95,7 +105,7 @@ def added_power(
     *,
     table: Mapping[str, Any] | None = None,
     registry: Registry | None = None,
-) -> dict[str, Any]:
+) -> AddedPowerDict:
     """Trial runs in waves against the calm-water curve, as `towtank added-power` gives them.
 
     Args:
@@ -103,30 +113,24 @@ def added_power(
         calm: A table of the calm-water curve, or a case whose [trials] are that curve.
         table: How to read `file`: columns, units, sheet, range, decimal, encoding.
     """
+    return analyse_added_power(file, calm, table, registry).to_dict()
+
+
+def analyse_added_power(
+    file: str | PathLike[str],
+    calm: CaseLike,
+    table: Mapping[str, Any] | None,
+    registry: Registry | None,
+) -> AddedPower:
     with reading_with(registry):
-        curve, case = trials_of(calm, registry)
-        runs = read_power_curve(
-            file, labelled_by("heading, run, label"), table, prefer=curve.power_kind
-        )
-    found = on_curve(curve, runs, case)
-    points = []
-    for point in found.residuals():
-        at_sea, still = point["trial_power_kW"], point["predicted_power_kW"]
-        points.append(
-            {
-                "heading": point["ship"],
-                "speed_knots": point["speed_knots"],
-                "power_kW": at_sea,
-                "calm_power_kW": still,
-                "power_increase_kW": at_sea - still,
-                "share_of_power_in_waves": 1 - still / at_sea,
-                "share_of_calm_power": at_sea / still - 1,
-            }
-        )
-    left_out = [{"kind": "data_quality", "message": point.text} for point in found.left_out]
-    return {
-        "power_kind": runs.power_kind,
-        "points": points,
-        "warnings": remarks_of(runs, curve) + left_out,
-        "provenance": file_provenance(file, calm),
-    }
+        calm_curve, case = trials_of(calm, registry)
+        layout = labelled_by("heading, run, label")
+        runs = read_power_curve(file, layout, table, prefer=calm_curve.power_kind)
+    calm_curve_at_runs = score_curve(calm_curve, runs, case)
+    left_out = [Note("data_quality", run.text) for run in calm_curve_at_runs.left_out]
+    return AddedPower(
+        power_kind=runs.power_kind,
+        runs=runs_in_waves(calm_curve_at_runs),
+        warnings=(*reading_notes(runs, calm_curve), *left_out),
+        provenance=file_provenance(file, calm),
+    )

@@ -1,4 +1,4 @@
-"""`manoeuvre`, `stability`, `seakeeping` and `correlate`."""
+"""The commands `manoeuvre`, `stability`, `seakeeping` and `correlate`."""
 
 from enum import StrEnum
 from pathlib import Path
@@ -7,13 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from towtank.cli.command import OUTPUT, command
-from towtank.cli.options import (
-    Gamma,
-    Plot,
-    Role,
-    SpectrumName,
-    Table,
-)
+from towtank.cli.options import Gamma, Plot, Role, SpectrumName, Table
 
 if TYPE_CHECKING:
     from towtank.cli.invocation import Invocation
@@ -61,24 +55,22 @@ def manoeuvre(
     plot: Plot = None,
 ) -> None:
     """Analyse a turning circle, a zigzag or a pull-out."""
-    from towtank.api.manoeuvre import manoeuvre
+    from towtank.api.manoeuvre import analyse_manoeuvre
     from towtank.cli.parsing import numbers
-    from towtank.output.views.motions import figures_view
+    from towtank.output.views.motions import manoeuvre_view
+    from towtank_motions.manoeuvring.manoeuvre import ManoeuvreOptions
 
-    ahead, across = numbers("--antenna", antenna, 2)
-    found = manoeuvre(
-        files,
-        kind.value,
+    ahead, to_starboard = numbers("--antenna", antenna, 2)
+    options = ManoeuvreOptions(
+        kind=kind.value,
         scale=scale,
         length=length,
         angle=angle,
         drift=drift,
         order=order,
-        antenna=(ahead, across),
-        plot=plot,
-        table=table,
+        antenna=(ahead, to_starboard),
     )
-    run.show(figures_view(found))
+    run.show(manoeuvre_view(analyse_manoeuvre(files, options, plot, table)))
 
 
 @command(OUTPUT)
@@ -94,13 +86,14 @@ def stability(
     n_rdot: Derivative,
 ) -> None:
     """Give the stability indices from non-dimensional linear derivatives."""
-    from towtank.api.manoeuvre import stability
-    from towtank.output.views.motions import figures_view
+    from towtank.api.manoeuvre import analyse_stability
+    from towtank.output.views.motions import stability_view
+    from towtank_motions.manoeuvring.stability import Derivatives
 
-    found = stability(
+    derivatives = Derivatives(
         mass=mass, inertia=inertia, y_v=y_v, y_r=y_r, n_v=n_v, n_r=n_r, y_vdot=y_vdot, n_rdot=n_rdot
     )
-    run.show(figures_view(found))
+    run.show(stability_view(analyse_stability(derivatives)))
 
 
 @seakeeping.command()
@@ -115,10 +108,10 @@ def record(
     plot: Plot = None,
 ) -> None:
     """Give the spectrum, moments, significant height and periods of a record."""
-    from towtank.api.seakeeping import wave_statistics
-    from towtank.output.views.motions import record_view
+    from towtank.api.seakeeping import analyse_wave_record
+    from towtank.output.views.motions import wave_statistics_view
 
-    run.show(record_view(wave_statistics(file, scale=scale, plot=plot, table=table)))
+    run.show(wave_statistics_view(analyse_wave_record(file, scale, plot, table)))
 
 
 @seakeeping.command()
@@ -141,24 +134,14 @@ def response(
     plot: Plot = None,
 ) -> None:
     """Give RAOs from a file, the encounter spectrum of a sea, and with both the rms motions."""
-    from towtank.api.seakeeping import seakeeping
-    from towtank.output.views.motions import response_view
+    from towtank.api.arguments.seas import SeaArguments
+    from towtank.api.seakeeping import analyse_seakeeping
+    from towtank.output.views.motions import seakeeping_view
+    from towtank_motions.seakeeping.response import Course
 
-    found = seakeeping(
-        rao,
-        scale=scale,
-        hs=hs,
-        t1=t1,
-        tz=tz,
-        tp=tp,
-        spectrum=spectrum,
-        gamma=gamma,
-        speed=speed,
-        heading=heading,
-        plot=plot,
-        table=table,
-    )
-    run.show(response_view(found))
+    sea = SeaArguments(hs=hs, t1=t1, tz=tz, tp=tp, spectrum=spectrum, gamma=gamma)
+    course = Course(speed=speed, heading=heading)
+    run.show(seakeeping_view(analyse_seakeeping(rao, scale, sea, course, plot, table)))
 
 
 @command(OUTPUT)
@@ -170,7 +153,7 @@ def correlate(
     ship: Annotated[Path, typer.Argument(help="The same for the ship."), Role.READ],
 ) -> None:
     """Set a model's manoeuvring or seakeeping results beside the ship's."""
-    from towtank.api.correlate import correlate
+    from towtank.api.correlate import model_against_ship
     from towtank.output.views.motions import correlation_view
 
-    run.show(correlation_view(correlate(model, ship)))
+    run.show(correlation_view(model_against_ship(model, ship)))

@@ -1,4 +1,4 @@
-"""`waves`."""
+"""The command `waves`."""
 
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated
@@ -6,14 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from towtank.cli.command import OUTPUT, PLUGINS, command
-from towtank.cli.options import (
-    CaseName,
-    Gamma,
-    Plot,
-    RecipeName,
-    SpectrumName,
-    Uses,
-)
+from towtank.cli.options import CaseName, Gamma, Plot, RecipeName, SpectrumName, Uses
 
 if TYPE_CHECKING:
     from towtank.cli.invocation import Invocation
@@ -45,23 +38,25 @@ def waves(
     plot: Plot = None,
 ) -> None:
     """Predict the power increase in irregular waves from tests in regular waves."""
-    from towtank.api.waves import waves
+    from towtank.api.arguments.seas import SeaArguments
+    from towtank.api.waves import predict_in_waves
     from towtank.cli.parsing import number_lists, stage_methods
     from towtank.output.figures.drawing import write_figure
-    from towtank.output.views.waves import wave_panels, waves_view
+    from towtank.output.figures.waves import wave_panels
+    from towtank.output.views.waves import waves_view
+    from towtank_core.prediction.provenance import describe_case
 
-    document = waves(
+    heights_and_periods = number_lists(hs=hs, t1=t1, tz=tz, tp=tp)
+    result = predict_in_waves(
         case,
-        spectrum=spectrum,
-        gamma=gamma,
+        SeaArguments(spectrum=spectrum, gamma=gamma, **heights_and_periods),
         tails=tails.value,
-        method=method or "all",
+        wave_methods=method or "all",
         recipe=recipe,
+        stage_methods=stage_methods(use),
         registry=run.registry,
-        **number_lists(hs=hs, t1=t1, tz=tz, tp=tp) | stage_methods(use),
     )
-    period = "tz_s" if tz else "tp_s" if tp else "t1_s"
     if plot:
-        about = document["case"]
-        write_figure(plot, wave_panels(document, period), about["name"], about["notes"])
-    run.show(waves_view(document, period))
+        case_notes = describe_case(result.case)["notes"]
+        write_figure(plot, wave_panels(result), result.case.name, case_notes)
+    run.show(waves_view(result))

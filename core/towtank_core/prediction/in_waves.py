@@ -1,148 +1,226 @@
-"""Every wave method at every tested speed in every sea."""
+"""Run every wave method at every tested speed in every sea."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import attrs
 import numpy as np
 
 from towtank_core.case.model import Case
 from towtank_core.chain.evaluation import evaluate
+from towtank_core.chain.exclusion import Exclusion
 from towtank_core.chain.findings import NOT_APPLICABLE, padded
 from towtank_core.chain.guard import attempt
 from towtank_core.chain.reach import base_inputs, declared
 from towtank_core.chain.recipe import Choice, Recipe
-from towtank_core.errors import TowtankError
+from towtank_core.errors import InputError, NotApplicable, TowtankError
 from towtank_core.notes import Note
-from towtank_core.numerics.arrays import KNOT, Array, in_knots
+from towtank_core.numerics.arrays import Array, Mask, in_knots
 from towtank_core.prediction.result import checked_trace, with_added_resistance
+from towtank_core.prediction.wave_result import WavePoint
 from towtank_core.stages.inputs import extend
 from towtank_core.stages.waves import CalmWater, WaveIncrease, WaveInput
-from towtank_core.waves.response import Response, Tails
-from towtank_core.waves.spectra import Spectrum
+from towtank_core.waves.response import Response, Tails, responses
+from towtank_core.waves.spectra import Sea
 
-_MUCH_ENERGY = 0.2  # of m₀, outside the tested frequencies
-_TAILS = {"hold": "the response keeps its end values there", "zero": "it adds nothing there"}
-
-
-@attrs.frozen
-class Sea:
-    """A spectrum, and the keys that describe it in a result."""
-
-    spectrum: Spectrum
-    description: Mapping[str, float]
+_MUCH_ENERGY_OUTSIDE = 0.2  # of m₀, outside the tested frequencies
+_EFFECT_OF_TAILS = {
+    "hold": "the response keeps its end values there",
+    "zero": "it adds nothing there",
+}
 
 
-@attrs.define
-class WaveResults:
-    points: list[dict[str, Any]] = attrs.Factory(list)
-    not_applicable: list[dict[str, Any]] = attrs.Factory(list)
-    failures: list[dict[str, Any]] = attrs.Factory(list)
-    notes: list[Note] = attrs.Factory(list)
+@attrs.frozen(eq=False)
+class WaveOutcome:
+    """The points that the methods give, the methods that are excluded, and the warnings."""
+
+    points: tuple[WavePoint, ...]
+    not_applicable: tuple[Exclusion, ...]
+    failures: tuple[Exclusion, ...]
+    warnings: tuple[Note, ...]
 
 
-def power_in_waves(
+def run_wave_methods(
+    case: Case, recipe: Recipe, methods: Sequence[Choice], seas: Sequence[Sea], tails: Tails
+) -> WaveOutcome:
+    """The points are ordered by speed, then by sea, then by method."""
+    if case.waves is None:
+        raise InputError(
+            f"{case.name}: has no [waves]; add a test in regular waves, as in the example "
+            "invented_waves"
+        )
+    points: list[WavePoint] = []
+    not_applicable: list[Exclusion] = []
+    failures: list[Exclusion] = []
+    warnings: list[Note] = []
+    for response in responses(case, case.waves):
+        at_speed = _run_at_speed(case, recipe, methods, seas, tails, response)
+        points += at_speed.points
+        not_applicable += at_speed.not_applicable
+        failures += at_speed.failures
+        warnings += at_speed.warnings
+
+    not_applicable = list(dict.fromkeys(not_applicable))
+    failures = list(dict.fromkeys(failures))
+    if not points:
+        reasons = [f"{excluded.method} {excluded.reason}" for excluded in not_applicable + failures]
+        raise NotApplicable(f"{case.name}: no method gives a result:\n" + "\n".join(reasons))
+    if any(point.power_increase < 0 for point in points):
+        message = "a power increase is negative; check the still-water rows"
+        warnings.append(Note("data_quality", message))
+    return WaveOutcome(tuple(points), tuple(not_applicable), tuple(failures), tuple(warnings))
+
+
+def _run_at_speed(
     case: Case,
-    responses: Sequence[Response],
     recipe: Recipe,
     methods: Sequence[Choice],
     seas: Sequence[Sea],
     tails: Tails,
-) -> WaveResults:
-    results = WaveResults()
-    for response in responses:
-        calm = _calm_water(case, recipe, response.speed, results.notes)
-        increases = {
-            key: np.array([response.mean_increase(key, sea.spectrum, tails) for sea in seas])
-            for key in response.values
-        }
-        inputs = extend(
-            base_inputs(case), WaveInput, ship_speed=response.speed, increases=increases, calm=calm
-        )
-        outside = [
-            sea.spectrum.energy_outside(response.omega[0], response.omega[-1]) for sea in seas
-        ]
-        if max(outside) > _MUCH_ENERGY:
-            message = (
-                f"up to {max(outside):.0%} of the sea's energy lies outside the tested "
-                "frequencies, "
-                f"{response.omega[0]:.2f} to {response.omega[-1]:.2f} rad/s at ship scale; "
-                f"{_TAILS[tails]}"
+    response: Response,
+) -> WaveOutcome:
+    calm_chain = _CalmWaterChain(case, recipe, response.speed)
+    calm, warnings = calm_chain.calm_water()
+    increases = _mean_increases(response, seas, tails)
+    inputs = extend(
+        base_inputs(case), WaveInput, ship_speed=response.speed, increases=increases, calm=calm
+    )
+    lowest, highest = response.omega[0], response.omega[-1]
+    energy_outside = [sea.spectrum.energy_outside(lowest, highest) for sea in seas]
+    if max(energy_outside) > _MUCH_ENERGY_OUTSIDE:
+        warnings.append(_energy_warning(max(energy_outside), lowest, highest, tails))
+
+    runs = [_run_method(choice, inputs, len(seas)) for choice in methods]
+    points = []
+    for index, sea in enumerate(seas):
+        for run in runs:
+            if run.increase is None or not run.has_result[index]:
+                continue
+            point = WavePoint(
+                speed=response.speed,
+                sea=sea,
+                method=run.label,
+                power_increase=_in_sea(run.increase.power, index),
+                calm_power=calm.delivered_power.item() if isinstance(calm, CalmWater) else None,
+                revolutions=_total_revolutions(calm, run.increase, index),
+                energy_outside=energy_outside[index],
             )
-            results.notes.append(Note("extrapolated", message))
-        computed = [(one, _attempt(one, inputs, len(seas), results)) for one in methods]
-        for i, sea in enumerate(seas):
-            for choice, (output, sound) in computed:
-                if output is not None and sound[i]:
-                    point = {
-                        "speed_knots": round(response.speed / KNOT, 10),
-                        **sea.description,
-                        "method": choice.label,
-                    }
-                    results.points.append(
-                        point | _totals(output, calm, i, len(seas)) | {"energy_outside": outside[i]}
-                    )
-    if any(point["power_increase_kW"] < 0 for point in results.points):
-        results.notes.append(
-            Note("data_quality", "a power increase is negative; check the still-water rows")
+            points.append(point)
+
+    warnings += calm_chain.load_warnings
+    not_applicable: list[Exclusion] = []
+    failures: list[Exclusion] = []
+    for run in runs:
+        not_applicable += run.not_applicable
+        failures += run.failures
+        warnings += run.warnings
+    return WaveOutcome(tuple(points), tuple(not_applicable), tuple(failures), tuple(warnings))
+
+
+@attrs.define
+class _CalmWaterChain:
+    """The recipe at one ship speed [m/s], with or without an added resistance.
+
+    Attributes:
+        load_warnings: A wave method is given only the numbers under load. The warnings that come
+            with those numbers are collected here.
+    """
+
+    case: Case
+    recipe: Recipe
+    speed: float
+    load_warnings: list[Note] = attrs.Factory(list)
+
+    def calm_water(self) -> tuple[CalmWater | str, list[Note]]:
+        """The calm-water point, or the reason why there is none; and the warnings."""
+        speeds = np.array([self.speed])
+        grid = self.recipe.grid()
+        try:
+            evaluation = evaluate(self.case, grid, speeds)
+            trace = checked_trace(evaluation, speeds)
+        except TowtankError as error:
+            warning = Note("data_quality", f"no calm-water point, so no totals: {error}")
+            return str(error), [warning]
+        calm = CalmWater(
+            delivered_power=trace.delivered_power,
+            revolutions=trace.revolutions,
+            thrust_deduction=trace.demand.analysis.thrust_deduction,
+            with_added_resistance=self.under_load,
         )
-    return results
+        findings = [*declared(grid, False), *evaluation.findings]
+        return calm, [finding.note() for finding in findings]
 
-
-def _calm_water(case: Case, recipe: Recipe, speed: float, notes: list[Note]) -> CalmWater | str:
-    def loaded(force: Array) -> tuple[Array, Array]:
-        trace = with_added_resistance(case, recipe, np.full(np.size(force), speed), np.ravel(force))
-        notes.extend(found.note() for found in trace.log.findings if found.kind == "extrapolated")
+    def under_load(self, added_resistance: Array) -> tuple[Array, Array]:
+        """The delivered power [W] and the revolutions [1/s] with each added resistance [N]."""
+        forces = np.ravel(added_resistance)
+        speeds = np.full(len(forces), self.speed)
+        trace = with_added_resistance(self.case, self.recipe, speeds, forces)
+        for finding in trace.log.findings:
+            if finding.kind == "extrapolated":
+                self.load_warnings.append(finding.note())
         return trace.delivered_power, trace.revolutions
 
-    speeds = np.array([speed])
-    try:
-        trace = checked_trace(evaluation := evaluate(case, recipe.grid(), speeds), speeds)
-    except TowtankError as error:
-        notes.append(Note("data_quality", f"no calm-water point, so no totals: {error}"))
-        return str(error)
-    notes.extend(found.note() for found in (*declared(recipe.grid(), False), *evaluation.findings))
-    return CalmWater(
-        delivered_power=trace.delivered_power,
-        revolutions=trace.revolutions,
-        thrust_deduction=trace.demand.analysis.thrust_deduction,
-        with_added_resistance=loaded,
+
+@attrs.frozen(eq=False, kw_only=True)
+class _MethodRun:
+    """What one method gives at one speed. `has_result` has a value for each sea."""
+
+    label: str
+    increase: WaveIncrease | None
+    has_result: Mask
+    not_applicable: list[Exclusion]
+    failures: list[Exclusion]
+    warnings: list[Note]
+
+
+def _run_method(choice: Choice, inputs: WaveInput, sea_count: int) -> _MethodRun:
+    increase, findings = attempt(choice, "compute", inputs, WaveIncrease, padded((sea_count,)))
+    has_result = np.ones(sea_count, dtype=bool)
+    not_applicable = []
+    failures = []
+    warnings = []
+    for finding in findings:
+        if not finding.is_fault:
+            warnings.append(finding.note())
+            continue
+        has_result &= ~finding.by_speed  # The seas are on the axis that the chain has for speeds.
+        if finding.kind == NOT_APPLICABLE:
+            not_applicable.append(Exclusion(finding.stage, finding.method, finding.message))
+        else:
+            reason = f"at {in_knots(inputs.ship_speed)}: {finding.message}"
+            failures.append(Exclusion(finding.stage, finding.method, reason, applicable=True))
+    return _MethodRun(
+        label=choice.label,
+        increase=increase,
+        has_result=has_result,
+        not_applicable=not_applicable,
+        failures=failures,
+        warnings=warnings,
     )
 
 
-def _attempt(
-    choice: Choice, inputs: WaveInput, seas: int, results: WaveResults
-) -> tuple[WaveIncrease | None, list[bool]]:
-    output, findings = attempt(choice, "compute", inputs, WaveIncrease, padded((seas,)))
-    sound = np.ones(seas, dtype=bool)
-    for found in findings:
-        if not found.is_fault:
-            results.notes.append(found.note())
-            continue
-        sound &= ~found.by_speed
-        lacking = found.kind == NOT_APPLICABLE
-        reason = found.message if lacking else f"at {in_knots(inputs.ship_speed)}: {found.message}"
-        entry = {"stage": found.stage, "method": found.method, "reason": reason}
-        listed = results.not_applicable if lacking else results.failures
-        listed += [entry] * (entry not in listed)
-    return output, sound.tolist()
+def _mean_increases(response: Response, seas: Sequence[Sea], tails: Tails) -> dict[str, Array]:
+    """The mean increase of each measured quantity, with a value for each sea."""
+    increases = {}
+    for quantity in response.values:
+        by_sea = [response.mean_increase(quantity, sea.spectrum, tails) for sea in seas]
+        increases[quantity] = np.array(by_sea)
+    return increases
 
 
-def _totals(
-    output: WaveIncrease, calm: CalmWater | str, sea: int, seas: int
-) -> dict[str, float | None]:
-    def pick(values: Array) -> float:
-        return float(np.broadcast_to(np.ravel(values), (seas,))[sea])
+def _energy_warning(share: float, lowest: float, highest: float, tails: Tails) -> Note:
+    message = (
+        f"up to {share:.0%} of the sea's energy lies outside the tested frequencies, "
+        f"{lowest:.2f} to {highest:.2f} rad/s at ship scale; {_EFFECT_OF_TAILS[tails]}"
+    )
+    return Note("extrapolated", message)
 
-    totals: dict[str, float | None] = {"power_increase_kW": pick(output.power) / 1e3}
-    totals |= dict.fromkeys(("calm_power_kW", "delivered_power_kW", "torque_kNm", "rpm"))
-    if isinstance(calm, CalmWater):
-        power = pick(calm.delivered_power + output.power)
-        totals |= {
-            "calm_power_kW": pick(calm.delivered_power) / 1e3,
-            "delivered_power_kW": power / 1e3,
-        }
-        if output.revolutions is not None:
-            n = pick(calm.revolutions + output.revolutions)
-            totals |= {"torque_kNm": power / (2 * np.pi * n) / 1e3, "rpm": 60 * n}
-    return totals
+
+def _total_revolutions(calm: CalmWater | str, increase: WaveIncrease, index: int) -> float | None:
+    if not isinstance(calm, CalmWater) or increase.revolutions is None:
+        return None
+    return _in_sea(calm.revolutions + increase.revolutions, index)
+
+
+def _in_sea(values: Array, index: int) -> float:
+    """The value in one sea. A method may give a single value for all seas."""
+    return float(values.flat[index if values.size > 1 else 0])

@@ -1,64 +1,84 @@
-"""From heights and periods, or a measured table, to spectra."""
+"""From heights and periods, or from a measured spectrum, to the seas that they state."""
 
 from os import PathLike
-from typing import Any
 
+import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
 from towtank.readers.wave_columns import read_spectrum
 from towtank_core import InputError, Note
 from towtank_core.errors import check_count, did_you_mean
-from towtank_core.prediction.in_waves import Sea
-from towtank_core.waves.spectra import SeaState
+from towtank_core.waves.spectra import PeriodKind, Sea, SeaState
 
 _MOST_SEAS = 1000
-_STANDARD = ("ittc", "jonswap")
+_STANDARD_SPECTRA = ("ittc", "jonswap")
 
 
-def select_seas(
-    hs: ArrayLike | None,
-    periods: dict[str, ArrayLike | None],
-    spectrum: str | PathLike[str],
-    gamma: float | None,
-) -> tuple[list[Sea], list[Note]]:
-    """Every height with every period; or the one measured sea that `spectrum` names."""
-    given = {kind: values for kind, values in periods.items() if values is not None}
-    name = str(spectrum).casefold()
-    if gamma is not None and name != "jonswap":
+@attrs.frozen(eq=False, kw_only=True)
+class SeaArguments:
+    """The seas as the user states them; see `towtank.waves`."""
+
+    hs: ArrayLike | None = None
+    t1: ArrayLike | None = None
+    tz: ArrayLike | None = None
+    tp: ArrayLike | None = None
+    spectrum: str | PathLike[str] = "ittc"
+    gamma: float | None = None
+
+    @property
+    def periods(self) -> dict[PeriodKind, ArrayLike]:
+        """The periods that are given, by their kind."""
+        periods: dict[PeriodKind, ArrayLike | None] = {"t1": self.t1, "tz": self.tz, "tp": self.tp}
+        return {kind: values for kind, values in periods.items() if values is not None}
+
+    @property
+    def period_kind(self) -> PeriodKind:
+        """The kind of period that is given. A measured spectrum is shown by its mean period."""
+        return next(iter(self.periods), "t1")
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether every argument is left at its default."""
+        has_numbers = self.hs is not None or self.gamma is not None or bool(self.periods)
+        return self.spectrum == "ittc" and not has_numbers
+
+
+def select_seas(arguments: SeaArguments) -> tuple[list[Sea], list[Note]]:
+    """Every height with every period, or else the one measured sea; and the reader's warnings."""
+    name = str(arguments.spectrum).casefold()
+    if arguments.gamma is not None and name != "jonswap":
         raise InputError("gamma belongs to the JONSWAP spectrum; add --spectrum jonswap")
-    if name not in _STANDARD:
-        if "." not in name and "/" not in name:
-            raise InputError(
-                f"unknown spectrum '{spectrum}'; {did_you_mean(name, _STANDARD)} Or name a file."
-            )
-        if hs is not None or given:
-            raise InputError("a measured spectrum has its own height and period; leave those out")
-        measured, remarks = read_spectrum(spectrum)
-        return [Sea(measured, measured.describe())], [
-            Note("data_quality", remark) for remark in remarks
-        ]
-    if (
-        hs is None
-        or len(given) != 1
-        or not all(np.size(values) for values in (hs, *given.values()))
-    ):
+    if name in _STANDARD_SPECTRA:
+        return _standard_seas(name, arguments), []
+    looks_like_file = "." in name or "/" in name
+    if not looks_like_file:
+        suggestion = did_you_mean(name, _STANDARD_SPECTRA)
+        raise InputError(f"unknown spectrum '{arguments.spectrum}'; {suggestion} Or name a file.")
+    if arguments.hs is not None or arguments.periods:
+        raise InputError("a measured spectrum has its own height and period; leave those out")
+    spectrum, warnings = read_spectrum(arguments.spectrum)
+    return [Sea.of(spectrum)], warnings
+
+
+def _standard_seas(spectrum: str, arguments: SeaArguments) -> list[Sea]:
+    kind = arguments.period_kind
+    heights = _as_list(arguments.hs)
+    periods = _as_list(arguments.periods.get(kind))
+    if not heights or not periods or len(arguments.periods) > 1:
         raise InputError(
             "give the sea as --hs with one of --t1, --tz and --tp, or as --spectrum FILE"
         )
-    ((kind, values),) = given.items()
-    check_count("sea states", np.size(hs) * np.size(values), _MOST_SEAS)
-    shape: dict[str, Any] = {"kind": kind, "spectrum": name} | (
-        {} if gamma is None else {"gamma": gamma}
-    )
+    check_count("sea states", len(heights) * len(periods), _MOST_SEAS)
+    shape: dict[str, object] = {"kind": kind, "spectrum": spectrum}
+    if arguments.gamma is not None:
+        shape["gamma"] = arguments.gamma
     seas = []
-    for period in np.ravel(values).tolist():
-        for height in np.ravel(hs).tolist():
-            sampled = SeaState(hs=height, period=period, **shape).sampled()
-            seas.append(
-                Sea(
-                    sampled,
-                    sampled.describe() | {"hs_m": float(height), f"{kind}_s": float(period)},
-                )
-            )
-    return seas, []
+    for period in periods:
+        for height in heights:
+            seas.append(SeaState(hs=height, period=period, **shape).sea())
+    return seas
+
+
+def _as_list(values: ArrayLike | None) -> list[float]:
+    return [] if values is None else list(np.ravel(values).tolist())

@@ -1,107 +1,117 @@
 """The panels of manoeuvres and of seakeeping."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
 from towtank.output.figures.drawing import Panel, Series
 from towtank_core import Array
 from towtank_core.waves.spectra import Spectrum
-from towtank_motions.record import Record
-from towtank_motions.turning import Turn
-from towtank_motions.zigzag import Zigzag
+from towtank_motions.manoeuvring.manoeuvre import Manoeuvre
+from towtank_motions.manoeuvring.record import Record
+from towtank_motions.manoeuvring.turning import TurningCircle, TurnTrack
+from towtank_motions.manoeuvring.zigzag import Zigzag
+from towtank_motions.seakeeping.modes import unit_of
+from towtank_motions.seakeeping.raos import Raos
+from towtank_motions.seakeeping.response import Seakeeping
+from towtank_motions.seakeeping.wave_record import WaveStatistics
 
-_TIME = "Time from the rudder order, at ship scale [s]"
-_FREQUENCY = "Frequency [rad/s]"
-_RATE_POINTS = 150
+_FREQUENCY_LABEL = "Frequency [rad/s]"
+_YAW_RATE_POINTS = 150  # Few enough that the noise of a compass does not hide the rate.
+_VISIBLE_DENSITY = 0.002  # of a spectrum's peak
 
 
-def turning_panels(turn: Turn) -> list[Panel]:
-    series = [Series("line", "as measured", turn.measured.imag, turn.measured.real, 1)]
+def manoeuvre_panels(manoeuvre: Manoeuvre) -> list[Panel]:
+    analysis = manoeuvre.analysis
+    if isinstance(analysis, TurningCircle):
+        return [_turning_panel(analysis)]
+    if isinstance(analysis, Zigzag):
+        return [_zigzag_panel(manoeuvre.records[0], analysis)]
+    return [_pullout_panel(manoeuvre.records)]
+
+
+def _turning_panel(turn: TurningCircle) -> Panel:
+    series = [_track_line("as measured", turn.measured, style=1)]
     if turn.corrected is not None:
-        series.append(
-            Series("line", "corrected for drift", turn.corrected.imag, turn.corrected.real)
-        )
-    series.append(
-        Series(
-            "points",
-            "advance and transfer",
-            [turn.figures["transfer_m"]],
-            [turn.figures["advance_m"]],
-            None,
-        )
+        series.append(_track_line("corrected for drift", turn.corrected, style=0))
+    transfer, advance = turn.track.transfer, turn.track.advance
+    series.append(Series("points", "advance and transfer", [transfer], [advance], style=None))
+    return Panel(
+        "Turning circle", "Towards the turn [m]", "Along the approach [m]", series, equal=True
     )
-    return [
-        Panel(
-            "Turning circle", "Towards the turn [m]", "Along the approach [m]", series, equal=True
-        )
-    ]
 
 
-def zigzag_panels(record: Record, found: Zigzag) -> list[Panel]:
+def _track_line(label: str, track: TurnTrack, style: int) -> Series:
+    return Series("line", label, track.positions.imag, track.positions.real, style)
+
+
+def _zigzag_panel(record: Record, zigzag: Zigzag) -> Panel:
     series = [
-        Series("line", "rudder", record.time, np.degrees(record.rudder), 2),
-        Series("line", "heading", record.time, np.degrees(record.heading), 0),
-        Series(
-            "line", "Nomoto", record.time[record.time >= 0], np.degrees(found.nomoto_heading), 1
-        ),
+        Series("line", "rudder", record.time, np.degrees(record.rudder), style=2),
+        Series("line", "heading", record.time, np.degrees(record.heading), style=0),
+        Series("line", "Nomoto", zigzag.nomoto.time, np.degrees(zigzag.nomoto.heading), style=1),
     ]
-    return [Panel("Zigzag", _TIME, "Angle, positive to the first side [deg]", series)]
+    x_label = "Time from the rudder order, at ship scale [s]"
+    return Panel("Zigzag", x_label, "Angle, positive to the first side [deg]", series)
 
 
-def pullout_panels(records: Sequence[Record]) -> list[Panel]:
+def _pullout_panel(records: Sequence[Record]) -> Panel:
     series = []
     for style, record in enumerate(records):
-        time = np.linspace(record.time[0], record.time[-1], _RATE_POINTS)
-        rate = np.gradient(np.interp(time, record.time, record.heading), time)
-        if record.yaw_rate is not None:
-            time, rate = record.time, record.yaw_rate
-        series.append(
-            Series("line", "", time - (record.release or 0), record.side * np.degrees(rate), style)
-        )
+        time, yaw_rate = _yaw_rate_curve(record)
+        time_from_release = time - (record.release_time or 0)
+        with_recorded_sign = record.heading_sign * np.degrees(yaw_rate)
+        series.append(Series("line", "", time_from_release, with_recorded_sign, style))
+    x_label = "Time from the rudder's release, at ship scale [s]"
+    return Panel("Pull-out", x_label, "Yaw rate [deg/s]", series)
+
+
+def _yaw_rate_curve(record: Record) -> tuple[Array, Array]:
+    """Times and yaw rates: the record's column if it has one, or else the heading's slope."""
+    if record.yaw_rate is not None:
+        return record.time, record.yaw_rate
+    time = np.linspace(record.time[0], record.time[-1], _YAW_RATE_POINTS)
+    return time, np.gradient(np.interp(time, record.time, record.heading), time)
+
+
+def signal_panels(statistics: WaveStatistics) -> list[Panel]:
     return [
         Panel(
-            "Pull-out",
-            "Time from the rudder's release, at ship scale [s]",
-            "Yaw rate [deg/s]",
-            series,
+            f"Spectrum of the {signal.name}",
+            _FREQUENCY_LABEL,
+            f"Density [{signal.unit}² s/rad]",
+            [_spectrum_line("", signal.spectrum)],
         )
+        for signal in statistics.signals
     ]
 
 
-def _main_part(label: str, omega: Array, density: Array, style: int = 0) -> Series:
-    """A spectrum without its long, empty tail."""
-    last = np.flatnonzero(density > 0.002 * density.max())[-1] + 2
-    return Series("line", label, omega[:last], density[:last], style)
-
-
-def signal_panels(document: Mapping[str, Any]) -> list[Panel]:
-    return [
-        Panel(
-            f"Spectrum of the {one['signal']}",
-            _FREQUENCY,
-            f"Density [{one['unit']}² s/rad]",
-            [_main_part("", np.array(spectrum["omega_rad_s"]), np.array(spectrum["density"]))],
-        )
-        for one, spectrum in zip(document["signals"], document["spectra"].values(), strict=True)
-    ]
-
-
-def response_panels(document: Mapping[str, Any], sea: Spectrum | None) -> list[Panel]:
-    panels, rows = [], document["rao"]
-    if sea is not None:
-        omega, density = map(np.array, document["encounter_spectrum"].values())
+def seakeeping_panels(seakeeping: Seakeeping) -> list[Panel]:
+    panels = []
+    response, raos = seakeeping.response, seakeeping.raos
+    if response is not None:
         series = [
-            _main_part("at rest", sea.omega, sea.density),
-            _main_part("as met", omega, density, 1),
+            _spectrum_line("at rest", response.sea.spectrum),
+            _spectrum_line("as met", response.encounter_spectrum, style=1),
         ]
-        panels.append(Panel("The sea", _FREQUENCY, "Density [m² s/rad]", series))
-    for key in list(rows[0])[1:] if rows else ():
-        name, unit, *_ = key.split("_")
-        x, y = ([row[column] for row in rows] for column in ("omega_rad_s", key))
-        series = [Series("line", "", x, y), Series("points", "", x, y)]
-        panels.append(
-            Panel(f"RAO of {name}", "Wave frequency [rad/s]", f"Amplitude [{unit}/m]", series)
-        )
+        panels.append(Panel("The sea", _FREQUENCY_LABEL, "Density [m² s/rad]", series))
+    if raos is not None:
+        panels += [_rao_panel(raos, motion) for motion in raos.by_motion]
     return panels
+
+
+def _rao_panel(raos: Raos, motion: str) -> Panel:
+    amplitudes = raos.by_motion[motion]
+    series = [
+        Series("line", "", raos.omega, amplitudes),
+        Series("points", "", raos.omega, amplitudes),
+    ]
+    y_label = f"Amplitude [{unit_of(motion)}/m]"
+    return Panel(f"RAO of {motion}", "Wave frequency [rad/s]", y_label, series)
+
+
+def _spectrum_line(label: str, spectrum: Spectrum, style: int = 0) -> Series:
+    """A spectrum without its long, empty tail."""
+    is_visible = spectrum.density > _VISIBLE_DENSITY * spectrum.density.max()
+    end = np.flatnonzero(is_visible)[-1] + 2
+    return Series("line", label, spectrum.omega[:end], spectrum.density[:end], style)

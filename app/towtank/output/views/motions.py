@@ -1,15 +1,20 @@
 """How manoeuvres, seakeeping and their correlation are shown."""
 
-from typing import Any
+from collections.abc import Mapping
 
 from towtank.output.formats import flattened
-from towtank.output.view import Listing, Records, View, listing_of, notices_of
+from towtank.output.view import Listing, ListingColumn, Records, View, tabulate
+from towtank_core.waves.spectra import Spectrum
+from towtank_motions.correlation import Difference, ModelAgainstShip
+from towtank_motions.manoeuvring.manoeuvre import Manoeuvre
+from towtank_motions.manoeuvring.stability import Stability
+from towtank_motions.seakeeping.modes import unit_of
+from towtank_motions.seakeeping.raos import Raos
+from towtank_motions.seakeeping.response import Course, Seakeeping, SeaResponse
+from towtank_motions.seakeeping.wave_record import WaveStatistics
 
-_HEAD = ("format", "kind", "warnings", "provenance")
-_UNITS = {
-    "_deg_per_m": "deg/m",
-    "_m_per_m": "m/m",
-    "_rad_s": "rad/s",
+# A figure is labelled by its JSON key, which ends with its unit. Longer endings come first.
+_UNITS_BY_ENDING = {
     "_deg_s2": "deg/s²",
     "_deg_s": "deg/s",
     "_m_s2": "m/s²",
@@ -21,111 +26,128 @@ _UNITS = {
 }
 
 
-def _in_words(key: str) -> str:
-    """From "uncorrected.advance_m" to "uncorrected, advance [m]"."""
-    parts, unit = [], ""
-    for part in key.split("."):
-        ending = next((ending for ending in _UNITS if part.endswith(ending)), "")
-        unit = f" [{_UNITS[ending]}]" if ending else unit
-        parts.append(part.removesuffix(ending).replace("_", " "))
-    return ", ".join(parts) + unit
+def manoeuvre_view(manoeuvre: Manoeuvre) -> View:
+    title = f"{manoeuvre.kind.capitalize()}, at ship scale"
+    return _list_of_figures(manoeuvre, title, manoeuvre.figures())
 
 
-def _shown(value: object) -> str:
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    return "–" if value is None else f"{value:.5g}" if isinstance(value, float) else str(value)
+def stability_view(stability: Stability) -> View:
+    return _list_of_figures(stability, "Stability indices", stability.equation.to_dict())
 
 
-def _side_by_side(title: str, records: Records, caption: str = "") -> Listing:
-    headers = ["", *(f"{one['signal']} [{one['unit']}]" for one in records)]
-    keys = [key for key in records[0] if key not in ("signal", "unit")]
-    return Listing(
-        title,
-        headers,
-        [[_in_words(k), *(_shown(one[k]) for one in records)] for k in keys],
-        caption,
-        "l",
-    )
+def _list_of_figures(
+    result: Manoeuvre | Stability, title: str, figures: Mapping[str, object]
+) -> View:
+    """A line for each figure on the screen, and one row of all the figures in a sheet."""
+    values = {row["key"]: row["value"] for row in flattened(figures)}
+    lines = [[_label(key), _cell(value)] for key, value in values.items()]
+    sheet_row = {key.replace(".", "_"): value for key, value in values.items()}
+    listing = Listing(title, ["", ""], lines, align="l")
+    return View(result.to_dict(), {"figures": [sheet_row]}, [listing], result.warnings)
 
 
-def figures_view(document: dict[str, Any]) -> View:
-    """A manoeuvre, or the stability indices: a list of named figures."""
-    cells = flattened({key: value for key, value in document.items() if key not in _HEAD})
-    rows = [[_in_words(cell["key"]), _shown(cell["value"])] for cell in cells]
-    title = (
-        "Stability indices"
-        if document["kind"] == "stability"
-        else f"{document['kind'].capitalize()}, at ship scale"
-    )
-    record = {cell["key"].replace(".", "_"): cell["value"] for cell in cells}
-    return View(
-        document,
-        {"figures": [record]},
-        [Listing(title, ["", ""], rows, align="l")],
-        notices_of(document),
-    )
-
-
-def record_view(document: dict[str, Any]) -> View:
-    spectra = [
-        {"signal": name, "omega_rad_s": omega, "density": density}
-        for name, spectrum in document["spectra"].items()
-        for omega, density in zip(*spectrum.values(), strict=True)
-    ]
+def wave_statistics_view(statistics: WaveStatistics) -> View:
+    signals = [signal.to_dict() for signal in statistics.signals]
+    spectra = []
+    for signal in statistics.signals:
+        spectra += [{"signal": signal.name, **row} for row in _spectrum_rows(signal.spectrum)]
     caption = (
         "Heights are double amplitudes. The significant height is 4 √m₀; moments are in rad/s."
     )
-    listing = _side_by_side("The record, at ship scale", document["signals"], caption)
-    return View(
-        document,
-        {"signals": document["signals"], "spectra": spectra},
-        [listing],
-        notices_of(document),
-    )
+    listing = _signals_side_by_side("The record, at ship scale", signals, caption)
+    sheets: dict[str, Records] = {"signals": signals, "spectra": spectra}
+    return View(statistics.to_dict(), sheets, [listing], statistics.warnings)
 
 
-def response_view(document: dict[str, Any]) -> View:
+def seakeeping_view(seakeeping: Seakeeping) -> View:
+    raos, response = seakeeping.raos, seakeeping.response
+    motions = [motion.to_dict() for motion in response.motions] if response else []
+    sheets: dict[str, Records] = {}
     blocks: list[Listing | str] = []
-    sheets: dict[str, Records] = {"motions": document["motions"], "rao": document["rao"]}
-    if rows := document["rao"]:
-        columns = {key: (_in_words(key).replace(" [", "\n["), ".4g") for key in rows[0]}
-        blocks.append(listing_of("RAOs at ship scale, per metre of wave amplitude", rows, columns))
-    if sea := document["sea"]:
-        met = document["encounter_spectrum"]
-        pairs = list(zip(*met.values(), strict=True))
-        sheets["encounter"] = [dict(zip(met, pair, strict=True)) for pair in pairs]
-        blocks.append(
-            f"Sea: H_s {sea['hs_m']:.3g} m, T₁ {sea['t1_s']:.3g} s, T_z {sea['tz_s']:.3g} s, T_p "
-            f"{sea['tp_s']:.3g} s. "
-            f"At {document['speed_knots']:g} kn and {document['heading_deg']:g}° (180 is head "
-            "seas), "
-            f"the encounter spectrum peaks at {max(pairs, key=lambda pair: pair[1])[0]:.2f} rad/s."
-        )
-    if document["motions"]:
-        blocks.append(
-            _side_by_side(
-                "Motions", document["motions"], "Velocities are per s, accelerations per s²."
-            )
-        )
-    return View(
-        document,
-        {name: rows for name, rows in sheets.items() if rows},
-        blocks,
-        notices_of(document),
+    if motions:
+        sheets["motions"] = motions  # A CSV file holds the first sheet.
+    if raos is not None:
+        sheets["rao"] = raos.to_rows()
+        blocks.append(_rao_listing(raos))
+    if response is not None:
+        sheets["encounter"] = _spectrum_rows(response.encounter_spectrum)
+        blocks.append(_describe_sea(response, seakeeping.course))
+    if motions:
+        caption = "Velocities are per s, accelerations per s²."
+        blocks.append(_signals_side_by_side("Motions", motions, caption))
+    return View(seakeeping.to_dict(), sheets, blocks, seakeeping.warnings)
+
+
+def _rao_listing(raos: Raos) -> Listing:
+    headers = ["omega\n[rad/s]"]
+    headers += [f"{motion}\n[{unit_of(motion)}/m]" for motion in raos.by_motion]
+    rows = []
+    for values in zip(raos.omega, *raos.by_motion.values(), strict=True):
+        rows.append([f"{value:.4g}" for value in values])
+    return Listing("RAOs at ship scale, per metre of wave amplitude", headers, rows)
+
+
+def _describe_sea(response: SeaResponse, course: Course) -> str:
+    sea, encountered = response.sea, response.encounter_spectrum
+    peak = encountered.omega[encountered.density.argmax()]
+    return (
+        f"Sea: H_s {sea.height:.3g} m, T₁ {sea.t1:.3g} s, T_z {sea.tz:.3g} s, T_p {sea.tp:.3g} s. "
+        f"At {course.speed:g} kn and {course.heading:g}° (180 is head seas), "
+        f"the encounter spectrum peaks at {peak:.2f} rad/s."
     )
 
 
-def correlation_view(document: dict[str, Any]) -> View:
-    rows = document["differences"]
-    columns = {
-        "condition": ("condition" * any(row["condition"] for row in rows), "s"),
-        "quantity": ("", "s"),
-        "model": ("model", ".5g"),
-        "ship": ("ship", ".5g"),
-        "difference": ("difference", "+.4g"),
-        "relative_difference": ("[% of the ship's]", "+%"),
-    }
-    worded = [row | {"quantity": _in_words(row["quantity"])} for row in rows]
-    listing = listing_of("Model against ship, at ship scale", worded, columns)
-    return View(document, {"differences": rows}, [listing], notices_of(document))
+def correlation_view(correlation: ModelAgainstShip) -> View:
+    differences = correlation.differences
+    has_conditions = any(difference.condition for difference in differences)
+    columns: list[ListingColumn[Difference]] = [
+        ListingColumn("condition" if has_conditions else "", lambda row: row.condition),
+        ListingColumn("", lambda row: _label(row.quantity)),
+        ListingColumn("model", lambda row: row.model, ".5g"),
+        ListingColumn("ship", lambda row: row.ship, ".5g"),
+        ListingColumn("difference", lambda row: row.absolute, "+.4g"),
+        ListingColumn("[% of the ship's]", lambda row: row.relative, "+%"),
+    ]
+    listing = tabulate("Model against ship, at ship scale", differences, columns)
+    sheets = {"differences": [difference.to_dict() for difference in differences]}
+    return View(correlation.to_dict(), sheets, [listing], correlation.warnings)
+
+
+def _spectrum_rows(spectrum: Spectrum) -> Records:
+    pairs = zip(spectrum.omega.tolist(), spectrum.density.tolist(), strict=True)
+    return [{"omega_rad_s": omega, "density": density} for omega, density in pairs]
+
+
+def _signals_side_by_side(title: str, signals: Records, caption: str) -> Listing:
+    """A sheet turned on its side: a column for each signal, and a line for each figure."""
+    headers = [f"{signal['signal']} [{signal['unit']}]" for signal in signals]
+    lines = []
+    for key in signals[0]:
+        if key not in ("signal", "unit"):
+            cells = [_cell(signal[key]) for signal in signals]
+            lines.append([_label(key), *cells])
+    return Listing(title, ["", *headers], lines, caption, align="l")
+
+
+def _label(key: str) -> str:
+    """From the key "uncorrected.advance_m" to the label "uncorrected, advance [m]"."""
+    names = []
+    unit = ""
+    for name in key.split("."):
+        for ending, ending_unit in _UNITS_BY_ENDING.items():
+            if name.endswith(ending):
+                name, unit = name.removesuffix(ending), ending_unit
+                break
+        names.append(name.replace("_", " "))
+    words = ", ".join(names)
+    return f"{words} [{unit}]" if unit else words
+
+
+def _cell(value: object) -> str:
+    if value is None:
+        return "–"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:.5g}"
+    return str(value)

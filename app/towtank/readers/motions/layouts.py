@@ -2,11 +2,19 @@
 
 from towtank.readers.tables.layout import TEXT, Layout, Quantity
 from towtank.readers.tables.vocabulary import WAVE_FREQUENCIES, WAVE_SIZES
+from towtank_motions.seakeeping.modes import MOTIONS, ROTATIONS, unit_of
 
-TRANSLATIONS, ROTATIONS = ("surge", "sway", "heave"), ("roll", "pitch", "yaw")
-MOTIONS = (*TRANSLATIONS, *ROTATIONS)
+
+def _dimension_of(motion: str) -> str:
+    return "angle" if motion in ROTATIONS else "length"
+
+
+def _any_of(*quantities: Quantity) -> str:
+    """The part of a layout's form that any one of these columns satisfies."""
+    return "|".join(quantity.key for quantity in quantities)
+
+
 _TIME = Quantity("time", "time", "t")
-_MOTIONS = tuple(Quantity(name, "length" if name in TRANSLATIONS else "angle") for name in MOTIONS)
 
 MANOEUVRE = Layout(
     (
@@ -23,33 +31,42 @@ MANOEUVRE = Layout(
     at_model_scale=False,
 )
 
-WAVE_RECORD = Layout(
-    (_TIME, Quantity("elevation", "length", "wave, wave elevation, zeta, eta"), *_MOTIONS),
-    (f"time elevation|{'|'.join(MOTIONS)}",),
-    at_model_scale=False,
+_SIGNALS = (
+    Quantity("elevation", "length", "wave, wave elevation, zeta, eta"),
+    *(Quantity(motion, _dimension_of(motion)) for motion in MOTIONS),
 )
+WAVE_RECORD = Layout((_TIME, *_SIGNALS), (f"time {_any_of(*_SIGNALS)}",), at_model_scale=False)
 
-# A motion is an amplitude [m] beside the wave's, or already per metre of wave [m/m]: by its unit.
+
+def _rao_columns() -> list[Quantity]:
+    """The unit tells an amplitude [m] from an amplitude per metre of wave [m/m]."""
+    columns = []
+    for motion in MOTIONS:
+        dimension = _dimension_of(motion)
+        aliases = f"{motion}, RAO {motion}"
+        columns += [
+            Quantity(motion, dimension, incidental=True),
+            Quantity(f"{motion}_rao", f"{dimension} per length", aliases, incidental=True),
+        ]
+    return columns
+
+
 RAO = Layout(
-    (
-        *WAVE_FREQUENCIES,
-        *WAVE_SIZES,
-        *(Quantity(q.key, q.dimension, incidental=True) for q in _MOTIONS),
-        *(
-            Quantity(
-                f"{q.key}_rao",
-                f"{q.dimension} per length",
-                f"{q.key}, RAO {q.key}",
-                incidental=True,
-            )
-            for q in _MOTIONS
-        ),
-    ),
-    (f"{'|'.join(q.key for q in WAVE_FREQUENCIES)} {'|'.join(f'{m}|{m}_rao' for m in MOTIONS)}",),
+    (*WAVE_FREQUENCIES, *WAVE_SIZES, *_rao_columns()),
+    (f"{_any_of(*WAVE_FREQUENCIES)} {_any_of(*_rao_columns())}",),
     at_model_scale=False,
 )
 
-# Figures at ship scale, by the names that towtank's own results have.
+
+def _rms_columns() -> dict[str, Quantity]:
+    columns = {}
+    for motion in MOTIONS:
+        quantity = Quantity(f"{motion}_rms", _dimension_of(motion), f"{motion}, rms {motion}")
+        columns[f"{motion}_rms_{unit_of(motion)}"] = quantity
+    return columns
+
+
+# The columns of a table of figures at ship scale, by the keys that the figures have in JSON.
 FIGURES = {
     "advance_m": Quantity("advance", "length"),
     "transfer_m": Quantity("transfer", "length"),
@@ -71,15 +88,10 @@ FIGURES = {
     "t1_s": Quantity("t1", "time"),
     "tz_s": Quantity("tz", "time"),
     "tp_s": Quantity("tp", "time"),
-    **{
-        f"{q.key}_rms_{'m' if q.key in TRANSLATIONS else 'deg'}": Quantity(
-            f"{q.key}_rms", q.dimension, f"{q.key}, rms {q.key}"
-        )
-        for q in _MOTIONS
-    },
+    **_rms_columns(),
 }
 RESULTS = Layout(
     (Quantity("condition", TEXT, "speed, run"), *FIGURES.values()),
-    ("|".join(quantity.key for quantity in FIGURES.values()),),
+    (_any_of(*FIGURES.values()),),
     at_model_scale=False,
 )

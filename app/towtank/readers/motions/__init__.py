@@ -1,0 +1,1 @@
+"""Read the records of manoeuvres and seakeeping, RAOs, and results to correlate."""

@@ -1,0 +1,1 @@
+"""Turning circles, zigzags, pull-outs and straight-line stability."""
