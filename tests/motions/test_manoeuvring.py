@@ -103,7 +103,8 @@ def test_a_turn_with_a_planted_drift(tmp_path, way):
     )
     truth = [at_90.real, at_90.imag, at_180.imag, 2 * SPEED / np.radians(25 * K), 25 * K, SPEED]
     assert [result[key] for key in keys] == approx(truth, rel=1e-3)
-    drift = [result["drift_m_s"][axis] for axis in ("yx" if way.get("swap") else "xy")]
+    axes = "yx" if way.get("swap") else "xy"
+    drift = [result["drift_m_s"][axis] for axis in axes]
     assert drift == approx([0.3, -0.2], abs=1e-3)
     assert result["uncorrected"]["tactical_diameter_m"] != approx(at_180.imag, rel=0.01)
 
@@ -200,6 +201,33 @@ def test_the_overshoot_width(tmp_path, way):
     )
 
 
+def save_with_gyro(tmp_path, motion, gain):
+    time, rudder, heading = (column[::20] for column in motion)
+    position = track(time, heading)
+    yaw_rate = gain * np.gradient(heading, time)
+    header = "t [s],x [m],y [m],heading [deg],rudder [deg],yaw rate [deg/s]"
+    table = np.c_[time, position.real, position.imag, heading, rudder, yaw_rate]
+    np.savetxt(tmp_path / "gyro.csv", table, delimiter=",", header=header)
+    return tmp_path / "gyro.csv"
+
+
+@pytest.mark.parametrize("gain", [1.02, -1.02])
+def test_a_gyro_gives_the_yaw_rate_whichever_way_it_counts(tmp_path, gain):
+    turn = towtank.manoeuvre(save_with_gyro(tmp_path, TURN, gain), "turning")
+    assert turn["steady_yaw_rate_deg_s"] == approx(1.02 * 25 * K, rel=1e-3)
+    assert turn["warnings"] == []
+
+
+@pytest.mark.parametrize("gain", [0, 60, np.pi / 180], ids=["dead", "deg/min", "rad/s"])
+def test_a_gyro_that_contradicts_the_heading_is_not_used(tmp_path, gain):
+    turn = towtank.manoeuvre(save_with_gyro(tmp_path, TURN, gain), "turning")
+    assert turn["steady_yaw_rate_deg_s"] == approx(25 * K, rel=1e-3)
+    assert turn["steady_speed_m_s"] == approx(SPEED, rel=1e-3)
+    assert "the column of the yaw rate is not used" in messages_of(turn)
+    stable_ship = towtank.manoeuvre(save_with_gyro(tmp_path, pull_out(), gain), "pullout")
+    assert stable_ship["stable"] is True
+
+
 def pull_out(**keys):
     return simulate(lambda time, *_: 20 * (time < 250), 500, **keys)
 
@@ -293,6 +321,24 @@ def test_hopkins_model_to_ship_differences(table):
     published = reference("hopkins_5_differences")
     printed = published["difference [%]"][published["table"] == table]
     assert differences[: len(printed)] == approx(printed, abs=0.05)
+
+
+def test_conditions_with_long_numbers_stay_apart(tmp_path):
+    (tmp_path / "model.csv").write_text("run,advance [m]\n20240101,500\n20240102,700\n")
+    (tmp_path / "ship.csv").write_text("run,advance [m]\n20240101.0,400\n20240102.0,800\n")
+    rows = towtank.correlate(tmp_path / "model.csv", tmp_path / "ship.csv")["differences"]
+    assert {row["condition"]: row["difference"] for row in rows} == {
+        "20240101": 100,
+        "20240102": -100,
+    }
+
+
+def test_port_and_starboard_rows_that_cancel_are_warned_of(tmp_path):
+    (tmp_path / "model.csv").write_text("advance [m],heel [deg]\n500,5\n")
+    (tmp_path / "ship.csv").write_text("advance [m],heel [deg]\n480,6\n520,-5\n")
+    result = towtank.correlate(tmp_path / "model.csv", tmp_path / "ship.csv")
+    (warning,) = result["warnings"]
+    assert "ship.csv: steady_heel has both signs" in warning["message"]
 
 
 @needs_outside

@@ -8,7 +8,7 @@ import numpy as np
 from towtank_core import Array, InputError, Note
 from towtank_core.numerics.arrays import Indices
 from towtank_core.numerics.fitting import fit_line
-from towtank_motions.manoeuvring.order import HELD_SHARE, Order, find_order
+from towtank_motions.manoeuvring.order import HELD_SHARE, Hold, Order, find_order
 from towtank_motions.signals import in_time_order, upcrossing
 
 # The power of the scale by which a column grows from model to ship. Angles stay the same.
@@ -16,6 +16,7 @@ _FROUDE_EXPONENTS = {"time": 0.5, "x": 1, "y": 1, "speed": 0.5, "yaw_rate": -0.5
 _LEAST_RUDDER = np.radians(2)
 _MOST_RUDDER = np.pi / 2 + 1e-9
 _YAW_RATE_SAMPLES = 200
+_GYRO_TOLERANCE = 0.2  # of the heading's change while the rudder is held
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -107,10 +108,10 @@ def record_from_columns(
     heading_sign = 1 if heading[hold.end] >= approach_heading else -1
     heading_change = heading_sign * (heading - approach_heading)
 
-    yaw_rate = samples.get("yaw_rate")
-    if yaw_rate is not None:
-        # A gyro may count the other way round.
-        yaw_rate = yaw_rate * np.sign(np.dot(yaw_rate[1:], np.diff(heading_change)))
+    yaw_rate = None
+    if "yaw_rate" in samples and not is_zigzag:  # No figure of a zigzag needs the yaw rate.
+        yaw_rate, gyro_warnings = _checked_yaw_rate(samples["yaw_rate"], time, heading_change, hold)
+        warnings += gyro_warnings
 
     return Record(
         time=time - order.time,
@@ -130,6 +131,23 @@ def record_from_columns(
         starts_in_turn=hold.start == 0 and stated_order is None,
         warnings=tuple(warnings),
     )
+
+
+def _checked_yaw_rate(
+    yaw_rate: Array, time: Array, heading: Array, hold: Hold
+) -> tuple[Array | None, list[Note]]:
+    """The yaw rate with the heading's sign; or None and a warning, if the two disagree."""
+    held = slice(hold.start, hold.end + 1)
+    signed_turn_by_gyro = np.trapezoid(yaw_rate[held], time[held])
+    turn_by_gyro = abs(signed_turn_by_gyro)
+    turn_by_heading = heading[hold.end] - heading[hold.start]
+    if abs(turn_by_gyro - turn_by_heading) < _GYRO_TOLERANCE * turn_by_heading:
+        return yaw_rate * np.sign(signed_turn_by_gyro), []  # A gyro may count the other way round.
+    message = (
+        f"the column of the yaw rate is not used: it adds up to {np.degrees(turn_by_gyro):.0f}° "
+        f"while the heading changes {np.degrees(turn_by_heading):.0f}°; check its unit"
+    )
+    return None, [Note("data_quality", message)]
 
 
 def _checked_order(

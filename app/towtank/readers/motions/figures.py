@@ -82,7 +82,20 @@ def _figures_of_table(reading: Reading) -> tuple[Figures, list[Note]]:
     if reading.unused_headers:
         message = f"{reading.place}: not used: {', '.join(reading.unused_headers)}"
         warnings.append(Note("data_quality", message))
+    for key, values in runs.items():
+        if min(values) < 0 < max(values):
+            warnings.append(_both_signs_warning(reading.place, key))
     return {key: fmean(values) for key, values in runs.items()}, warnings
+
+
+def _both_signs_warning(place: str, key: FigureKey) -> Note:
+    if key.condition:
+        place += f", condition '{key.condition}'"
+    message = (
+        f"{place}: {FIGURES[key.quantity].key} has both signs, so its rows cancel in their mean; "
+        "give port and starboard one sign, or a condition each"
+    )
+    return Note("data_quality", message)
 
 
 def _runs_by_figure(reading: Reading) -> dict[FigureKey, list[float]]:
@@ -107,4 +120,4 @@ def _condition_of(label: str) -> str:
         number = float(label.replace(",", "."))
     except ValueError:
         return label
-    return f"{number:g}"
+    return f"{number:.15g}"
