@@ -8,6 +8,7 @@ import towtank
 from helpers import REFERENCE, changed, columns_of, copy_example, edit, reference, run, run_json
 from invented import FRESH, PLAIN, SEA, SHIP, G, wave_runs
 from towtank import InputError
+from towtank_core import WaveIncrease, WavePower
 from towtank_core.waves.spectra import SeaState, ittc_density, jonswap_density
 
 SPEED = SHIP.speeds([0.17])
@@ -110,6 +111,31 @@ def test_a_method_without_its_column_is_not_applicable():
     with pytest.raises(towtank.NotApplicable, match="column R"):
         towtank.waves(case, hs=3, t1=8, method=METHODS[3])
     assert "wave_power" not in towtank.compare(case, "ittc78").grid
+
+
+class FailsInTheSecondSea(WavePower):
+    """An increase of 1 kW, with no revolutions."""
+
+    name = "fails_in_second_sea"
+    source = "invented"
+
+    def compute(self, x):
+        return WaveIncrease(np.array([1e3, np.nan]))
+
+
+def test_a_method_that_fails_in_one_sea_loses_only_that_point():
+    result = towtank.waves(CASE, hs=[1, 2], t1=8, method=[FailsInTheSecondSea(), "direct_power"])
+    assert [(point["hs_m"], point["method"]) for point in result["points"]] == [
+        (1, "fails_in_second_sea"),
+        (1, "direct_power"),
+        (2, "direct_power"),
+    ]
+    first = result["points"][0]
+    assert first["delivered_power_kW"] == approx(first["calm_power_kW"] + 1)
+    assert first["rpm"] is first["torque_kNm"] is None
+    (failure,) = result["failures"]
+    assert list(failure) == ["stage", "method", "reason"]
+    assert (failure["method"], result["not_applicable"]) == ("fails_in_second_sea", [])
 
 
 def test_a_measured_spectrum_in_hertz(tmp_path):

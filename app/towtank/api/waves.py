@@ -5,7 +5,6 @@ from os import PathLike
 from typing import Any, get_args
 
 from numpy.typing import ArrayLike
-from towtank_core.trials.curves import score_curve
 
 from towtank.api.arguments.cases import CaseLike, prepare_case
 from towtank.api.arguments.seas import SeaArguments, select_seas
@@ -23,6 +22,7 @@ from towtank_core.prediction.in_waves import run_wave_methods
 from towtank_core.prediction.provenance import provenance_of
 from towtank_core.prediction.wave_result import PowerInWaves, WavesDict
 from towtank_core.trials.added_power import AddedPower, AddedPowerDict, runs_in_waves
+from towtank_core.trials.curves import score_curve
 from towtank_core.waves.response import Tails
 from towtank_plugins import Registry
 from towtank_plugins.loading import EVERY_METHOD

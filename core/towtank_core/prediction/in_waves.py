@@ -6,16 +6,15 @@ import attrs
 import numpy as np
 
 from towtank_core.case.model import Case
-from towtank_core.chain.evaluation import evaluate
 from towtank_core.chain.exclusion import Exclusion
 from towtank_core.chain.findings import NOT_APPLICABLE, padded
 from towtank_core.chain.guard import attempt
-from towtank_core.chain.reach import base_inputs, declared
 from towtank_core.chain.recipe import Choice, Recipe
+from towtank_core.chain.scope import base_inputs, declared_conflicts
 from towtank_core.errors import InputError, NotApplicable, TowtankError
 from towtank_core.notes import Note
 from towtank_core.numerics.arrays import Array, Mask, in_knots
-from towtank_core.prediction.result import checked_trace, with_added_resistance
+from towtank_core.prediction.tracing import propelled_trace
 from towtank_core.prediction.wave_result import WavePoint
 from towtank_core.stages.inputs import extend
 from towtank_core.stages.waves import CalmWater, WaveIncrease, WaveInput
@@ -132,32 +131,29 @@ class _CalmWaterChain:
 
     def calm_water(self) -> tuple[CalmWater | str, list[Note]]:
         """The calm-water point, or the reason why there is none; and the warnings."""
-        speeds = np.array([self.speed])
-        grid = self.recipe.grid()
         try:
-            evaluation = evaluate(self.case, grid, speeds)
-            trace = checked_trace(evaluation, speeds)
+            trace = propelled_trace(self.case, self.recipe, np.array([self.speed]))
         except TowtankError as error:
             warning = Note("data_quality", f"no calm-water point, so no totals: {error}")
             return str(error), [warning]
         calm = CalmWater(
-            delivered_power=trace.delivered_power,
-            revolutions=trace.revolutions,
-            thrust_deduction=trace.demand.analysis.thrust_deduction,
+            delivered_power=trace.propelled.delivered_power,
+            revolutions=trace.propelled.revolutions,
+            thrust_deduction=trace.propelled.analysis.thrust_deduction,
             with_added_resistance=self.under_load,
         )
-        findings = [*declared(grid, False), *evaluation.findings]
+        findings = [*declared_conflicts(self.recipe.grid()), *trace.log.findings]
         return calm, [finding.note() for finding in findings]
 
     def under_load(self, added_resistance: Array) -> tuple[Array, Array]:
         """The delivered power [W] and the revolutions [1/s] with each added resistance [N]."""
         forces = np.ravel(added_resistance)
         speeds = np.full(len(forces), self.speed)
-        trace = with_added_resistance(self.case, self.recipe, speeds, forces)
+        trace = propelled_trace(self.case, self.recipe, speeds, forces)
         for finding in trace.log.findings:
             if finding.kind == "extrapolated":
                 self.load_warnings.append(finding.note())
-        return trace.delivered_power, trace.revolutions
+        return trace.propelled.delivered_power, trace.propelled.revolutions
 
 
 @attrs.frozen(eq=False, kw_only=True)

@@ -1,6 +1,5 @@
 """The power in irregular waves, as a result."""
 
-from collections.abc import Mapping
 from typing import TypedDict
 
 import attrs
@@ -11,7 +10,7 @@ from towtank_core.chain.exclusion import Exclusion
 from towtank_core.chain.recipe import Recipe
 from towtank_core.notes import Note, WarningDict, warnings_as_dicts
 from towtank_core.numerics.arrays import KNOT
-from towtank_core.prediction.provenance import describe_case
+from towtank_core.prediction.provenance import CaseDict, ProvenanceDict, describe_case
 from towtank_core.waves.response import Tails
 from towtank_core.waves.spectra import PeriodKind, Sea, SeaDict
 
@@ -36,7 +35,7 @@ class ExcludedMethodDict(TypedDict):
 class WavesDict(TypedDict):
     """What `towtank.waves` returns."""
 
-    case: Mapping[str, object]
+    case: CaseDict
     recipe: dict[str, str]
     spectrum: str
     tails: Tails
@@ -44,7 +43,7 @@ class WavesDict(TypedDict):
     not_applicable: list[ExcludedMethodDict]
     failures: list[ExcludedMethodDict]
     warnings: list[WarningDict]
-    provenance: Mapping[str, object]
+    provenance: ProvenanceDict
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -108,7 +107,7 @@ class PowerInWaves:
     not_applicable: tuple[Exclusion, ...]
     failures: tuple[Exclusion, ...]
     warnings: tuple[Note, ...]
-    provenance: Mapping[str, object]
+    provenance: ProvenanceDict
 
     def to_dict(self) -> WavesDict:
         return {

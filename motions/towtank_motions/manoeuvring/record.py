@@ -138,7 +138,7 @@ def _checked_yaw_rate(
 ) -> tuple[Array | None, list[Note]]:
     """The yaw rate with the heading's sign; or None and a warning, if the two disagree."""
     held = slice(hold.start, hold.end + 1)
-    signed_turn_by_gyro = np.trapezoid(yaw_rate[held], time[held])
+    signed_turn_by_gyro = float(np.trapezoid(yaw_rate[held], time[held]))
     turn_by_gyro = abs(signed_turn_by_gyro)
     turn_by_heading = heading[hold.end] - heading[hold.start]
     if abs(turn_by_gyro - turn_by_heading) < _GYRO_TOLERANCE * turn_by_heading:

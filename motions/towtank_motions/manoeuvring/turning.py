@@ -112,9 +112,11 @@ class TurningCircle:
         return self.corrected or self.measured
 
     def to_dict(self) -> TurningDict:
-        steady = self.steady
+        track, steady = self.track, self.steady
         figures: TurningDict = {
-            **self.track.to_dict(),
+            "advance_m": track.advance,
+            "transfer_m": track.transfer,
+            "tactical_diameter_m": track.tactical_diameter,
             "final_diameter_m": steady.diameter if steady else None,
             "steady_yaw_rate_deg_s": degrees_or_none(steady.yaw_rate) if steady else None,
             "steady_speed_m_s": steady.speed if steady else None,

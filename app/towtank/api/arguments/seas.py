@@ -1,6 +1,7 @@
 """From heights and periods, or from a measured spectrum, to the seas that they state."""
 
 from os import PathLike
+from typing import Any
 
 import attrs
 import numpy as np
@@ -70,13 +71,13 @@ def _standard_seas(spectrum: str, arguments: SeaArguments) -> list[Sea]:
             "give the sea as --hs with one of --t1, --tz and --tp, or as --spectrum FILE"
         )
     check_count("sea states", len(heights) * len(periods), _MOST_SEAS)
-    shape: dict[str, object] = {"kind": kind, "spectrum": spectrum}
+    unchecked_options: dict[str, Any] = {"kind": kind, "spectrum": spectrum}
     if arguments.gamma is not None:
-        shape["gamma"] = arguments.gamma
+        unchecked_options["gamma"] = arguments.gamma
     seas = []
     for period in periods:
         for height in heights:
-            seas.append(SeaState(hs=height, period=period, **shape).sea())
+            seas.append(SeaState(hs=height, period=period, **unchecked_options).sea())
     return seas
 
 
