@@ -42,10 +42,13 @@ def load_case(path: str | PathLike[str], *, registry: Registry | None = None) ->
 def load_fleet(path: str | PathLike[str], *, registry: Registry | None = None) -> list[Case]:
     """Read and check every case of a workbook, a folder of tables or a folder of case folders."""
     registry = registry_or_installed(registry)
-    found = [inspect_case(case, registry) for case in as_list(path, registry)]
-    if problems := [f"{one.place}: {problem}" for one in found for problem in one.problems]:
+    inspections = [inspect_case(case, registry) for case in as_list(path, registry)]
+    problems = []
+    for inspection in inspections:
+        problems += [f"{inspection.place}: {problem}" for problem in inspection.problems]
+    if problems:
         raise InputError(*problems)
-    return [one.checked_case() for one in found]
+    return [inspection.checked_case() for inspection in inspections]
 
 
 def load_recipe(
@@ -95,10 +98,11 @@ def predict(
     chosen = select_recipe(registry, recipe, methods, [case])
     if sea_margin and power is None:
         raise InputError("a sea margin applies to a stated power; give that too")
-    check_count("powers", 0 if power is None else np.size(power), _MOST_POWERS)
+    powers = [] if power is None else np.ravel(power).tolist()
+    check_count("powers", len(powers), _MOST_POWERS)
     result = predict_or_advise(prepare_case(case, registry), chosen, ship_speeds(speeds), registry)
-    for value in () if power is None else np.ravel(power).tolist():
-        stated = StatedPower(power=value, power_kind=power_kind, sea_margin=sea_margin)
+    for kilowatts in powers:
+        stated = StatedPower(power=kilowatts, power_kind=power_kind, sea_margin=sea_margin)
         point, notes = speed_at_power(result.case, chosen, stated)
         result = attrs.evolve(
             result, at_power=(*result.at_power, point), warnings=(*result.warnings, *notes)
@@ -114,6 +118,7 @@ def predict(
 def predict_or_advise(
     prepared: Prepared, recipe: Recipe, speed: Array | None, registry: Registry
 ) -> Prediction:
+    """Predict; and if a method lacks its data, name the methods and recipes that would work."""
     try:
         return prediction.predict(prepared, recipe, speed)
     except RecipeNotApplicable as error:
@@ -133,9 +138,12 @@ def obstacle(prepared: Prepared, recipe: Recipe) -> TowtankError | None:
 
 
 def _advice(prepared: Prepared, recipe: Recipe, stage: str, registry: Registry) -> str:
+    def works(alternative: Recipe) -> bool:
+        return obstacle(prepared, alternative) is None
+
     choices, unusable = every_method(registry, stage)
-    methods = [c.name for c in choices if obstacle(prepared, recipe.using(c)) is None]
-    recipes = [name for name, one in registry.recipes().items() if obstacle(prepared, one) is None]
+    methods = [choice.name for choice in choices if works(recipe.using(choice))]
+    recipes = [name for name, named_recipe in registry.recipes().items() if works(named_recipe)]
     lines = []
     if methods:
         methods += [

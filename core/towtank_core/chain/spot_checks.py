@@ -54,10 +54,8 @@ def spot_check(
         message = f"gives other results among other combinations than alone; {ELEMENTWISE}"
         # Where a stage has only a third party's methods, one of them is in every combination.
         for stage, choice in recipe_at(grid, index).choices.items():
-            if (
-                stage != method_class.stage
-                and _MethodClass(stage, type(choice.method)) in failed_at
-            ):
+            partner_class = _MethodClass(stage, type(choice.method))
+            if stage != method_class.stage and partner_class in failed_at:
                 message += f" (or else {stage}={choice.label} does)"
         for position, choice in enumerate(grid[method_class.stage]):
             if method_class.includes(choice):

@@ -13,10 +13,13 @@ Polynomial: TypeAlias = tuple[Array, ...]
 
 
 def polynomial_at(polynomial: Sequence[Value], x: Value) -> Array:
-    result: Value = polynomial[-1] if len(polynomial) else 0.0
+    """By Horner's rule. The result has the shape of x even if the polynomial is a constant."""
+    if len(polynomial) < 2:
+        return np.asarray(sum(polynomial) + np.zeros_like(x))
+    result = polynomial[-1]
     for coefficient in polynomial[-2::-1]:
         result = result * x + coefficient
-    return np.asarray(result if len(polynomial) > 1 else result + np.zeros_like(x))
+    return np.asarray(result)
 
 
 def derivative(polynomial: Polynomial) -> Polynomial:
@@ -55,6 +58,5 @@ def fit_line(x: Array, y: Array) -> Line:
     dx, dy = x - mean_x, y - mean_y
     spread = np.sum(dx**2, axis=-1, keepdims=True)
     slope = np.sum(dx * dy, axis=-1, keepdims=True) / spread
-    return Line(
-        mean_y - slope * mean_x, slope, dy - slope * dx, 1 / x.shape[-1] + mean_x**2 / spread
-    )
+    leverage_at_zero = 1 / x.shape[-1] + mean_x**2 / spread
+    return Line(mean_y - slope * mean_x, slope, dy - slope * dx, leverage_at_zero)

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-from towtank_core.numerics.arrays import Array, Value, blockwise
+from towtank_core.numerics.arrays import Array, Indices, Value
+from towtank_core.numerics.blockwise import blockwise
 from towtank_core.numerics.fitting import polynomial_at
 
 _NEWTON_STEPS = 8
@@ -23,7 +23,7 @@ def falling_root(polynomial: Sequence[Value], guess: Value, low: Value, high: Va
 
 
 def newton(polynomial: Sequence[Value], guess: Array, low: Value, high: Value) -> Array:
-    """The same within one block. Where Newton's method strays, bisection takes over."""
+    """The same within one block. Where Newton's method fails, bisection takes over."""
     x = guess.copy()
     for _ in range(_NEWTON_STEPS):
         # Horner's rule for the value and the slope together, in place.
@@ -40,21 +40,25 @@ def newton(polynomial: Sequence[Value], guess: Array, low: Value, high: Value) -
         np.abs(step, out=step)
         if step.max() < _LAST_STEP:
             break
-    doubtful = np.flatnonzero(~((step < _LAST_STEP) & (slope < 0) & (x >= low) & (x <= high)))
-    if doubtful.size:
-        left, right, *rest = (_pick(value, doubtful) for value in (low, high, *polynomial))
-        x[doubtful] = _bisect(rest, left, right)
+    is_root = (step < _LAST_STEP) & (slope < 0) & (x >= low) & (x <= high)
+    unsolved = np.flatnonzero(~is_root)
+    if unsolved.size:
+        coefficients = [_take(coefficient, unsolved) for coefficient in polynomial]
+        x[unsolved] = _bisect(coefficients, _take(low, unsolved), _take(high, unsolved))
     return x
 
 
-def _pick(value: Value, at: NDArray[np.intp]) -> Array:
-    return value[at] if isinstance(value, np.ndarray) else np.full(at.shape, value)
+def _take(value: Value, indices: Indices) -> Array:
+    return value[indices] if isinstance(value, np.ndarray) else np.full(indices.shape, value)
 
 
 def _bisect(polynomial: list[Array], low: Array, high: Array) -> Array:
     bracketed = (polynomial_at(polynomial, low) >= 0) & (polynomial_at(polynomial, high) <= 0)
-    for _ in range(_BISECTIONS if bracketed.any() else 0):
+    if not bracketed.any():
+        return np.full_like(low, np.nan)
+    for _ in range(_BISECTIONS):
         middle = (low + high) / 2
-        above = polynomial_at(polynomial, middle) > 0
-        low, high = np.where(above, middle, low), np.where(above, high, middle)
+        root_is_above = polynomial_at(polynomial, middle) > 0
+        low = np.where(root_is_above, middle, low)
+        high = np.where(root_is_above, high, middle)
     return np.where(bracketed, (low + high) / 2, np.nan)

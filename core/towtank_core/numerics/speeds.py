@@ -1,4 +1,4 @@
-"""Repeated runs, and carrying a quantity from the speeds tested to the speeds asked for."""
+"""Repeated runs, and the interpolation of a quantity from the speeds tested to the speeds asked for."""
 
 from typing import Self
 
@@ -15,10 +15,13 @@ _ROUNDING = 0.001  # a speed rounded in a table does not count as extrapolated
 def group_repeats(speed: Array) -> Indices:
     """Number each run by its speed, slowest first, with repeats sharing a number."""
     ordered = np.sort(speed)
-    starts = [ordered[0]]
-    while (run := np.searchsorted(ordered, starts[-1] * (1 + _REPEAT), "right")) < len(ordered):
-        starts.append(ordered[run])
-    return np.searchsorted(starts, speed, "right") - 1
+    group_starts = []
+    run = 0
+    while run < len(ordered):
+        group_starts.append(ordered[run])
+        beyond_group = int(np.searchsorted(ordered, ordered[run] * (1 + _REPEAT), "right"))
+        run = max(beyond_group, run + 1)
+    return np.searchsorted(group_starts, speed, "right") - 1
 
 
 def group_means(groups: Indices, values: Array) -> Array:
@@ -46,35 +49,44 @@ def interpolate_runs(tested: Array, values: Value, speed: Array) -> Array:
     if len(x) == 1:
         return y * np.ones_like(speed)
     # By hand, because importing scipy's PCHIP takes as long as all the rest of a prediction.
-    curves = np.ascontiguousarray(y.reshape(-1, len(x)).T)
+    curves = np.ascontiguousarray(y.reshape(-1, len(x)).T)  # one curve in each column
     slopes = _shape_keeping_slopes(x, curves)
-    at = np.clip(speed, x[0], x[-1])
-    left = np.minimum(np.searchsorted(x, at, "right") - 1, len(x) - 2)
-    width, offset, beyond = (v[:, np.newaxis] for v in (np.diff(x)[left], at - x[left], speed - at))
+    inside = np.clip(speed, x[0], x[-1])
+    left = np.minimum(np.searchsorted(x, inside, "right") - 1, len(x) - 2)
+    right = left + 1
+    width = (x[right] - x[left])[:, np.newaxis]
+    offset = (inside - x[left])[:, np.newaxis]
+    beyond = (speed - inside)[:, np.newaxis]
     u = offset / width
-    carried = (
+    hermite = (
         curves[left] * ((1 + 2 * u) * (1 - u) ** 2)
-        + curves[left + 1] * (u**2 * (3 - 2 * u))
+        + curves[right] * (u**2 * (3 - 2 * u))
         + slopes[left] * (offset * (1 - u) ** 2 + np.minimum(beyond, 0))
-        + slopes[left + 1] * (offset * u * (u - 1) + np.maximum(beyond, 0))
+        + slopes[right] * (offset * u * (u - 1) + np.maximum(beyond, 0))
     )
-    return np.ascontiguousarray(carried.T).reshape(*y.shape[:-1], len(speed))
+    return np.ascontiguousarray(hermite.T).reshape(*y.shape[:-1], len(speed))
 
 
 def _shape_keeping_slopes(x: Array, y: Array) -> Array:
     """Fritsch and Butland's harmonic means, with three-point ends, down the first axis."""
-    h = np.diff(x)[:, np.newaxis]
-    chords = np.diff(y, axis=0) / h
+    widths = np.diff(x)[:, np.newaxis]
+    chords = np.diff(y, axis=0) / widths
     if len(x) == 2:
         return chords[[0, 0]]
     slopes = np.zeros_like(y)
-    before, after, w1, w2 = chords[:-1], chords[1:], 2 * h[1:] + h[:-1], h[1:] + 2 * h[:-1]
+    before, after = chords[:-1], chords[1:]
+    weight_before = 2 * widths[1:] + widths[:-1]
+    weight_after = widths[1:] + 2 * widths[:-1]
     product = before * after
-    np.divide((w1 + w2) * product, w1 * after + w2 * before, out=slopes[1:-1], where=product > 0)
+    np.divide(
+        (weight_before + weight_after) * product,
+        weight_before * after + weight_after * before,
+        out=slopes[1:-1],
+        where=product > 0,  # the slope at a peak or a trough stays zero
+    )
     for end, inner in ((0, 1), (-1, -2)):
-        slope = ((2 * h[end] + h[inner]) * chords[end] - h[end] * chords[inner]) / (
-            h[end] + h[inner]
-        )
+        weighted = (2 * widths[end] + widths[inner]) * chords[end] - widths[end] * chords[inner]
+        slope = weighted / (widths[end] + widths[inner])
         limit = 3 * chords[end]
         slopes[end] = np.clip(slope, np.minimum(limit, 0), np.maximum(limit, 0))
     return slopes
@@ -90,10 +102,12 @@ class Coverage:
 
     @classmethod
     def of(cls, tested: Array, *others: Array) -> Self:
-        """The coverage of a test at the speeds `tested`, which leans on tests at `others`."""
-        ranges = [distinct_speeds(speeds) for speeds in (tested, *others)]
-        common = cls(ranges[0], max(r[0] for r in ranges), min(r[-1] for r in ranges))
-        return attrs.evolve(common, speeds=common.speeds[common.allows(common.speeds)])
+        """The coverage of a test at the speeds `tested`, which also needs tests at `others`."""
+        speeds_by_test = [distinct_speeds(speeds) for speeds in (tested, *others)]
+        low = max(speeds[0] for speeds in speeds_by_test)
+        high = min(speeds[-1] for speeds in speeds_by_test)
+        common = cls(speeds_by_test[0], low, high)
+        return cls(common.speeds[common.allows(common.speeds)], low, high)
 
     def allows(self, speed: Array) -> Mask:
         return self._within(speed, MARGIN + 1e-12)

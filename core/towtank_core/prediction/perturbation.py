@@ -1,26 +1,27 @@
-"""A prepared case whose readings carry Monte Carlo errors, on a leading axis of samples."""
+"""A prepared case whose readings have Monte Carlo errors, on a leading axis of samples."""
 
 import zlib
 from collections.abc import Collection
-from typing import Any
 
 import attrs
 import numpy as np
 
-from towtank_core.case.model import Case, Spread
+from towtank_core.case.base_table import Table, run_count
+from towtank_core.case.model import Case
 from towtank_core.case.tables import (
     HullTest,
     LoadVarying,
     OpenWater,
     PropelledTest,
     Resistance,
-    Table,
 )
+from towtank_core.case.uncertainty import Spread
 from towtank_core.chain.findings import RANK
 from towtank_core.numerics.arrays import Array, Value, frozen
 from towtank_core.numerics.speeds import group_means, group_repeats
 from towtank_core.propeller.loads import LoadFits
 
+# For each column, its key in [uncertainty].
 _RELATIVE = {
     "R": "resistance",
     "T": "thrust",
@@ -35,8 +36,13 @@ _ABSOLUTE = {"t": "thrust_deduction", "w": "wake", "eta_R": "relative_rotative_e
 
 def sources_of(case: Case) -> list[str]:
     """The errors that `[uncertainty]` states: "thrust bias", "thrust scatter", …"""
-    spreads = ((name, spread) for name, spread in case.uncertainty or () if spread is not None)
-    return [f"{name} {part}" for name, spread in spreads for part, size in spread if size]
+    if case.uncertainty is None:
+        return []
+    sources = []
+    for quantity, spread in case.uncertainty:
+        if spread is not None:
+            sources += [f"{quantity} {part}" for part, size in spread if size]
+    return sources
 
 
 @attrs.frozen(eq=False)
@@ -63,33 +69,36 @@ class Sampler:
         return error
 
     def perturbed(self) -> Case:
-        tables = self.case.tables().items()
-        tests = {
-            name: t for name, t in tables if isinstance(t, HullTest | OpenWater) and not t.estimator
+        """The case with errors in every table that was measured in the tank."""
+        perturbed = {
+            section: self._perturbed_table(section, table)
+            for section, table in self.case.tables().items()
+            if isinstance(table, HullTest | OpenWater) and not table.estimator
         }
-        return self.case.model_copy(
-            update={name: self._table(name, t) for name, t in tests.items()}
-        )
+        return self.case.model_copy(update=perturbed)
 
-    def _table(self, section: str, table: Table) -> Table:
-        columns = {k: c for k, c in table.given().items() if isinstance(c, np.ndarray)}
-        runs = len(next(iter(columns.values())))
+    def _perturbed_table(self, section: str, table: Table) -> Table:
+        given = table.given().items()
+        columns = {key: column for key, column in given if isinstance(column, np.ndarray)}
+        runs = run_count(table)
         for key in columns.keys() & _RELATIVE.keys():
             columns[key] = columns[key] * (1 + self.error(_RELATIVE[key], section, runs))
         for key in columns.keys() & _ABSOLUTE.keys():
             columns[key] = columns[key] + self.error(_ABSOLUTE[key], section, runs)
-        if np.ndim(faster := 1 + self.error("speed", section, runs)):
-            columns |= self._at_listed_speed(table, columns, np.asarray(faster))
-        update: dict[str, Any] = {key: frozen(column) for key, column in columns.items()}
-        if isinstance(table, HullTest) and (water := table.water) and water.density is None:
-            temperature = np.add(water.temperature or 0, self.error("temperature", section, 1))
-            update["water"] = water.model_copy(update={"temperature": temperature})
+        speed_error = self.error("speed", section, runs)
+        if isinstance(speed_error, np.ndarray):
+            columns |= self._at_listed_speed(table, columns, 1 + speed_error)
+        update: dict[str, object] = {key: frozen(column) for key, column in columns.items()}
+        if isinstance(table, HullTest) and table.water and table.water.density is None:
+            temperature_error = self.error("temperature", section, 1)
+            temperature = np.add(table.water.temperature or 0, temperature_error)
+            update["water"] = table.water.model_copy(update={"temperature": temperature})
         return table.model_copy(update=update)
 
     def _at_listed_speed(
         self, table: Table, columns: dict[str, Array], faster: Array
     ) -> dict[str, Array]:
-        """The carriage ran `faster` than listed: the readings that the listed speed would give.
+        """The readings at the listed speed, if the carriage ran `faster` by this factor.
 
         So the speeds stay the same in every sample, and one interpolation serves them all.
         """
@@ -108,11 +117,9 @@ class Sampler:
 
     def _resistance_law(self, table: Resistance | PropelledTest) -> tuple[Value, Value]:
         """At the table's speeds, the resistance and its local exponent m in R ~ Vᵐ."""
-        towed = (
-            table
-            if isinstance(table, Resistance)
-            else self.case.appended_resistance or self.case.resistance
-        )
+        towed = self.case.appended_resistance or self.case.resistance
+        if isinstance(table, Resistance):
+            towed = table
         if isinstance(table, LoadVarying):
             fits = LoadFits.of(self.case, table)
             speed, force = fits.speed, fits.zero_thrust_force

@@ -33,7 +33,7 @@ from towtank_core.prediction.tracing import checked_trace as checked_trace  # SH
 from towtank_core.prediction.tracing import raise_any_fault as raise_any_fault  # SHIM
 from towtank_core.prediction.tracing import recipe_coverage as recipe_coverage  # SHIM
 from towtank_core.prediction.uncertainty import UncertaintyDict
-from towtank_core.trials.scoring import Score
+from towtank_core.trials.scoring import Score, ScoreDict
 
 with_added_resistance = propelled_trace  # SHIM
 
@@ -44,7 +44,7 @@ class PredictionDict(TypedDict):
     options: dict[str, dict[str, Any]]
     propulsion_table: str | None
     points: list[PointDict]
-    trials: Any
+    trials: ScoreDict | None
     uncertainty: UncertaintyDict | None
     at_power: list[AtPowerDict]
     warnings: list[WarningDict]

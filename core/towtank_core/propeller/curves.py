@@ -8,7 +8,8 @@ import numpy as np
 
 from towtank_core.case.model import Case
 from towtank_core.errors import NotApplicable
-from towtank_core.numerics.arrays import Array, Mask, Value, blockwise
+from towtank_core.numerics.arrays import Array, Mask, Value
+from towtank_core.numerics.blockwise import blockwise
 from towtank_core.numerics.fitting import Polynomial, derivative, fit_polynomial, polynomial_at
 from towtank_core.numerics.roots import falling_root, newton
 
@@ -48,16 +49,17 @@ class Curves:
         return (j < self.j_low) | (j > self.j_high)
 
     def shifted(self, delta_kt: Array, delta_kq: Array) -> Self:
-        kt, kq = (self.kt[0] - delta_kt, *self.kt[1:]), (self.kq[0] - delta_kq, *self.kq[1:])
+        kt = (self.kt[0] - delta_kt, *self.kt[1:])
+        kq = (self.kq[0] - delta_kq, *self.kq[1:])
         return attrs.evolve(self, kt=kt, kq=kq)
 
     def advance_at_thrust(self, kt: Array) -> Array:
         """J at which K_T(J) = `kt`."""
-        return self._meet(self.kt, kt, 0, self._middle)
+        return self._solve(self.kt, kt, 0, self._middle)
 
     def advance_at_torque(self, kq: Array) -> Array:
         """J at which K_Q(J) = `kq`."""
-        return self._meet(self.kq, kq, 0, self._middle)
+        return self._solve(self.kq, kq, 0, self._middle)
 
     def advance_at_load(self, load: Array) -> Array:
         """J at which K_T/J² = `load`."""
@@ -76,55 +78,49 @@ class Curves:
 
         This is most of a study's work, so all of it is done in one pass over the grid.
         """
-        middle, first = self._middle, derivative(self.kt)
-        bend = np.minimum(polynomial_at(derivative(first), middle) / 2, 0)
-        slope = polynomial_at(first, middle) - 2 * bend * middle
-        bollard = self.thrust_coefficient(middle) - (slope + bend * middle) * middle
-        square, terms = slope * slope / 4 - bollard * bend, len(self.kt)
+        # The parabola a + b J + c J² that touches K_T in its middle gives a close first guess:
+        # a + b J + c J² = L J² has the root J = a/(√(b²/4 − a c + a L) − b/2).
+        middle, kt_slope = self._middle, derivative(self.kt)
+        c = np.minimum(polynomial_at(derivative(kt_slope), middle) / 2, 0)
+        b = polynomial_at(kt_slope, middle) - 2 * c * middle
+        a = self.thrust_coefficient(middle) - (b + c * middle) * middle
+        kt_terms = len(self.kt)
 
         def solve(
             load: Array,
             inflow: Value,
             absorption: Value,
-            slope: Value,
-            bollard: Value,
-            square: Value,
+            half_b: Value,
+            a: Value,
+            discriminant: Value,
             low: Value,
             high: Value,
-            *curves: Value,
+            *coefficients: Value,
         ) -> list[Array]:
+            kt, kq = coefficients[:kt_terms], coefficients[kt_terms:]
             load = load / (inflow * inflow)
             if not load.min() > 0:
                 load[load <= 0] = np.nan
-            # The same equation on the curve's parabola has a closed form: a close first guess.
-            guess = bollard * load
-            guess += square
+            # In place, so that a block's few temporaries stay in the processor's cache.
+            guess = a * load
+            guess += discriminant
             np.sqrt(guess, out=guess)
-            guess -= slope
-            np.divide(bollard, guess, out=guess)
-            j = newton(_less(curves[:terms], load, 2), guess, low, high)
-            n, power = inflow / (diameter * j), polynomial_at(curves[terms:], j)
+            guess -= half_b
+            np.divide(a, guess, out=guess)
+            j = newton(_minus_term(kt, load, 2), guess, low, high)
+            n = inflow / (diameter * j)
+            power = polynomial_at(kq, j)
             for factor in (absorption, n, n, n):
                 power *= factor
             return [j, n, power]
 
-        return blockwise(
-            solve,
-            3,
-            load,
-            inflow,
-            absorption,
-            slope / 2,
-            bollard,
-            square,
-            *self._domain,
-            *self.kt,
-            *self.kq,
-        )
+        parabola = (b / 2, a, b * b / 4 - a * c)
+        curves = (*self._domain, *self.kt, *self.kq)
+        return blockwise(solve, 3, load, inflow, absorption, *parabola, *curves)
 
     def advance_at_power(self, load: Array, guess: Array) -> Array:
         """J at which K_Q/J³ = `load`."""
-        return self._meet(self.kq, load, 3, guess)
+        return self._solve(self.kq, load, 3, guess)
 
     @property
     def _middle(self) -> Array:
@@ -134,11 +130,12 @@ class Curves:
     def _domain(self) -> tuple[Value, Value]:
         return (0.0, 2 * self.j_high) if self.behind_hull else (self.j_low, self.j_high)
 
-    def _meet(self, curve: Polynomial, factor: Array, power: int, guess: Array) -> Array:
-        return falling_root(_less(curve, factor, power), guess, *self._domain)
+    def _solve(self, curve: Polynomial, factor: Array, power: int, guess: Array) -> Array:
+        """J at which curve(J) = factor · J^power."""
+        return falling_root(_minus_term(curve, factor, power), guess, *self._domain)
 
 
-def _less(curve: Sequence[Value], factor: Array, power: int) -> list[Value]:
+def _minus_term(curve: Sequence[Value], factor: Array, power: int) -> list[Value]:
     """The polynomial curve(J) − factor · J^power."""
     difference = [*curve, *[0.0] * (power + 1 - len(curve))]
     difference[power] = difference[power] - factor

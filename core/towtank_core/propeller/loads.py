@@ -53,12 +53,12 @@ class LoadFits:
 
     def curves_at(self, speed: Array) -> Curves:
         """The curves between the tested speeds."""
-        # Coefficients are too correlated to interpolate one by one: carry three ordinates.
+        # Coefficients are too correlated to interpolate one by one, so take three ordinates.
         low = self.curves.j_low.mean(axis=-1, keepdims=True)
         high = self.curves.j_high.mean(axis=-1, keepdims=True)
         nodes = (low, (low + high) / 2, high)
 
-        def carried(curve: Polynomial) -> Polynomial:
+        def interpolated(curve: Polynomial) -> Polynomial:
             ordinates = [
                 interpolate_runs(self.speed, polynomial_at(curve, node), speed) for node in nodes
             ]
@@ -66,8 +66,8 @@ class LoadFits:
             return tuple(coefficient[..., 0] for coefficient in quadratic)
 
         return Curves(
-            carried(self.curves.kt),
-            carried(self.curves.kq),
+            interpolated(self.curves.kt),
+            interpolated(self.curves.kq),
             interpolate_runs(self.speed, self.curves.j_low, speed),
             interpolate_runs(self.speed, self.curves.j_high, speed),
             behind_hull=True,

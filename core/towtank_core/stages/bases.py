@@ -102,7 +102,8 @@ class Correlation(Method):
     def corrections(self, x: CorrelationInput) -> TrialCorrections:
         """The options as they are. Override it for corrections that depend on the ship.
 
-        A correction that the override states is final. One that it leaves out is the option's.
+        The override has the last word on each option that its code uses. The other options act on
+        top of its result.
         """
         return TrialCorrections(
             delta_cfc=self.delta_cfc,

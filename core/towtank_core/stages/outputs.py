@@ -102,14 +102,6 @@ class TrialCorrections(Output):
     power_identity: Array = attrs.field(default=frozen(False), converter=frozen)
 
 
-def left_out(corrections: TrialCorrections) -> set[str]:
-    """The corrections that were not stated, and so still hold their default."""
-    fields = attrs.fields_dict(TrialCorrections)
-    return {
-        name for name in corrections.limits if getattr(corrections, name) is fields[name].default
-    }
-
-
 @attrs.frozen(eq=False, kw_only=True)
 class ModelAnalysis(Output):
     """The model's C_R (bare hull), propulsion factors and propeller curves.

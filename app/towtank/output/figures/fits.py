@@ -27,61 +27,61 @@ def fit_panels(prediction: Prediction, others: Iterable[Recipe]) -> list[Panel]:
 
 
 def _components(prediction: Prediction) -> Panel:
-    trace, order = trace_of(prediction), np.argsort(prediction.speed)
-    at = trace.coefficients
-    parts = {
-        "friction C_FS": at.cf_ship,
-        "form k C_FS": at.k_ship * at.cf_ship,
+    trace = trace_of(prediction)
+    x = trace.coefficients
+    _, ship_appendages = trace.appendages
+    components = {
+        "friction C_FS": x.cf_ship,
+        "form k C_FS": x.k_ship * x.cf_ship,
         "residuary C_R": trace.residuary,
-        "roughness ΔC_F": at.delta_cf,
-        "correlation C_A": at.c_a,
-        "air and transom X_S": at.x_ship,
-        "keels, appendages, fouling": at.bilge_keels
-        + at.listed_appendages
-        + at.fouling
-        + trace.appendages[1],
+        "roughness ΔC_F": x.delta_cf,
+        "correlation C_A": x.c_a,
+        "air and transom X_S": x.x_ship,
+        "keels, appendages, fouling": (
+            x.bilge_keels + x.listed_appendages + x.fouling + ship_appendages
+        ),
     }
-    knots = prediction.speed[order] / KNOT
-    values = {
-        name: 1e3 * np.broadcast_to(part, order.shape)[order]
-        for name, part in parts.items()
-        if part.any()
+    by_speed = np.argsort(prediction.speed)
+    knots = prediction.speed[by_speed] / KNOT
+    drawn = {
+        name: 1e3 * np.broadcast_to(coefficient, by_speed.shape)[by_speed]
+        for name, coefficient in components.items()
+        if coefficient.any()
     }
+    axis_label = "Coefficient × 1000 [–]"
     if len(knots) == 1:
-        bars = {name: part.item() for name, part in values.items()}
-        return bar_panel(
-            f"The ship's resistance at {knots[0]:.2f} kn", "Coefficient × 1000 [–]", bars
-        )
-    series = [
-        Series("line", name, knots, part, style)
-        for style, (name, part) in enumerate(values.items())
-    ]
-    series.insert(0, Series("line", "total C_TS", knots, 1e3 * trace.total_ship[order], None))
-    return Panel(
-        "The ship's resistance, by component", SHIP_SPEED, "Coefficient × 1000 [–]", series
-    )
+        bars = {name: values.item() for name, values in drawn.items()}
+        return bar_panel(f"The ship's resistance at {knots[0]:.2f} kn", axis_label, bars)
+    series = [Series("line", "total C_TS", knots, 1e3 * trace.total_ship[by_speed], None)]
+    for style, (name, values) in enumerate(drawn.items()):
+        series.append(Series("line", name, knots, values, style))
+    return Panel("The ship's resistance, by component", SHIP_SPEED, axis_label, series)
 
 
 def _low_speed(prediction: Prediction, others: Iterable[Recipe]) -> Iterator[Panel]:
-    own, towed = prediction.recipe.choices["form_factor"], prediction.case.resistance
-    if towed is not None and towed.estimator:  # there are no runs to show
+    """The first low-speed fit that works, of this recipe or else of another."""
+    resistance = prediction.case.resistance
+    if resistance is not None and resistance.estimator:  # there are no runs to show
         return
-    for choice in (own, *(recipe.choices["form_factor"] for recipe in others)):
-        if isinstance(choice.method, LowSpeedFit):
-            try:
-                plot = choice.method.plot(trace_of(prediction).coefficients)
-            except NotApplicable:
-                continue
-            ends, intercept = np.array([0, plot.abscissa.max()]), plot.line.intercept.item()
-            series = [
-                Series("points", "runs", plot.abscissa, plot.ordinate, None),
-                Series(
-                    "line", f"1 + k = {intercept:.4f}", ends, intercept + plot.line.slope * ends
-                ),
-            ]
-            title = f"Form factor by {choice.label}" + " (not in this recipe)" * (choice != own)
-            yield Panel(title, "Wave term W/C_F [–]", "C_T/C_F [–]", series)
-            return
+    for recipe in (prediction.recipe, *others):
+        choice = recipe.choices["form_factor"]
+        if not isinstance(choice.method, LowSpeedFit):
+            continue
+        try:
+            plot = choice.method.plot(trace_of(prediction).coefficients)
+        except NotApplicable:
+            continue
+        ends = np.array([0, plot.abscissa.max()])
+        intercept = plot.line.intercept.item()
+        series = [
+            Series("points", "runs", plot.abscissa, plot.ordinate, None),
+            Series("line", f"1 + k = {intercept:.4f}", ends, intercept + plot.line.slope * ends),
+        ]
+        title = f"Form factor by {choice.label}"
+        if choice != prediction.recipe.choices["form_factor"]:
+            title += " (not in this recipe)"
+        yield Panel(title, "Wave term W/C_F [–]", "C_T/C_F [–]", series)
+        return
 
 
 def _open_water(case: Case) -> Iterator[Panel]:
@@ -94,13 +94,16 @@ def _open_water(case: Case) -> Iterator[Panel]:
 
 
 def _loads(case: Case) -> Iterator[Panel]:
-    if (test := case.load_varying) is None:
+    test = case.load_varying
+    if test is None:
         return
-    fits, series = LoadFits.of(case, test), []
-    for i, speed in enumerate(fits.speed):
+    fits = LoadFits.of(case, test)
+    series = []
+    for index, speed in enumerate(fits.speed):
         loads = test.select(speed == test.V)
-        ends = np.array([0, loads.T.max()])
-        line = fits.zero_thrust_force[i] - (1 - fits.thrust_deduction[i]) * ends
+        thrust = np.array([0, loads.T.max()])
+        force = fits.zero_thrust_force[index] - (1 - fits.thrust_deduction[index]) * thrust
         label = f"{speed * case.speed_scale / KNOT:.1f} kn"
-        series += [Series("points", "", loads.T, loads.F, i), Series("line", label, ends, line, i)]
+        series.append(Series("points", "", loads.T, loads.F, index))
+        series.append(Series("line", label, thrust, force, index))
     yield Panel("Load-varying test: runs and fits", "Thrust T [N]", "Tow force F [N]", series)

@@ -1,17 +1,20 @@
 """How a prediction is shown."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import groupby
-from typing import Any
 
 from towtank.output.formats import flattened
-from towtank.output.view import Listing, Records, View, introduce, listing_of, notices_of, percent
+from towtank.output.view import Listing, Records, View, introduce, listing_of, percent
 from towtank_core import KNOT
 from towtank_core.chain.recipe import Recipe
+from towtank_core.prediction.attainable import AtPowerDict
 from towtank_core.prediction.explain import Step
 from towtank_core.prediction.result import Prediction, trace_of
+from towtank_core.prediction.uncertainty import IntervalDict, IntervalsDict, UncertaintyDict
 from towtank_core.study.wakes import particulars_of
+from towtank_core.trials.scoring import Measures, ScoreDict
 
+# By JSON key, the header and the format of each column.
 _POINTS = {
     "speed_knots": ("V\n[kn]", ".2f"),
     "form_factor": ("k", ".4f"),
@@ -25,40 +28,99 @@ _POINTS = {
     "delivered_power_kW": ("P_D\n[kW]", ".1f"),
     "brake_power_kW": ("P_B\n[kW]", ".1f"),
 }
-_TOWED_POINTS = {
+_RESISTANCE_POINTS = {
     **{key: _POINTS[key] for key in ("speed_knots", "form_factor")},
     "residuary_coefficient": ("C_R", ".6f"),
     "total_coefficient": ("C_TS", ".6f"),
     **{key: _POINTS[key] for key in ("resistance_kN", "effective_power_kW")},
 }
 _ATTITUDE = {"sinkage_m": ("sinkage\n[m]", ".3f"), "trim_deg": ("trim\n[deg]", ".3f")}
-_SPEEDS_ACROSS = 4
+_INTERVALS = {
+    "resistance_kN": ("R_TS [kN]", ".1f"),
+    "effective_power_kW": ("P_E [kW]", ".0f"),
+    "delivered_power_kW": ("P_D [kW]", ".0f"),
+    "brake_power_kW": ("P_B [kW]", ".0f"),
+    "rpm": ("n [rpm]", ".2f"),
+}
+_SHARES = {
+    "source": ("source", "s"),
+    "power_share": ("power [%]", "%"),
+    "rpm_share": ("rpm [%]", "%"),
+}
+_SPEEDS_ACROSS = 4  # in one table of the calculation
+
+
+def prediction_view(prediction: Prediction, explain: bool = False) -> View:
+    document = prediction.to_dict()
+    context = [introduce(document["case"]), describe_recipe(prediction.recipe)]
+    blocks: list[Listing | str] = [*context]
+    sheets: dict[str, Records] = {}
+    if prediction.at_power:
+        sheets["at power"] = prediction.at_power
+    if explain:
+        steps = prediction.explain()
+        blocks += _calculation_listings(prediction, steps)
+        document["explain"] = [step.to_dict() for step in steps]
+        sheets["calculation"] = _calculation_sheet(prediction, steps)
+
+    blocks.append(_points_listing(prediction))
+    sheets["points"] = document["points"]
+    if prediction.uncertainty is not None:
+        interval_rows = [_interval_row(point) for point in prediction.uncertainty["points"]]
+        pairs = zip(document["points"], interval_rows, strict=True)
+        sheets["points"] = [{**point, **intervals} for point, intervals in pairs]
+        sheets["sources"] = prediction.uncertainty["sources"]
+        blocks += _uncertainty_listings(prediction.uncertainty, interval_rows)
+    if prediction.at_power:
+        blocks.append(_at_power_listing(prediction.at_power))
+    if document["trials"] is not None:
+        blocks.append(score_listing("Against the sea trials", document["trials"]))
+        particulars = particulars_of(prediction.case)
+        sheets["trials"] = [{**point, **particulars} for point in document["trials"]["points"]]
+    about = {
+        "case": document["case"],
+        "recipe": document["recipe"],
+        "warnings": document["warnings"],
+        "provenance": document["provenance"],
+    }
+    sheets["about"] = flattened(about)
+    return View(document, sheets, blocks, prediction.warnings, context)
 
 
 def describe_recipe(recipe: Recipe) -> str:
     methods = ", ".join(f"{stage}={label}" for stage, label in recipe.labels().items())
-    return f"Recipe{f' {recipe.name}' if recipe.name else ''}: {methods}"
+    title = f"Recipe {recipe.name}" if recipe.name else "Recipe"
+    return f"{title}: {methods}"
 
 
-def points_listing(prediction: Prediction) -> Listing:
-    points = prediction.points
-    attitude = {
-        key: column for key, column in _ATTITUDE.items() if any(p[key] is not None for p in points)
+def _with_values(
+    columns: Mapping[str, tuple[str, str]], rows: Records
+) -> dict[str, tuple[str, str]]:
+    """The columns in which at least one row has a value."""
+    return {
+        key: column
+        for key, column in columns.items()
+        if any(row.get(key) is not None for row in rows)
     }
+
+
+def _points_listing(prediction: Prediction) -> Listing:
+    points = prediction.points
+    attitude = _with_values(_ATTITUDE, points)
     if not prediction.has_propulsion:
-        return listing_of(
-            "Prediction, as far as the effective power", points, _TOWED_POINTS | attitude
-        )
-    estimated = "the estimated " * bool(trace_of(prediction).test.estimator)
+        title = "Prediction, as far as the effective power"
+        return listing_of(title, points, _RESISTANCE_POINTS | attitude)
+    table = f"[{prediction.propulsion_table}]"
+    if trace_of(prediction).test.estimator:
+        table = f"the estimated {table}"
     caption = (
-        f"Propulsion factors from {estimated}[{prediction.propulsion_table}]. Powers are totals "
-        "over all "
-        f"shafts, and P_B = P_D/{prediction.case.efficiency('P_B'):g}."
+        f"Propulsion factors from {table}. Powers are totals over all shafts, "
+        f"and P_B = P_D/{prediction.case.efficiency('P_B'):g}."
     )
     return listing_of("Prediction", points, _POINTS | attitude, caption)
 
 
-def score_listing(title: str, score: Mapping[str, Any]) -> Listing:
+def score_listing(title: str, score: ScoreDict) -> Listing:
     columns = {
         "ship": ("ship", "s"),
         "speed_knots": ("V\n[kn]", ".2f"),
@@ -72,72 +134,87 @@ def score_listing(title: str, score: Mapping[str, Any]) -> Listing:
         "delta_wc": ("Δw_C", "+.3f"),
         "delta_cfc": ("ΔC_FC", "+.6f"),
     }
-    rows, ships = score["points"], score["ships"]
-    given = {
-        key: column
-        for key, column in columns.items()
-        if any(row.get(key) is not None for row in rows)
-    }
-    scores = [("All points", score), *(ships.items() if len(ships) > 1 else ())]
-    return listing_of(
-        title, rows, given, "\n".join(f"{name}: {_sum_up(one)}" for name, one in scores)
+    caption = [f"All points: {_describe_errors(score)}"]
+    if len(score["ships"]) > 1:
+        caption += [
+            f"{ship}: {_describe_errors(errors)}" for ship, errors in score["ships"].items()
+        ]
+    points = score["points"]
+    return listing_of(title, points, _with_values(columns, points), "\n".join(caption))
+
+
+def _describe_errors(errors: Measures) -> str:
+    phrases = []
+    for quantity, rms, bias in (
+        ("power", errors["power_rms"], errors["power_bias"]),
+        ("rpm", errors["rpm_rms"], errors["rpm_bias"]),
+    ):
+        if rms is not None:
+            phrases.append(f"{quantity} rms {percent(rms)} %, bias {percent(bias, signed=True)} %")
+    return "; ".join(phrases)
+
+
+def _calculation_listings(prediction: Prediction, steps: list[Step]) -> list[Listing]:
+    caption = (
+        "Between the tested speeds, each line of the model analysis is interpolated on its own."
     )
-
-
-def _sum_up(score: Mapping[str, Any]) -> str:
-    return "; ".join(
-        f"{name} rms {percent(score[f'{name}_rms'])} %, bias "
-        f"{percent(score[f'{name}_bias'], True)} %"
-        for name in ("power", "rpm")
-        if score[f"{name}_rms"] is not None
-    )
-
-
-def explanation_listings(prediction: Prediction, steps: list[Step]) -> list[Listing]:
     listings = []
     for start in range(0, len(prediction.speed), _SPEEDS_ACROSS):
-        part = slice(start, start + _SPEEDS_ACROSS)
+        shown = slice(start, start + _SPEEDS_ACROSS)
+        headers = ["", *(f"{speed / KNOT:.2f} kn" for speed in prediction.speed[shown])]
         rows: list[list[str]] = []
-        headers = ["", *(f"{speed / KNOT:.2f} kn" for speed in prediction.speed[part])]
-        for section, lines in groupby(steps, lambda step: step.section):
+        for section, section_steps in groupby(steps, lambda step: step.section):
             rows.append([f"\n{section}" if rows else section])
-            rows += [
-                [f"  {s.label}", *(f"{value + 0.0:.6g}" for value in s.values[part])] for s in lines
-            ]
-        caption = (
-            "Between the tested speeds, each line of the model analysis is interpolated on its own."
-        )
+            for step in section_steps:
+                values = step.values[shown] + 0.0  # so that −0 is printed as 0
+                rows.append([f"  {step.label}", *(f"{value:.6g}" for value in values)])
         listings.append(Listing("Calculation", headers, rows, caption, "l"))
     return listings
 
 
-def _uncertainty_listings(intervals: Mapping[str, Any], rows: Records) -> list[Listing]:
+def _calculation_sheet(prediction: Prediction, steps: list[Step]) -> Records:
+    speeds = [f"{speed / KNOT:.6g} kn" for speed in prediction.speed]
+    rows = []
+    for step in steps:
+        values = dict(zip(speeds, step.values.tolist(), strict=True))
+        rows.append({"section": step.section, "quantity": step.label, **values})
+    return rows
+
+
+def _interval_row(point: IntervalsDict) -> dict[str, float]:
+    """The intervals at one speed as columns: rpm_low, rpm_high, rpm_std, and so on."""
+    intervals: dict[str, IntervalDict | None] = {
+        "delivered_power_kW": point["delivered_power_kW"],
+        "brake_power_kW": point["brake_power_kW"],
+        "rpm": point["rpm"],
+        "resistance_kN": point.get("resistance_kN"),
+        "effective_power_kW": point.get("effective_power_kW"),
+    }
+    row = {"speed_knots": point["speed_knots"]}
+    for key, interval in intervals.items():
+        if interval is not None:
+            row[f"{key}_low"] = interval["low"]
+            row[f"{key}_high"] = interval["high"]
+            row[f"{key}_std"] = interval["std"]
+    return row
+
+
+def _uncertainty_listings(uncertainty: UncertaintyDict, rows: Records) -> list[Listing]:
     columns = {"speed_knots": ("V\n[kn]", ".2f")}
-    for key, name, style in (
-        ("resistance_kN", "R_TS [kN]", ".1f"),
-        ("effective_power_kW", "P_E [kW]", ".0f"),
-        ("delivered_power_kW", "P_D [kW]", ".0f"),
-        ("brake_power_kW", "P_B [kW]", ".0f"),
-        ("rpm", "n [rpm]", ".2f"),
-    ):
-        if f"{key}_low" in rows[0]:
-            columns |= {f"{key}_low": (f"{name}\nfrom", style), f"{key}_high": ("to", style)}
+    for key, (header, style) in _INTERVALS.items():
+        columns[f"{key}_low"] = (f"{header}\nfrom", style)
+        columns[f"{key}_high"] = ("to", style)
     caption = (
-        f"{intervals['samples']:,} Monte Carlo samples, seed {intervals['seed']}. "
+        f"{uncertainty['samples']:,} Monte Carlo samples, seed {uncertainty['seed']}. "
         "The choice of methods is not in it; `compare` shows that."
     )
-    shares = {
-        "source": ("source", "s"),
-        "power_share": ("power [%]", "%"),
-        "rpm_share": ("rpm [%]", "%"),
-    }
     return [
-        listing_of("95 % intervals", rows, columns, caption),
-        listing_of("Shares of the variance, largest first", intervals["sources"], shares),
+        listing_of("95 % intervals", rows, _with_values(columns, rows), caption),
+        listing_of("Shares of the variance, largest first", uncertainty["sources"], _SHARES),
     ]
 
 
-def _at_power_listing(points: Records) -> Listing:
+def _at_power_listing(points: Sequence[AtPowerDict]) -> Listing:
     columns = {
         "power_kW": (f"{points[0]['power_kind']} [kW]", ".1f"),
         "sea_margin": ("sea margin [%]", "%"),
@@ -146,58 +223,3 @@ def _at_power_listing(points: Records) -> Listing:
         "calm_water_rpm": ("n in calm water\nat that speed", ".2f"),
     }
     return listing_of("At the stated power", points, columns)
-
-
-def prediction_view(prediction: Prediction, explain: bool = False) -> View:
-    document = prediction.to_dict()
-    context = [introduce(document["case"]), describe_recipe(prediction.recipe)]
-    blocks: list[Listing | str] = [*context]
-    sheets: dict[str, Records] = {}
-    if explain:
-        steps = prediction.explain()
-        blocks += explanation_listings(prediction, steps)
-        document["explain"] = [
-            {
-                "section": s.section,
-                "symbol": s.symbol,
-                "label": s.label,
-                "values": s.values.tolist(),
-            }
-            for s in steps
-        ]
-        speeds = [f"{speed / KNOT:.6g} kn" for speed in prediction.speed]
-        sheets["calculation"] = [
-            {
-                "section": s.section,
-                "quantity": s.label,
-                **dict(zip(speeds, s.values.tolist(), strict=True)),
-            }
-            for s in steps
-        ]
-    blocks.append(points_listing(prediction))
-    sheets["points"] = document["points"]
-    if intervals := prediction.uncertainty:
-        rows = [
-            {
-                cell["key"].replace(".", "_"): cell["value"]
-                for cell in flattened(point)
-                if cell["value"] is not None
-            }
-            for point in intervals["points"]
-        ]
-        sheets["points"] = [
-            point | row for point, row in zip(document["points"], rows, strict=True)
-        ]
-        sheets["sources"] = intervals["sources"]
-        blocks += _uncertainty_listings(intervals, rows)
-    if prediction.at_power:
-        blocks.append(_at_power_listing(prediction.at_power))
-        sheets = {"at power": list(prediction.at_power), **sheets}
-    if prediction.trials is not None:
-        blocks.append(score_listing("Against the sea trials", document["trials"]))
-        particulars = particulars_of(prediction.case)
-        sheets["trials"] = [row | particulars for row in document["trials"]["points"]]
-    sheets["about"] = flattened(
-        {key: document[key] for key in ("case", "recipe", "warnings", "provenance")}
-    )
-    return View(document, sheets, blocks, notices_of(document), context)
