@@ -125,7 +125,9 @@ def test_what_needs_curves_is_refused(with_jet):
     with pytest.raises(towtank.PredictionError, match="curves for c_np; use c_n"):
         towtank.predict(jet_ship(), **with_jet | {"correlation": "none:c_np=1.02"})
     with pytest.raises(towtank.PredictionError, match="this propulsor has no such curves"):
-        towtank.predict(jet_ship(), **with_jet | {"propeller_scaling": "given:delta_kt=0.01"})
+        towtank.predict(
+            jet_ship(), **with_jet | {"propeller_scaling": "given:delta_kt=0.01:delta_kq=0"}
+        )
 
 
 def test_it_keeps_the_contract(plugin):

@@ -1,4 +1,4 @@
-"""Repeated runs, and the interpolation of a quantity from the speeds tested to the speeds asked for."""
+"""Repeated runs, and interpolation from the speeds tested to the speeds asked for."""
 
 from typing import Self
 
