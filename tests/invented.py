@@ -182,7 +182,7 @@ def wave_runs(ship, speeds, share=None, amplitude=0.04, response=None):
     for speed in speeds:
         resistance = ship.resistance(speed)
         model, full = ship.cf(speed)
-        own = share or 1 - ship.q(speed) * (1 + ship.k) * (model - full) / resistance
+        share_overcome = share or 1 - ship.q(speed) * (1 + ship.k) * (model - full) / resistance
         waves = zip(
             np.sqrt(2 * np.pi * G / (lengths * length)), response * np.ones(11), strict=True
         )
@@ -190,7 +190,7 @@ def wave_runs(ship, speeds, share=None, amplitude=0.04, response=None):
             (0, 0, 0),
             *((w, amplitude, r * amplitude**2) for w, r in waves),
         ]:
-            n = ship.revolutions(speed, own + added / resistance)
+            n = ship.revolutions(speed, share_overcome + added / resistance)
             rows.append((speed, omega, height, n, *ship.behind(speed, n)[:2], resistance + added))
     return dict(
         zip(("V", "omega", "amplitude", *"nTQR"), np.transpose(rows), strict=True), water=AT_15

@@ -144,7 +144,7 @@ def test_scalar_code_maps_over_the_axes_it_depends_on():
 
 
 @given(st.lists(st.integers(-9, 9), min_size=2, max_size=7), st.integers(0, 99))
-def test_carry_is_scipys_pchip_and_goes_on_along_its_tangent(values, seed):
+def test_interpolate_runs_is_scipys_pchip_and_goes_on_along_its_tangent(values, seed):
     tested = 1 + np.cumsum(np.random.default_rng(seed).uniform(0.05, 0.5, len(values)))
     curve, speed = (
         PchipInterpolator(tested, values),
@@ -166,7 +166,7 @@ def test_a_line_that_fails_only_in_a_fit_spoils_only_that_fit():
     assert study.combinations == 3
 
 
-def test_a_folded_study_says_what_its_whole_grid_says(full_study, dataset):
+def test_a_broadcast_study_says_what_its_whole_grid_says(full_study, dataset):
     """m2890c's four air methods give one result, which is computed and ranked only once."""
     (case,) = full_study.to_dict()["cases"]
     flagged = dataset[list(FLAGGED)].to_dataarray().any("variable")

@@ -34,10 +34,10 @@ def test_every_route_finds_the_planted_power(ship, method, tolerance):
 @pytest.mark.parametrize("wake", ["none", "ittc78", "holtrop78", "given:ratio=1.08"])
 def test_load_varying_agrees_with_thrust_identity_between_the_tested_speeds_too(wake):
     keys = {"recipe": "marintek", "speeds": [10, 12.3, 17, 19.5], "wake_scaling": wake}
-    one = towtank.predict(SHIP.case(), **keys)
+    first = towtank.predict(SHIP.case(), **keys)
     other = towtank.predict(SHIP.case(), propulsion_point="load_varying", **keys)
-    assert other.delivered_power == approx(one.delivered_power, rel=1e-3)
-    assert other.revolutions == approx(one.revolutions, rel=1e-3)
+    assert other.delivered_power == approx(first.delivered_power, rel=1e-3)
+    assert other.revolutions == approx(first.revolutions, rel=1e-3)
 
 
 def test_thrust_identity_prefers_tables_in_order_and_says_which():
@@ -117,9 +117,9 @@ def test_prohaska_uses_the_recipes_line_and_reports_its_standard_error(kcs):
     cf = 0.066 / (np.log10(speed * length / 1.27e-6) - 2.03) ** 2
     total = kcs.resistance.R[:3] / (0.5 * 999.5 * 9539.3 / 31.6**2 * speed**2)
     line = linregress(speed**4 / (G * length) ** 2 / cf, total / cf)
-    found = steps(towtank.predict(kcs, friction_line="hughes"))
-    assert found["k_M"] == approx(line.intercept - 1)
-    assert found["standard error of k"] == approx(line.intercept_stderr)
+    explained = steps(towtank.predict(kcs, friction_line="hughes"))
+    assert explained["k_M"] == approx(line.intercept - 1)
+    assert explained["standard error of k"] == approx(line.intercept_stderr)
 
 
 def test_a_searched_exponent_needs_four_speeds(kcs):
@@ -129,10 +129,10 @@ def test_a_searched_exponent_needs_four_speeds(kcs):
 
 def test_bilge_keels_and_fouling():
     case = changed(SHIP.case(), "ship", bilge_keel_area=80, days_out_of_dock=390)
-    clean, found = (steps(towtank.predict(one, "ittc78_revised")) for one in (SHIP.case(), case))
+    clean, fouled = (steps(towtank.predict(ship, "ittc78_revised")) for ship in (SHIP.case(), case))
     viscous = 1.2 * clean["C_FS"]
     added = 0.01 * (viscous + clean["ΔC_F"] + clean["C_A"]) + 0.4875 * viscous
-    assert found["C_TS"] - clean["C_TS"] == approx(added)
+    assert fouled["C_TS"] - clean["C_TS"] == approx(added)
 
 
 @pytest.mark.parametrize("method", ["thrust_identity", "load_varying"])
@@ -150,7 +150,7 @@ def test_the_ship_keeps_part_of_the_appendage_drag(method):
     assert result.delivered_power == approx(SHIP.truths(added=-0.7 * 2e-4)[0], rel=1e-3)
 
 
-def test_resistance_is_carried_to_the_water_of_the_propulsion_test():
+def test_resistance_is_corrected_to_the_water_of_the_propulsion_test():
     speed = SHIP.speeds()
     total = 1.2 * ittc57(speed * 8 / 8.9266e-07) + SHIP.cw(speed)
     warm = {

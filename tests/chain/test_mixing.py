@@ -106,8 +106,8 @@ def test_each_air_method_of_a_study_gets_its_own_k():
     power = (
         towtank.compare(case, "ittc78", air_and_transom=airs).to_xarray().delivered_power.squeeze()
     )
-    for air, own in zip(airs, power, strict=True):
-        assert 1e3 * own.values == approx(
+    for air, air_power in zip(airs, power, strict=True):
+        assert 1e3 * air_power.values == approx(
             towtank.predict(case, air_and_transom=air).delivered_power
         )
 

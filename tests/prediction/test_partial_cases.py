@@ -92,17 +92,17 @@ def test_open_water_alone(tmp_path):
         path := tmp_path / "runs.csv", runs, delimiter=",", header="V [m/s],n [Hz],T [N],Q [Nm]"
     )
     assert "--diameter" in run("open-water", path, status=2).stderr
-    found = run_json("open-water", path, "--diameter", 0.28, "--plot", tmp_path / "diagram.svg")
+    diagram = run_json("open-water", path, "--diameter", 0.28, "--plot", tmp_path / "diagram.svg")
     rise = np.polynomial.Polynomial([0, 1]) * KT
     (best,) = [
         j.real
         for j in (rise.deriv() * KQ - rise * KQ.deriv()).roots()
         if 0 < j.real < 0.95 and not j.imag
     ]
-    assert [found["peak"]["J"], found["peak"]["eta_O"]] == approx(
+    assert [diagram["peak"]["J"], diagram["peak"]["eta_O"]] == approx(
         [best, rise(best) / (2 * np.pi * KQ(best))], rel=1e-4
     )
-    assert found["ship"] is None
+    assert diagram["ship"] is None
 
     blades = (
         "--diameter",

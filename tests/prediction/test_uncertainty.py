@@ -76,8 +76,8 @@ def test_biases_against_linear_propagation(registry, method):
 def test_scatter_goes_through_the_prohaska_fit_run_by_run(registry):
     base = results(CASE, registry=registry)
     changes = [
-        results(scaled(CASE, ["resistance"], "R", 1 + 1e-5 * one), registry=registry) - base
-        for one in np.eye(7)
+        results(scaled(CASE, ["resistance"], "R", 1 + 1e-5 * single_run), registry=registry) - base
+        for single_run in np.eye(7)
     ]
     linear = np.sqrt(np.sum(np.square(changes), axis=0)) * 0.0003 / 1e-5
     assert monte_carlo({"resistance": {"scatter": 0.0003}})[0] == approx(linear, rel=SAMPLING)
@@ -101,7 +101,7 @@ def test_temperature_and_analysed_factors():
         water={"temperature": 15.3},
     )
     wake = changed(case, "propulsion_factors", w=case.propulsion_factors.w + 0.002)
-    linear = np.hypot(*(results(one, **PLAIN) - results(case, **PLAIN) for one in (warm, wake)))
+    linear = np.hypot(*(results(moved, **PLAIN) - results(case, **PLAIN) for moved in (warm, wake)))
     spread, result = monte_carlo(
         {"temperature": {"bias": 0.3}, "wake": {"bias": 0.002}, "thrust": {"bias": 0.01}},
         case,

@@ -73,29 +73,29 @@ TABLES = {
 
 def arguments(name, function):
     parameters = [p for p in inspect.signature(function).parameters.values() if p.name[0] != "_"]
-    for place, one in enumerate(parameters):
-        if one.kind in (one.VAR_KEYWORD, one.VAR_POSITIONAL):
-            yield f"{name} takes {one.kind.description}"
+    for place, parameter in enumerate(parameters):
+        if parameter.kind in (parameter.VAR_KEYWORD, parameter.VAR_POSITIONAL):
+            yield f"{name} takes {parameter.kind.description}"
             continue
-        yield f"{name} takes {one.name}"
-        if one.kind != one.KEYWORD_ONLY:
-            yield f"{name} takes {one.name} in place {place}"
-        if one.default is one.empty:
-            yield f"{name}{REQUIRES}{one.name}"
+        yield f"{name} takes {parameter.name}"
+        if parameter.kind != parameter.KEYWORD_ONLY:
+            yield f"{name} takes {parameter.name} in place {place}"
+        if parameter.default is parameter.empty:
+            yield f"{name}{REQUIRES}{parameter.name}"
 
 
 def members(name, kind):
-    own = [base for base in kind.__mro__ if base.__module__.startswith("towtank")]
+    bases = [base for base in kind.__mro__ if base.__module__.startswith("towtank")]
     for key, field in getattr(kind, "model_fields", {}).items():
         if field.is_required():
             yield f"{name}{REQUIRES}{key}"
     for key in getattr(kind, "__abstractmethods__", ()):
         yield f"{name}{REQUIRES}{key}"
-    for key in {key for base in own for key in (*vars(base), *inspect.get_annotations(base))}:
+    for key in {key for base in bases for key in (*vars(base), *inspect.get_annotations(base))}:
         if key[0] != "_" and not key.startswith("model_c"):
             yield f"{name}.{key}"
-            if inspect.isroutine(found := getattr(kind, key, None)) and callable(found):
-                yield from arguments(f"{name}.{key}", found)
+            if inspect.isroutine(member := getattr(kind, key, None)) and callable(member):
+                yield from arguments(f"{name}.{key}", member)
     if kind.__name__ in MADE_BY_USERS or hasattr(kind, "limits"):
         yield from arguments(name, kind)
 
@@ -178,7 +178,9 @@ def flags(words, command):
         head = re.split(r"\s{2,}", entry.strip())[0]
         if spellings := re.findall(r"(?:^|, |/ )(--?[\w-]+)", head):
             choices = re.search(r"[<\[](\w+(?:\|\w+)+)[>\]]", head)
-            values = [f"{spellings[0]} {one}" for one in choices[1].split("|")] if choices else []
+            values = (
+                [f"{spellings[0]} {value}" for value in choices[1].split("|")] if choices else []
+            )
             yield from (f"{name} takes {flag}" for flag in (*spellings, *values))
             if "[required]" in entry:
                 yield f"{name}{REQUIRES}{spellings[0]}"

@@ -59,7 +59,7 @@ def prediction_view(prediction: Prediction, explain: bool = False) -> View:
         sheets["at power"] = prediction.at_power
     if explain:
         steps = prediction.explain()
-        blocks += _calculation_listings(prediction, steps)
+        blocks += explanation_listings(prediction, steps)
         document["explain"] = [step.to_dict() for step in steps]
         sheets["calculation"] = _calculation_sheet(prediction, steps)
 
@@ -154,7 +154,7 @@ def _describe_errors(errors: Measures) -> str:
     return "; ".join(phrases)
 
 
-def _calculation_listings(prediction: Prediction, steps: list[Step]) -> list[Listing]:
+def explanation_listings(prediction: Prediction, steps: list[Step]) -> list[Listing]:
     caption = (
         "Between the tested speeds, each line of the model analysis is interpolated on its own."
     )
