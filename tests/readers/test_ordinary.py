@@ -41,7 +41,7 @@ def read(tmp_path):
 
 
 def remarks(data):
-    return "\n".join(data["origin"].remarks)
+    return "\n".join(note.message for note in data["origin"].warnings)
 
 
 ORDINARY = {

@@ -77,7 +77,7 @@ ORDINARY = {
 def test_ordinary_files(read, content):
     table = read(content)
     assert (table["V"], table["R"]) == (approx(V), approx(R))
-    assert table["origin"].remarks == ()
+    assert table["origin"].warnings == ()
 
 
 @pytest.mark.parametrize(
@@ -98,7 +98,7 @@ def test_ordinary_files(read, content):
 def test_no_row_is_dropped_silently(read, content, remark):
     table = read(content)
     assert table["R"] == approx(R)
-    assert remark in table["origin"].remarks[0]
+    assert remark in table["origin"].warnings[0].message
 
 
 @pytest.mark.parametrize(
@@ -197,7 +197,7 @@ def test_trial_spellings_and_thousands(read):
     assert table["n"] == approx([1.05, 68 / 60])
     judged = read('V [kn],P_B [kW]\n13.9,"12,309"\n', "trials")
     assert judged["P_B"] == approx([12_309_000])
-    assert "is read as 12309" in judged["origin"].remarks[0]
+    assert "is read as 12309" in judged["origin"].warnings[0].message
 
 
 @pytest.mark.parametrize(

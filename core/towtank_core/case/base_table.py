@@ -48,10 +48,6 @@ class Origin:
     readings: tuple[str, ...] = ()
     warnings: tuple[Note, ...] = ()
 
-    @property
-    def remarks(self) -> tuple[str, ...]:  # SHIM: use warnings
-        return tuple(note.message for note in self.warnings)
-
     def select(self, runs: Indices) -> Self:
         return attrs.evolve(self, file_of_run=self.file_of_run[runs], rows=self.rows[runs])
 

@@ -74,9 +74,9 @@ def _call_reader(path: Path, plugin: str, reader: Reader) -> list[Sheet] | None:
         if content is None:
             return None
         if not isinstance(content, Mapping):
-            return [Sheet(path, str(path), _numbered(content))]
+            return [Sheet(str(path), _numbered(content))]
         return [
-            Sheet(path, f"{path}, sheet '{name}'", _numbered(rows), name=str(name))
+            Sheet(f"{path}, sheet '{name}'", _numbered(rows), name=str(name))
             for name, rows in content.items()
         ]
     except TowtankError as error:

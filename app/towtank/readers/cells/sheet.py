@@ -2,13 +2,11 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice, zip_longest
-from pathlib import Path
 from typing import Any, TypeAlias
 
 import attrs
 
 from towtank.readers.cells.addresses import Area
-from towtank.readers.cells.addresses import column_letter as column_letter  # SHIM: use addresses
 from towtank_core.notes import Note
 
 Cells: TypeAlias = Sequence[Any]
@@ -22,7 +20,6 @@ class Sheet:
     """The cells of a text file, or of one sheet of a workbook.
 
     Attributes:
-        path: The file.
         place: How messages name the sheet, such as "runs.xlsx, sheet 'Bare'".
         rows: The visible rows. They may be read from the file as they are asked for, and so
             can be gone through only once.
@@ -35,7 +32,6 @@ class Sheet:
         notes: The warnings that concern every table on the sheet.
     """
 
-    path: Path
     place: str
     rows: Iterable[Row]
     aligned: bool = False
@@ -45,15 +41,6 @@ class Sheet:
     hidden_rows: tuple[int, ...] = ()
     hidden_columns: frozenset[int] = frozenset()
     notes: tuple[Note, ...] = ()
-    remarks: tuple[str, ...] = attrs.field()  # SHIM: use notes
-
-    @remarks.default  # SHIM: use notes
-    def _messages(self) -> tuple[str, ...]:
-        return tuple(note.message for note in self.notes)
-
-    @property
-    def label(self) -> str:  # SHIM: use place
-        return self.place
 
 
 def crop(sheet: Sheet, area: Area) -> Sheet:
@@ -87,7 +74,6 @@ def transposed(sheet: Sheet) -> Sheet:
         else:
             visible_rows.append((index + 1, cells))
     return Sheet(
-        sheet.path,
         f"{sheet.place} (transposed: row 2 is its column B, column A its row 1)",
         visible_rows,
         first_column=first_row - 1,

@@ -101,11 +101,9 @@ def _unmarked_utf16(data: bytes) -> str | None:
     return None
 
 
-def read_toml(path: Path, remarks: list[str] | None = None) -> dict[str, Any]:
+def read_toml(path: Path) -> dict[str, Any]:
     """The keys of a TOML file, as the user wrote them."""
-    keys, notes = read_toml_with_notes(path)
-    if remarks is not None:  # SHIM: use read_toml_with_notes
-        remarks += [note.message for note in notes]
+    keys, _ = read_toml_with_notes(path)
     return keys
 
 

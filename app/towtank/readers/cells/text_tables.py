@@ -45,8 +45,8 @@ def text_sheet(path: Path, text: str, code_page: str | None) -> Sheet:
         text = re.sub("\r+\n?", "\n", text)
     delimiter = _guess_delimiter(text)
     if delimiter == _SPACES:
-        return Sheet(path, str(path), _aligned_rows(text), aligned=True, code_page=code_page)
-    return Sheet(path, str(path), _delimited_rows(text, delimiter, path), code_page=code_page)
+        return Sheet(str(path), _aligned_rows(text), aligned=True, code_page=code_page)
+    return Sheet(str(path), _delimited_rows(text, delimiter, path), code_page=code_page)
 
 
 def _lines(text: str) -> Iterator[str]:

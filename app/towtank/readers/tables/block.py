@@ -10,15 +10,13 @@ from towtank.readers.cells.sheet import Cells, Row, Sheet
 from towtank.readers.tables.column_parser import ColumnParser
 from towtank.readers.tables.headers import Header
 from towtank.readers.tables.layout import TEXT, Source
-from towtank.readers.tables.reading import Reading as Reading  # SHIM: use tables.reading
 from towtank.readers.tables.rows import (
     filled_cells,
+    is_comment,
     is_comment_or_summary,
+    labels_of,
     lines_up_with,
 )
-from towtank.readers.tables.rows import is_blank as is_blank  # SHIM: use tables.rows
-from towtank.readers.tables.rows import is_comment as is_comment
-from towtank.readers.tables.rows import labels_of as labels_of
 from towtank_core.notes import Note
 from towtank_core.numerics.arrays import Indices
 

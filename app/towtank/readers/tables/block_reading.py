@@ -35,7 +35,6 @@ def read_block(block: Block, units: Mapping[str, str], required: Collection[str]
     _check_usable(block)
     sources = _sources_to_read(block, units)
     reading = Reading(
-        path=block.sheet.path,
         place=block.sheet.place,
         rows=block.row_numbers(),
         columns={},
@@ -62,16 +61,7 @@ def read_block(block: Block, units: Mapping[str, str], required: Collection[str]
     if problems:
         raise InputError(*problems[:MAX_PROBLEMS])
     unread = [header for header in _headers_outside(block, block.sources) if not header.of_ship]
-    reading = reading.with_notes(*column_choice_notes(reading.place, sources, unread))
-    return _shim(reading, block)  # SHIM: return reading
-
-
-def _shim(reading: Reading, block: Block) -> Reading:  # SHIM: delete with Sheet.remarks
-    known = {note.message for note in block.sheet.notes}
-    for remark in block.sheet.remarks:
-        if remark not in known:
-            reading = reading.with_warning(remark)
-    return attrs.evolve(reading, readings=list(reading.descriptions.values()))
+    return reading.with_notes(*column_choice_notes(reading.place, sources, unread))
 
 
 def _check_usable(block: Block) -> None:

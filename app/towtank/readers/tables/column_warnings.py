@@ -27,17 +27,15 @@ def column_choice_notes(
 
 def unread_temperature_notes(reading: Reading) -> list[Note]:
     """Warn of each unread column that may be the water's temperature."""
-    messages = _temperature_warnings(reading.unused_headers)
-    return [Note("data_quality", f"{reading.place}: {message}") for message in messages]
-
-
-def _temperature_warnings(unused_headers: Iterable[str]) -> Iterator[str]:
-    for header in unused_headers:
+    notes = []
+    for header in reading.unused_headers:
         if _TEMPERATURE.search(header) and "air" not in header.casefold():
-            yield (
-                f"'{header}' is not read; if it is the water's temperature, state it in `water`, "
-                "or head a test's column `temperature [°C]`"
+            message = (
+                f"{reading.place}: '{header}' is not read; if it is the water's temperature, "
+                "state it in `water`, or head a test's column `temperature [°C]`"
             )
+            notes.append(Note("data_quality", message))
+    return notes
 
 
 def _columns_setting(key: str) -> str:
@@ -79,10 +77,10 @@ def _similar_column_warnings(source: Source, unread: Sequence[Header]) -> Iterat
 
 def _similar_columns(source: Source, unread: Sequence[Header]) -> list[Header]:
     """The unread columns that the user may have meant instead of this source, or as part of it."""
-    headers = [header.readings()[-1] for header in unread]
+    headers = [header.meanings()[-1] for header in unread]
     similar = [header for header in headers if _is_similar(header, source)]
     of_one_shaft = [
-        header for header in similar if any(map(source.quantity.shaft_in, header.readings()))
+        header for header in similar if any(map(source.quantity.shaft_in, header.meanings()))
     ]
     if len(of_one_shaft) > 1 and not source.by_shaft:
         # The total was read, and these are only its parts.

@@ -69,13 +69,15 @@ class Header:
             index, text, name, unit, factor, _is_full_scale(brackets), _aside(brackets, unit)
         )
 
-    def readings(self) -> list[Self]:
+    def meanings(self) -> list[Self]:
         """What this header may mean: with its aside as part of its name, and then without."""
         meanings = []
         if self.aside:
             for name in (f"{self.name} {self.aside}", f"{self.aside} {self.name}"):
                 meanings.append(attrs.evolve(self, name=name, aside=""))
         return meanings + self._with_unit_from_name()
+
+    readings = meanings  # SHIM: use meanings
 
     def _with_unit_from_name(self) -> list[Self]:
         """This header, and what it is if its name ends in its unit: "V_kn", "RPM"."""

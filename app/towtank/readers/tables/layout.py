@@ -143,10 +143,6 @@ class Source:
     by_shaft: bool = False
     mapped: bool = False
 
-    @property
-    def rivals(self) -> bool:  # SHIM: use ambiguous
-        return self.ambiguous
-
     def factor(self, header: Header, units: Mapping[str, str]) -> tuple[float, str]:
         """The factor to SI, and the unit in words."""
         key, dimension = self.quantity.key, self.quantity.dimension

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import compress
-from pathlib import Path
 from types import MappingProxyType
 from typing import Any, Self, TypeVar
 
@@ -48,7 +47,6 @@ class Reading:
     Each mapping is by the key of a quantity, such as "V".
 
     Attributes:
-        path: The table's file.
         place: How messages name the table's file and sheet.
         rows: The number of each run's row in the file.
         columns: The columns of numbers. The shafts' columns are summed or averaged.
@@ -61,7 +59,6 @@ class Reading:
         notes: What the reader passed over or had to judge.
     """
 
-    path: Path
     place: str
     rows: Indices = attrs.field(converter=_read_only_array)
     columns: Mapping[str, Array] = attrs.field(converter=_read_only_columns)
@@ -103,25 +100,8 @@ class Reading:
 
     def with_notes(self, *notes: Note) -> Self:
         """A copy with these warnings added."""
-        return attrs.evolve(
-            self,
-            notes=(*self.notes, *notes),
-            remarks=[*self.remarks, *(note.message for note in notes)],  # SHIM: use notes
-        )
+        return attrs.evolve(self, notes=(*self.notes, *notes))
 
     def with_warning(self, message: str) -> Self:
         """A copy with one more warning about the quality of the data."""
         return self.with_notes(Note("data_quality", message))
-
-    # SHIM: all below. Use notes, unused_headers, descriptions, place and shaft_columns.
-    remarks: list[str] = attrs.Factory(lambda r: [n.message for n in r.notes], takes_self=True)
-    unused: list[str] = attrs.Factory(lambda r: list(r.unused_headers), takes_self=True)
-    readings: list[str] = attrs.Factory(lambda r: list(r.descriptions.values()), takes_self=True)
-
-    @property
-    def label(self) -> str:
-        return self.place
-
-    @property
-    def parts(self) -> Mapping[str, tuple[Array, ...]]:
-        return self.shaft_columns

@@ -23,7 +23,6 @@ from towtank.readers.tables.rows import (
     is_comment_or_summary,
     lines_up_with,
 )
-from towtank.readers.tables.rows import is_units_row as is_units_row  # SHIM: use tables.rows
 from towtank.readers.tables.vocabulary import LAYOUTS
 
 _HEADER_SEARCH_ROWS = 12  # A header is looked for in this many rows of text above the numbers.

@@ -138,7 +138,6 @@ def _sheet(
         )
         notes = [*notes, Note("data_quality", message)]
     return Sheet(
-        path,
         place,
         rows,
         first_column=first_column_of(appearance),
