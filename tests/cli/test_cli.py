@@ -14,7 +14,7 @@ import typer
 from pytest import approx
 
 import towtank
-from helpers import run, run_json
+from helpers import copy_example, edit, messages_of, run, run_json
 from towtank.cli import app
 from towtank_core import STAGES
 
@@ -203,6 +203,25 @@ def test_other_system_errors_do_not_blame_standard_output(error, message):
         (line,) = run("predict", "kcs", status=2).stderr.splitlines()
     assert message in line
     assert "standard output" not in line
+
+
+def test_advice_names_a_flag_on_the_command_line_and_a_key_elsewhere(tmp_path):
+    folder = copy_example("kcs", tmp_path)
+    table = folder / "open_water.csv"
+    table.write_text("J,KT,moment\n0.1,0.4,0.06\n0.3,0.3,0.05\n0.5,0.2,0.04\n")
+    as_flag, as_key = '`--column KQ="header"`', '`columns = { KQ = "header" }`'
+    assert as_flag in run("open-water", table, status=2).stderr
+    assert as_key in run("open-water", folder, status=2).stderr
+    with pytest.raises(towtank.InputError, match=re.escape(as_key)):
+        towtank.open_water(table)
+
+
+def test_open_water_tells_the_warnings_about_that_test_whatever_its_file_is_called(tmp_path):
+    folder = copy_example("kcs", tmp_path)
+    edit(folder / "case.toml", "open_water.csv", "propeller.csv")
+    (folder / "open_water.csv").rename(folder / "propeller.csv")
+    edit(folder / "propeller.csv", "\n0.15,", "\nsecond series\n0.15,")
+    assert "row 4 is not read as a run" in messages_of(towtank.open_water(folder))
 
 
 def test_the_help_lists_every_command_under_a_job():

@@ -122,7 +122,7 @@ def _test_in_case(source: CaseLike, registry: Registry) -> _PropellerTest:
     case = prepared.case
     if case.open_water is None:
         raise InputError(f"{case.name}: has no [open_water]; add it, or name the table itself")
-    notes = [note for note in prepared.notes if "open_water" in note.message]
+    notes = [note for note in prepared.notes if note.section == "open_water"]
     return _PropellerTest(case.name, case, notes)
 
 

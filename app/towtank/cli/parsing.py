@@ -1,7 +1,6 @@
 """The values of flags, parsed."""
 
 import math
-import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -70,24 +69,14 @@ def table_options(
     headers_by_key: dict[str, list[str | int]] = {}
     for key, header in pairs("--column", column, 'V="Speed [kn]"'):
         headers_by_key.setdefault(key, []).append(int(header) if header.isdecimal() else header)
-    try:
-        with advising(flags=True):
-            yield {
-                "columns": headers_by_key,
-                "units": dict(pairs("--unit", unit, "Q=kNm")),
-                "sheet": sheet,
-                "range": cells,
-                "decimal": decimal,
-            }
-    except InputError as error:
-        raise InputError(*map(_as_flags, error.problems)) from None
-
-
-def _as_flags(problem: str) -> str:
-    if ".toml" in problem:
-        return problem
-    problem = re.sub(r'`(column|unit)s = \{ (\w+) = ("[^"]*") \}`', r"`--\1 \2=\3`", problem)
-    return re.sub(r'`(sheet|range|decimal)(?: =( "."))?`', r"`--\1\2`", problem)
+    with advising(flags=True):
+        yield {
+            "columns": headers_by_key,
+            "units": dict(pairs("--unit", unit, "Q=kNm")),
+            "sheet": sheet,
+            "range": cells,
+            "decimal": decimal,
+        }
 
 
 def percentage(flag: str, text: str) -> float:

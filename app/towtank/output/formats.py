@@ -12,7 +12,7 @@ import attrs
 
 from towtank.output.view import Document, Records, escape_controls
 from towtank_core import InputError
-from towtank_core.study.ranking import Coded
+from towtank_core.study.ranking.rows import Coded
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
 _JSON_ROWS_AT_A_TIME = 50

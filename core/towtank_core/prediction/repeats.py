@@ -18,7 +18,7 @@ from towtank_core.numerics.speeds import distinct_speeds
 from towtank_core.prediction.provenance import CaseDict, ProvenanceDict, describe_case, provenance
 from towtank_core.prediction.result import predict
 from towtank_core.propeller.loads import LoadFits
-from towtank_core.reduction.plausibility import towed_resistance
+from towtank_core.reduction.force_balance import towed_resistance
 
 _LEAST_OVERLAP = 0.7  # runs that share less of their revolutions are ranges to merge, not repeats
 _LEAST_LOADS = 3  # a run with fewer distinct revolutions cannot be extrapolated alone

@@ -89,9 +89,6 @@ def default_recipes(registry: Registry, cases: Cases) -> dict[str, Recipe]:
     return recipes
 
 
-own_recipes = default_recipes  # SHIM: use default_recipes
-
-
 def every_method(registry: Registry, stage: str) -> tuple[list[Choice], list[Exclusion]]:
     """The stage's methods with their default options, and those that have no such form."""
     choices, unusable = [], []
