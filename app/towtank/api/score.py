@@ -24,8 +24,6 @@ from towtank_core.trials.curves import score_curve
 from towtank_core.trials.scoring import Score, ScoreDict
 from towtank_plugins import Registry
 
-on_curve = score_curve  # SHIM: use towtank_core.trials.curves.score_curve
-
 
 class MethodScoreDict(ScoreDict):
     method: str
@@ -132,7 +130,3 @@ def trials_of(source: CaseLike, registry: Registry | None) -> tuple[Trials, Case
 def reading_notes(*tables: Trials) -> list[Note]:
     """What the reader skipped or had to judge in these tables."""
     return [note for table in tables for note in reader_warnings(table)]
-
-
-def remarks_of(*tables: Trials) -> list[Any]:  # SHIM: use reading_notes
-    return list(warnings_as_dicts(reading_notes(*tables)))

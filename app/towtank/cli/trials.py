@@ -136,7 +136,7 @@ def added_power(
     ],
 ) -> None:
     """Set sea trials in waves against the calm-water curve."""
-    from towtank.api.waves import added_power
-    from towtank.output.views.waves import added_power_view
+    from towtank.api.waves import analyse_added_power
+    from towtank.output.views.waves import trial_in_waves_view
 
-    run.show(added_power_view(added_power(file, calm, table=table, registry=run.registry)))
+    run.show(trial_in_waves_view(analyse_added_power(file, calm, table, run.registry)))

@@ -135,16 +135,6 @@ def curve_notes(
             yield Note("data_quality", f"{place(int(faster[has_fault.argmax()]))}: {message}")
 
 
-def curve_warnings(  # SHIM: use curve_notes
-    speed: Array,
-    power: Array,
-    n: Array | None,
-    ships: Sequence[str | None] | None,
-    place: Callable[[int], str],
-) -> Iterator[str]:
-    return (note.message for note in curve_notes(speed, power, n, ships, place))
-
-
 def _neighbours(ships: NDArray[np.str_], values: Array) -> tuple[Indices, Indices]:
     """Pairs of points of the same ship that are next to each other in the order of `values`."""
     order = np.lexsort((values, ships))

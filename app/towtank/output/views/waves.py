@@ -1,7 +1,7 @@
 """How the power in waves is shown, as predicted and as measured on a trial."""
 
 from towtank.output.formats import flattened
-from towtank.output.view import Document, Listing, Records, View, introduce, listing_of, notices_of
+from towtank.output.view import Listing, Records, View, introduce, listing_of
 from towtank_core.prediction.provenance import describe_case
 from towtank_core.prediction.wave_result import PowerInWaves
 from towtank_core.trials.added_power import AddedPower
@@ -52,22 +52,3 @@ def trial_in_waves_view(result: AddedPower) -> View:
     }
     listing = listing_of("Added power", points, columns)
     return View(result.to_dict(), {"points": points}, [listing], result.warnings)
-
-
-def added_power_view(document: Document) -> View:  # SHIM: use trial_in_waves_view
-    columns = {
-        "heading": ("run", "s"),
-        "speed_knots": ("V\n[kn]", ".2f"),
-        "power_kW": (f"{document['power_kind']} in\nwaves [kW]", ".2f"),
-        "calm_power_kW": ("in calm\nwater [kW]", ".2f"),
-        "power_increase_kW": ("increase\n[kW]", ".2f"),
-        "share_of_power_in_waves": ("% of the power\nin waves", "%"),
-        "share_of_calm_power": ("% of the calm-\nwater power", "%"),
-    }
-    points = document["points"]
-    return View(
-        document,
-        {"points": points},
-        [listing_of("Added power", points, columns)],
-        notices_of(document),
-    )
