@@ -76,7 +76,7 @@ def assert_contract(method: Method | type[Method], case: Case | None = None) -> 
 
 def _breaches_of_behaviour(method: Method, probe: Probe) -> list[Breach]:
     """Run the method in each check. Raises `NotApplicable` if the case does not suit it."""
-    breaches = []
+    breaches: list[Breach] = []
     for name, check in CHECKS.items():
         try:
             with np.errstate(all="ignore"):

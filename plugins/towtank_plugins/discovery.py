@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache, partial
 from pathlib import Path
+from typing import cast
 
 import attrs
 from importlib_metadata import Distribution, EntryPoint, distributions
@@ -80,7 +81,7 @@ def _loose(files: Iterable[str | Path]) -> Iterator[_Candidate]:
 def _installed() -> Iterator[_Candidate]:
     """Each distribution is read by itself, so that a damaged one cannot hide the others."""
     seen_projects = set()
-    for distribution in distributions():
+    for distribution in cast(Iterable[Distribution], distributions()):
         names = _names_of_entry_points(distribution)
         if not names:
             continue

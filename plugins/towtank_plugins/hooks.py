@@ -49,7 +49,7 @@ def towtank_sections() -> Iterable[type[PluginSection]]:
 
 @hookspec
 def towtank_estimators() -> Iterable[type[Estimator]]:
-    """The plugin's estimators, which a section names with `estimate` in the place of `file`."""
+    """The plugin's estimators. A section names one with `estimate`, instead of `file`."""
     raise NotImplementedError
 
 

@@ -67,8 +67,10 @@ class Registry:
     def _all_problems(self) -> Iterator[str]:
         for plugin in self._plugins:
             yield from self.problems_of(plugin.name)
-        for table in (*self._methods.values(), self._recipes, self._templates):
+        for table in self._methods.values():
             yield from table.problems
+        yield from self._recipes.problems
+        yield from self._templates.problems
 
     def __repr__(self) -> str:
         return f"<Registry of {', '.join(self.versions)}>"

@@ -31,21 +31,18 @@ class Reading(ByLength):
         return TrialCorrections(c_p=0.9 * self.c_p, delta_wc=0.01)
 
 
-@pytest.mark.parametrize(("method_class", "c_p"), [(ByLength, 0.9), (Reading, 0.99)])
-def test_stated_corrections_are_final_and_the_options_give_the_rest(method_class, c_p):
-    method = method_class(c_p=1.1, c_n=1.02, delta_wc=0.02, delta_cfc=1e-4)
-    result = towtank.predict(SHIP.case(), **PLAIN | {"correlation": method})
-    values = steps(result)
-    assert [values[symbol][0] for symbol in ("C_P", "C_N", "Δw_C", "ΔC_FC")] == approx(
-        [c_p, 1.02, 0.01, 1e-4]
+@pytest.mark.parametrize("kind", [ByLength, Reading])
+def test_overridden_corrections_take_each_option_once(kind):
+    method = kind(c_p=1.1, c_n=1.02, delta_wc=0.02, delta_cfc=1e-4)
+    values = steps(towtank.predict(SHIP.case(), **PLAIN | {"correlation": method}))
+    assert [values[key][0] for key in ("C_P", "C_N", "Δw_C", "ΔC_FC")] == approx(
+        [0.99, 1.02, 0.03, 1e-4]
     )
-    assert "the option delta_wc has no effect" in messages(result)
-    assert ("the option c_p has no effect" in messages(result)) == (method_class is ByLength)
 
 
 def test_overridden_corrections_can_be_calibrated():
     ships = fleet(2, wake_shift=0.01, factors=(0.9 * 1.12, 0.98))
-    methods = PLAIN | {"form_factor": "prohaska", "correlation": Reading()}
+    methods = PLAIN | {"form_factor": "prohaska", "correlation": ByLength()}
     assert towtank.calibrate(ships, fit="c_p,c_n", **methods).fitted == approx(
         {"c_p": 1.12, "c_n": 0.98}, rel=1e-6
     )
