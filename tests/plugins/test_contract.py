@@ -8,11 +8,15 @@ import pytest
 import towtank
 from towtank.output.views.methods import catalogue
 from towtank_core import (
+    Coverage,
     Estimated,
     Estimator,
     Friction,
     FrictionLine,
+    ModelAnalysis,
+    OperatingPoint,
     PropulsionFactors,
+    PropulsionPoint,
     Wake,
     WakeScaling,
 )
@@ -107,3 +111,29 @@ def test_the_unbroken_method_passes(kcs):
 
 def test_the_unbroken_estimator_passes(kcs):
     assert check_method(estimator()) == check_method(estimator()(), kcs) == []
+
+
+class WithoutCurves(PropulsionPoint):
+    """A propulsor with a fixed efficiency."""
+
+    name = "without_curves"
+    source = "a test"
+
+    def coverage(self, case):
+        return Coverage.of(case.resistance.V)
+
+    def compute(self, x):
+        return ModelAnalysis(
+            test=x.case.resistance,
+            residuary=x.residuary(x.model_speed),
+            thrust_deduction=0,
+            model_wake=0.05,
+            relative_rotative_efficiency=1,
+        )
+
+    def operate(self, x):
+        return OperatingPoint(revolutions=10, delivered_power=x.thrust * x.inflow / 0.6)
+
+
+def test_a_propulsor_without_curves_passes():
+    assert check_method(WithoutCurves) == []
