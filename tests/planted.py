@@ -15,9 +15,10 @@ from pydantic import Field
 import towtank
 from invented import AT_15, OPEN_WATER, G, Invented
 from towtank_core import STAGES, Wake, WakeScaling
-from towtank_core.chain.blocks import evaluate_in_blocks
+from towtank_core.chain.blocks import evaluate_grid
 from towtank_core.chain.findings import mask_of
 from towtank_core.chain.recipe import index_of, shape_of
+from towtank_core.chain.scope import Scope
 from towtank_core.study.evidence import Evidence
 from towtank_core.study.log_errors import GridErrors
 from towtank_core.study.verdict.judging import judge_fleet
@@ -195,10 +196,11 @@ class Population:
             self.grid[stage] = tuple(c for c in study.grid[stage] if c.label in working)
         self.power, self.rpm, self.unphysical = [], [], []
         for case, speed in hulls:
-            power, revolutions, findings = evaluate_in_blocks(case, self.grid, speed)
+            evaluation = evaluate_grid(Scope(case, self.grid), speed)
+            power, revolutions = evaluation.arrays
             self.power.append(relative_logs(power))
             self.rpm.append(relative_logs(revolutions))
-            flaws = (f for f in findings if f.kind == "unphysical" or f.is_fault)
+            flaws = (f for f in evaluation.findings if f.kind == "unphysical" or f.is_fault)
             self.unphysical.append(mask_of(flaws, shape_of(self.grid)).ravel())
 
     def place(self, recipe):

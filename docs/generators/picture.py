@@ -3,12 +3,10 @@
 import towtank
 from pages import ROOT
 from towtank.output.figures.drawing import write_figure
-from towtank.output.figures.study import verdict_panels
+from towtank.output.figures.study import strip_panel, support_panel
 
 if __name__ == "__main__":
-    document = towtank.compare("invented_fleet").to_dict()
-    stages = document["verdict"]["stages"]
-    document["verdict"]["stages"] = {name: stages[name] for name in ("form_factor", "wake_scaling")}
-    write_figure(
-        ROOT / "docs/verdict.png", verdict_panels(document), "An invented fleet of 24 ships"
-    )
+    study = towtank.compare("invented_fleet")
+    stages = {stage: study.verdict.stages[stage] for stage in ("form_factor", "wake_scaling")}
+    panels = [support_panel(stages), strip_panel(study, "power")]
+    write_figure(ROOT / "docs/verdict.png", panels, "An invented fleet of 24 ships")

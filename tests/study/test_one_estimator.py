@@ -109,17 +109,17 @@ def test_the_dict_of_a_calibration_is_a_copy(exact):
         calibration.recipe = None
 
 
-class Fixed(Correlation):
-    name = "fixed"
+class HugeShipsOnly(Correlation):
+    name = "huge_only"
 
     def compute(self, x):
         return Allowance(0)
 
     def corrections(self, x):
-        return TrialCorrections(c_p=0.9)
+        return TrialCorrections(c_p=self.c_p if x.ship.length_waterline > 500 else 1.0)
 
 
-class OnTop(Fixed):
+class OnTop(HugeShipsOnly):
     def corrections(self, x):
         options = Correlation.corrections(self, x)
         return attrs.evolve(options, c_p=0.9 * options.c_p)
@@ -128,8 +128,8 @@ class OnTop(Fixed):
 def test_factors_that_a_correlation_ignores_are_refused_with_the_cure(ships):
     cure = r"super\(\).corrections\(x\)"
     with pytest.raises(towtank.InputError, match=f"c_p does not move.*{cure}"):
-        towtank.calibrate(ships[:2], RECIPE, fit="c_p", correlation=Fixed())
-    best = towtank.compare(ships, RECIPE, correlation=Fixed()).verdict.best
+        towtank.calibrate(ships[:2], RECIPE, fit="c_p", correlation=HugeShipsOnly())
+    best = towtank.compare(ships, RECIPE, correlation=HugeShipsOnly()).verdict.best
     with pytest.raises(towtank.InputError, match=f"cannot take C_P and C_N.*{cure}"):
         best.with_factors()
 

@@ -200,9 +200,8 @@ def test_the_command_line_saves_the_best_and_writes_the_errors(tmp_path):
     options = towtank.load_recipe(saved).choices["correlation"].method
     assert (options.c_p, options.c_n) == approx((verdict["best"]["c_p"], verdict["best"]["c_n"]))
     rows = list(csv.DictReader(io.StringIO(run(*command, "--table", "errors").stdout)))
-    written = [
-        float(r["power_error"]) for r in rows if (r["recipe"], r["case"]) == ("marintek", "ship 2")
-    ]
+    of_ship = [r for r in rows if (r["recipe"], r["case"]) == ("marintek", "ship 2")]
+    written = [float(row["power_error"]) for row in of_ship]
     assert written == approx(
         towtank.predict("invented_fleet#ship 2", "marintek").trials.power_errors
     )

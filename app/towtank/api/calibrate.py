@@ -1,6 +1,6 @@
 """`towtank.calibrate`."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
 import attrs
 
@@ -30,13 +30,21 @@ from towtank_core.calibration.parameters import (
 )
 from towtank_core.calibration.problem import FitProblem, TrialSet
 from towtank_core.calibration.statistics import FitStatistics, ScoredSet, fit_fleet
+from towtank_core.chain.conflicts import conflicts
 from towtank_core.chain.prepared import Prepared
-from towtank_core.chain.recipe import Recipe, conflicts
+from towtank_core.chain.recipe import Recipe
 from towtank_core.notebook import notebook_table
 from towtank_core.notes import WarningDict, warnings_as_dicts
-from towtank_core.prediction.provenance import describe_case, provenance, references
+from towtank_core.prediction.provenance import (
+    CaseDict,
+    ProvenanceDict,
+    ReferenceDict,
+    describe_case,
+    provenance,
+    references,
+)
 from towtank_core.prediction.result import Prediction, predict, prepared_of, trace_of
-from towtank_core.study.result import FailedCase
+from towtank_core.study.case_study import FailedCase, FailedCaseDict
 from towtank_core.trials.scoring import Measures
 from towtank_plugins import Registry
 from towtank_plugins.registry import Spec
@@ -50,11 +58,11 @@ class CalibrationDict(StatisticsDict):
     before: Measures
     points_before: list[CasePointDict]
     recipe: dict[str, str]
-    cases: list[dict[str, str]]
-    failed_cases: list[dict[str, str]]
+    cases: list[CaseDict]
+    failed_cases: list[FailedCaseDict]
     warnings: list[WarningDict]
-    references: list[dict[str, str]]
-    provenance: Mapping[str, object]
+    references: list[ReferenceDict]
+    provenance: ProvenanceDict
 
 
 @attrs.frozen(eq=False, repr=False)
@@ -100,7 +108,7 @@ class Calibration:
             "points_before": point_dicts(self.before),
             "recipe": self.recipe.labels(),
             "cases": [describe_case(prepared.case) for prepared in self._prepared_cases],
-            "failed_cases": [attrs.asdict(failed) for failed in self.failed_cases],
+            "failed_cases": [failed.to_dict() for failed in self.failed_cases],
             "warnings": warnings_as_dicts(self.warnings),
             "references": references(grid, self._prepared_cases),
             "provenance": provenance(grid, self._prepared_cases),

@@ -7,8 +7,9 @@ import numpy as np
 
 from towtank_core.case.model import Case
 from towtank_core.case.tables import PowerKind
-from towtank_core.chain.blocks import evaluate_in_blocks
+from towtank_core.chain.blocks import evaluate_grid
 from towtank_core.chain.recipe import Grid
+from towtank_core.chain.scope import Scope
 from towtank_core.numerics.arrays import Array, Indices
 from towtank_core.stages.bases import STAGES
 from towtank_core.study.case_study import CaseStudy
@@ -34,10 +35,8 @@ class ErrorRow(_RowKey, ResidualDict):
     froude_number: float
 
 
-def error_rows(verdict: Verdict, cases: Sequence[JudgedCase], *shim) -> list[ErrorRow]:
+def error_rows(verdict: Verdict, cases: Sequence[JudgedCase]) -> list[ErrorRow]:
     """The rows of the best recipe, and then those of each named recipe on the cases it works on."""
-    if shim:  # SHIM: use error_rows(verdict, cases)
-        return [r for c, s, e in __import__("itertools").zip_longest(cases, shim[0], verdict.errors) if not isinstance(s, str) for r in _case_rows(verdict.name, c.case, s, e)]  # fmt: skip  # noqa
     rows = []
     if verdict.best is not None:
         best = verdict.best
@@ -88,7 +87,7 @@ def ratios_at(study: CaseStudy, grid: Grid, places: Indices) -> tuple[Array, Arr
         used_numbers, new_numbers = np.unique(method_numbers, return_inverse=True)
         narrowed_grid[stage] = tuple(grid[stage][number] for number in used_numbers)
         narrowed_places.append(new_numbers)
-    power, revolutions, _ = evaluate_in_blocks(case, narrowed_grid, trials.V)
+    power, revolutions = evaluate_grid(Scope(case, narrowed_grid), trials.V).arrays
     measured_power = trials.power * case.efficiency(trials.power_kind)
-    index = tuple(narrowed_places)
+    index = (0, *narrowed_places)  # there is only one sample
     return power[index] / measured_power, revolutions[index]

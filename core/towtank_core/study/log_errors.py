@@ -8,10 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from towtank_core.numerics.arrays import Array
-from towtank_core.trials.log_errors import POWER_EXPONENT
-from towtank_core.trials.log_errors import RPM_WEIGHT as RPM_WEIGHT  # SHIM: use trials.log_errors
-from towtank_core.trials.log_errors import PointErrors as PointErrors  # SHIM: use trials.log_errors
-from towtank_core.trials.log_errors import Shift as Shift  # SHIM: use trials.log_errors
+from towtank_core.trials.log_errors import POWER_EXPONENT, RPM_WEIGHT
 
 Compact: TypeAlias = NDArray[np.float32]  # good to 1e-7 of an error, and half the size
 

@@ -283,7 +283,3 @@ class Study:
         if self.has_trials:
             frame = frame.sort_values("power_rms", kind="stable")
         return frame.reset_index(drop=True)
-
-
-def ranked_errors(study: Study) -> Array:  # SHIM: use study.ranked_errors
-    return study.ranked_errors

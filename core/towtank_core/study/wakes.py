@@ -10,11 +10,12 @@ import numpy as np
 from towtank_core.case.geometry import Geometry
 from towtank_core.case.model import Case
 from towtank_core.case.tables import Trials
-from towtank_core.chain.evaluation import evaluate
+from towtank_core.chain.evaluation import evaluate_scope
 from towtank_core.chain.findings import axis_of
 from towtank_core.chain.recipe import Choice, Recipe
+from towtank_core.chain.scope import Scope
 from towtank_core.numerics.arrays import KNOT, Value
-from towtank_core.prediction.implied import implied_by
+from towtank_core.prediction.against_trials import implied_by
 
 _STAGE = "wake_scaling"
 _HULL_PARTICULARS = (
@@ -110,20 +111,20 @@ def wake_points(
         return []
     # The recipe's wake scaling comes first. It gives every column but those of the other methods.
     grid = {**recipe.grid(), _STAGE: (recipe.choices[_STAGE], *methods)}
-    evaluation = evaluate(case, grid, trials.V)
+    evaluation = evaluate_scope(Scope(case, grid), trials.V)
     trace = evaluation.trace
     assert trace is not None
     implied = implied_by(trials, trace)
-    ship_wakes = np.where(np.isfinite(evaluation.delivered_power), implied.wake_ship, np.nan)
+    ship_wakes = np.where(np.isfinite(evaluation.final_power), implied.wake_ship, np.nan)
     wake_by_method = {
         method.label: ship_wakes.take(number, axis_of(_STAGE))
         for number, method in enumerate(methods, start=1)
     }
-    coefficients = trace.coefficients
+    coefficients, propelled = trace.coefficients, trace.propelled
     factors = {
-        "wake_model": np.where(trace.wake.known, trace.wake.model, np.nan),
-        "thrust_deduction": trace.analysis.thrust_deduction,
-        "relative_rotative_efficiency": trace.analysis.relative_rotative_efficiency,
+        "wake_model": np.where(propelled.wake.known, propelled.wake.model, np.nan),
+        "thrust_deduction": propelled.analysis.thrust_deduction,
+        "relative_rotative_efficiency": propelled.analysis.relative_rotative_efficiency,
         "cf_model": coefficients.cf_model,
         "cf_ship": coefficients.cf_ship,
         "k_model": coefficients.k_model,
@@ -157,7 +158,3 @@ def _numbers_at(columns: Mapping[str, Value], point: int) -> Numbers:
         value = float(array.flat[point if varies_with_speed else 0])
         numbers[name] = None if math.isnan(value) else value
     return numbers
-
-
-def wake_rows(study, recipe, methods):  # SHIM: use wake_points and WakeTable
-    return [point.to_dict() for point in wake_points(study.case, study.trials, recipe, methods)]

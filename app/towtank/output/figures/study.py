@@ -1,195 +1,223 @@
 """The panels of a study as a whole: the verdict, the errors, and what matters."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Literal, TypeAlias
 
+import attrs
 import numpy as np
 
 from towtank.output.figures.drawing import Panel, Series, bar_panel, column
-from towtank.output.view import Records
-from towtank_core.chain.reach import PROPULSION_STAGES
-from towtank_core.study.result import Study, ranked_errors
+from towtank_core import Array
+from towtank_core.stages.bases import PROPULSION_STAGES
+from towtank_core.study.error_table import ErrorRow
+from towtank_core.study.result import Study
+from towtank_core.study.verdict.support import Support
 
-_Document = Mapping[str, Any]
-_AGAINST = {
-    "length_m": ("length", "Waterline length [m]"),
-    "block_coefficient": ("block coefficient", "C_B [–]"),
-    "froude_number": ("Froude number", "Fr [–]"),
-}
+_Quantity: TypeAlias = Literal["power", "rpm"]
+
 _MOST_RECIPES = 3  # on one scatter plot
+_MOST_RANKS = 400  # that are drawn of a ranking
+_GOLDEN_RATIO = 0.618  # its multiples spread points evenly, with no random numbers
+_SUPPORTED_STYLE, _RULED_OUT_STYLE = 0, None
 
 
-def _by_recipe(document: _Document) -> dict[str, Records]:
-    rows: dict[str, list[Mapping[str, Any]]] = {}
-    for row in document["errors"]:
-        rows.setdefault(row["recipe"], []).append(row)
-    return dict(rows)
+@attrs.frozen
+class _Abscissa:
+    """A column of the error table against which residuals are drawn."""
+
+    key: str
+    name: str
+    label: str
+
+
+_ABSCISSAE = (
+    _Abscissa("length_m", "length", "Waterline length [m]"),
+    _Abscissa("block_coefficient", "block coefficient", "C_B [–]"),
+    _Abscissa("froude_number", "Froude number", "Fr [–]"),
+)
+
+
+@attrs.frozen
+class _Bar:
+    value: float
+    style: int | None
+
+
+@attrs.frozen
+class _Errors:
+    """A study's errors by recipe: held out if there is a best recipe, and otherwise raw."""
+
+    rows_by_recipe: Mapping[str, Sequence[ErrorRow]]
+    held_out: bool
+
+    @property
+    def kind(self) -> str:
+        return "Held-out" if self.held_out else "Raw"
+
+    def fractions(self, recipe: str, quantity: _Quantity) -> Array:
+        key = f"held_out_{quantity}_error" if self.held_out else f"{quantity}_error"
+        return column(self.rows_by_recipe[recipe], key)
+
+    def leading_recipes(self) -> list[str]:
+        """The recipes for a scatter plot. Without a best recipe, none is preferred."""
+        names = list(self.rows_by_recipe)
+        return names[:_MOST_RECIPES] if self.held_out else names
+
+
+def _errors_of(study: Study) -> _Errors:
+    rows_by_recipe: dict[str, list[ErrorRow]] = {}
+    for row in study.error_rows:
+        rows_by_recipe.setdefault(row["recipe"], []).append(row)
+    has_best = study.verdict is not None and study.verdict.best is not None
+    return _Errors(rows_by_recipe, held_out=has_best)
 
 
 def _method_panel(
     title: str,
     label: str,
-    stages: Mapping[str, Mapping[str, tuple[float, int | None]]],
-    names: Mapping[int | None, str],
+    bars_by_stage: Mapping[str, Mapping[str, _Bar]],
+    legend: Mapping[int | None, str],
 ) -> Panel:
-    """A bar for each method, stage by stage, in the style that goes with its value."""
-    rows = [
-        (f"{stage}={m}", *bar)
-        for stage, own in stages.items()
-        if len(own) > 1
-        for m, bar in own.items()
-    ]
+    """A bar for each method, for the stages that have more than one method."""
+    names: list[str] = []
+    bars: list[_Bar] = []
+    for stage, bar_by_method in bars_by_stage.items():
+        if len(bar_by_method) > 1:
+            names += [f"{stage}={method}" for method in bar_by_method]
+            bars += bar_by_method.values()
     series = []
-    for style in dict.fromkeys(style for _, _, style in rows):
-        places = [place for place, row in enumerate(rows) if row[2] == style]
-        series.append(
-            Series("bars", names.get(style, ""), [rows[i][1] for i in places], places, style)
-        )
-    height = max(4.2, 1.3 + 0.16 * len(rows))
-    return Panel(
-        title, label, "", series, rows=[row[0] for row in rows], shares_legend=True, height=height
-    )
+    for style in dict.fromkeys(bar.style for bar in bars):
+        places = [place for place, bar in enumerate(bars) if bar.style == style]
+        values = [bars[place].value for place in places]
+        series.append(Series("bars", legend.get(style, ""), values, places, style))
+    height = max(4.2, 1.3 + 0.16 * len(bars))
+    return Panel(title, label, "", series, rows=names, shares_legend=True, height=height)
 
 
-def verdict_panels(document: _Document) -> list[Panel]:
-    verdict = document["verdict"]
-    stages = {
-        stage: {
-            m: (100 * share, 0 if m in one["supported"] else None)
-            for m, share in one["lost"].items()
-        }
-        for stage, one in verdict["stages"].items()
-    }
-    names = {0: "supported", None: "ruled out"}
-    support = _method_panel("The verdict", "Resampled fleets in which it loses [%]", stages, names)
-    return [support, strip_panel(document, "power")]
+def verdict_panels(study: Study) -> list[Panel]:
+    assert study.verdict is not None
+    return [support_panel(study.verdict.stages), strip_panel(study, "power")]
 
 
-def strip_panel(document: _Document, quantity: str) -> Panel:
+def support_panel(stages: Mapping[str, Support]) -> Panel:
+    bars: dict[str, dict[str, _Bar]] = {stage: {} for stage in stages}
+    for stage, support in stages.items():
+        for method, share in support.lost.items():
+            style = _SUPPORTED_STYLE if method in support.supported else _RULED_OUT_STYLE
+            bars[stage][method] = _Bar(100 * share, style)
+    legend = {_SUPPORTED_STYLE: "supported", _RULED_OUT_STYLE: "ruled out"}
+    return _method_panel("The verdict", "Resampled fleets in which it loses [%]", bars, legend)
+
+
+def strip_panel(study: Study, quantity: _Quantity) -> Panel:
     """Each recipe's errors point by point, under a box of their quartiles."""
-    key, recipes = _error_key(document, quantity), _by_recipe(document)
+    errors = _errors_of(study)
+    recipes = list(errors.rows_by_recipe)
     series = []
-    for place, rows in enumerate(recipes.values()):
-        errors = 100 * column(rows, key)
-        if not (errors := errors[np.isfinite(errors)]).size:
+    for place, recipe in enumerate(recipes):
+        per_cents = 100 * errors.fractions(recipe, quantity)
+        per_cents = per_cents[np.isfinite(per_cents)]
+        if not per_cents.size:
             continue
-        low, middle, high = np.quantile(errors, [0.25, 0.5, 0.75])
-        spread = place + 0.4 * (np.arange(len(errors)) * 0.618 % 1 - 0.5)
-        top, bottom = place - 0.3, place + 0.3
-        series += [
-            Series("points", "", errors, spread, place, marker=0),
-            Series(
-                "guide",
-                "",
-                [middle, low, low, high, high, middle, middle],
-                [top, top, bottom, bottom, top, top, bottom],
-            ),
-        ]
-    label = f"{_error_name(key)} error in {quantity} [%]"
-    return Panel(f"Errors of each recipe in {quantity}", label, "", series, rows=list(recipes))
+        jitter = 0.4 * (np.arange(len(per_cents)) * _GOLDEN_RATIO % 1 - 0.5)
+        series.append(Series("points", "", per_cents, place + jitter, place, marker=0))
+        series.append(_quartile_box(per_cents, place))
+    label = f"{errors.kind} error in {quantity} [%]"
+    return Panel(f"Errors of each recipe in {quantity}", label, "", series, rows=recipes)
 
 
-def _error_key(document: _Document, quantity: str) -> str:
-    return "held_out_" * bool(document["verdict"]["best"]) + f"{quantity}_error"
+def _quartile_box(values: Array, place: int) -> Series:
+    low, median, high = np.quantile(values, [0.25, 0.5, 0.75])
+    top, bottom = place - 0.3, place + 0.3
+    x = [median, low, low, high, high, median, median]
+    y = [top, top, bottom, bottom, top, top, bottom]
+    return Series("guide", "", x, y)
 
 
-def _error_name(key: str) -> str:
-    return "Held-out" if key.startswith("held_out") else "Raw"
-
-
-def error_panels(document: _Document) -> list[Panel]:
+def error_panels(study: Study) -> list[Panel]:
     """Predicted against measured, and for a fleet the residuals against the hull and the speed."""
-    recipes = dict(
-        list(_by_recipe(document).items())[: _MOST_RECIPES if document["verdict"]["best"] else None]
-    )
-    quantities = ["power"] + ["rpm"] * any(row["trial_rpm"] for row in document["errors"])
-    panels = [_parity(document, recipes, quantity) for quantity in quantities]
-    fleet = document["verdict"]["cases"] > 2
-    for key, (name, label) in _AGAINST.items() if fleet else ():
-        for quantity in quantities:
-            error = _error_key(document, quantity)
-            points = [
-                (n, column(rows, key), 100 * column(rows, error)) for n, rows in recipes.items()
-            ]
-            if (known := np.concatenate([x[np.isfinite(x)] for _, x, _ in points])).size:
-                series = [Series("points", *one, style) for style, one in enumerate(points)]
-                series.append(Series("guide", "", [known.min(), known.max()], [0, 0]))
-                y_label = f"{_error_name(error)} error [%]"
-                panels.append(
-                    Panel(
-                        f"Residuals in {quantity} against {name}",
-                        label,
-                        y_label,
-                        series,
-                        shares_legend=True,
-                        height=3.4,
-                    )
-                )
+    assert study.verdict is not None
+    errors = _errors_of(study)
+    quantities: list[_Quantity] = ["power"]
+    if any(row["trial_rpm"] for row in study.error_rows):
+        quantities.append("rpm")
+    panels = [_parity_panel(study, errors, quantity) for quantity in quantities]
+    if study.verdict.cases > 2:
+        for abscissa in _ABSCISSAE:
+            panels += _residual_panels(errors, abscissa, quantities)
     return panels
 
 
-def _parity(document: _Document, recipes: Mapping[str, Records], quantity: str) -> Panel:
+def _parity_panel(study: Study, errors: _Errors, quantity: _Quantity) -> Panel:
     key, unit = ("trial_power_kW", "kW") if quantity == "power" else ("trial_rpm", "rpm")
-    error, series = _error_key(document, quantity), []
-    for style, (name, rows) in enumerate(recipes.items()):
-        measured = column(rows, key)
-        series.append(Series("points", name, measured, measured * (1 + column(rows, error)), style))
-    every = column(document["errors"], key)
-    ends = [np.nanmin(every), np.nanmax(every)]
+    series = []
+    for style, recipe in enumerate(errors.leading_recipes()):
+        measured = column(errors.rows_by_recipe[recipe], key)
+        predicted = measured * (1 + errors.fractions(recipe, quantity))
+        series.append(Series("points", recipe, measured, predicted, style))
+    all_measured = column(study.error_rows, key)
+    ends = [np.nanmin(all_measured), np.nanmax(all_measured)]
     series.append(Series("guide", "", ends, ends))
-    y_label = f"{_error_name(error)} prediction [{unit}]"
-    return Panel(
-        f"Predicted against measured {quantity}",
-        f"Sea trial [{unit}]",
-        y_label,
-        series,
-        shares_legend=True,
-    )
+    title = f"Predicted against measured {quantity}"
+    y_label = f"{errors.kind} prediction [{unit}]"
+    return Panel(title, f"Sea trial [{unit}]", y_label, series, shares_legend=True)
+
+
+def _residual_panels(
+    errors: _Errors, abscissa: _Abscissa, quantities: Sequence[_Quantity]
+) -> list[Panel]:
+    """One panel for each quantity; none if no case gives the abscissa."""
+    x_by_recipe = {
+        recipe: column(errors.rows_by_recipe[recipe], abscissa.key)
+        for recipe in errors.leading_recipes()
+    }
+    known_x = np.concatenate([x[np.isfinite(x)] for x in x_by_recipe.values()])
+    if not known_x.size:
+        return []
+    panels = []
+    for quantity in quantities:
+        series = [
+            Series("points", recipe, x, 100 * errors.fractions(recipe, quantity), style)
+            for style, (recipe, x) in enumerate(x_by_recipe.items())
+        ]
+        series.append(Series("guide", "", [known_x.min(), known_x.max()], [0, 0]))
+        title = f"Residuals in {quantity} against {abscissa.name}"
+        y_label = f"{errors.kind} error [%]"
+        panels.append(Panel(title, abscissa.label, y_label, series, shares_legend=True, height=3.4))
+    return panels
 
 
 def influence_panels(study: Study) -> list[Panel]:
     influence = study.influence
-    shares = dict(sorted(influence.stages.items(), key=lambda item: -item[1]))
-    shares = {
-        s: share
-        for s, share in shares.items()
-        if study.has_propulsion or s not in PROPULSION_STAGES
-    }
-    stages = {
-        stage: {
-            method: (100 * effect, style) for method, effect in influence.effects[stage].items()
-        }
-        for style, stage in enumerate(shares)
-    }
-    shares["interactions"] = sum(influence.interactions.values())
+    stages = sorted(influence.stages, key=lambda stage: -influence.stages[stage])
+    if not study.has_propulsion:
+        stages = [stage for stage in stages if stage not in PROPULSION_STAGES]
+    shares = {stage: 100 * influence.stages[stage] for stage in stages}
+    shares["interactions"] = 100 * sum(influence.interactions.values())
+    bars = {}
+    for style, stage in enumerate(stages):
+        effects = influence.effects[stage]
+        bars[stage] = {method: _Bar(100 * effect, style) for method, effect in effects.items()}
     return [
-        bar_panel(
-            "What matters",
-            "Share of the variance of power [%]",
-            {k: 100 * v for k, v in shares.items()},
-        ),
-        _method_panel("Each method's effect", "Mean effect on power [%]", stages, {}),
+        bar_panel("What matters", "Share of the variance of power [%]", shares),
+        _method_panel("Each method's effect", "Mean effect on power [%]", bars, legend={}),
     ]
 
 
-def luck_panel(study: Study) -> Panel:
-    errors, close = 100 * ranked_errors(study), study.within_uncertainty or {}
-    ranks = np.unique(np.linspace(1, len(errors), 400).round().astype(int))
-    ends, limit = [1, len(errors)], errors[0] + 100 * close["uncertainty"]
+def ranking_panel(study: Study) -> Panel:
+    """The raw error against the rank, which shows how many combinations fit about equally well."""
+    assert study.within_uncertainty is not None
+    errors = 100 * study.ranked_errors
+    ranks = np.unique(np.linspace(1, len(errors), _MOST_RANKS).round().astype(int))
+    least, limit = errors[0], errors[0] + 100 * study.within_uncertainty["uncertainty"]
+    band_label = "within trial uncertainty of the first"
     series = [
-        Series(
-            "band", "within trial uncertainty of the first", ends, [errors[0]] * 2, 0, [limit] * 2
-        ),
+        Series("band", band_label, [1, len(errors)], [least, least], top=[limit, limit]),
         Series("line", "", ranks, errors[ranks - 1], None),
     ]
-    series += [
-        Series("points", one.name, [one.rank or 0], [100 * (one.power_rms or 0)], style)
-        for style, one in enumerate(study.standings)
-        if one.rank
-    ]
-    return Panel(
-        "How many fit the trials",
-        "Rank among the distinct results [–]",
-        "Raw rms power error [%]",
-        series,
-    )
+    for style, named in enumerate(study.standings):
+        if named.rank is not None and named.power_rms is not None:
+            error = 100 * named.power_rms
+            series.append(Series("points", named.name, [named.rank], [error], style))
+    x_label = "Rank among the distinct results [–]"
+    return Panel("How many fit the trials", x_label, "Raw rms power error [%]", series)

@@ -10,7 +10,7 @@ from towtank.output.figures.power import case_panels
 from towtank.output.figures.study import (
     error_panels,
     influence_panels,
-    luck_panel,
+    ranking_panel,
     strip_panel,
     verdict_panels,
 )
@@ -18,6 +18,7 @@ from towtank.output.figures.wakes import wake_panels
 from towtank.output.report.data import page_data
 from towtank.output.report.html import Page, Section
 from towtank.output.view import Document, Listing
+from towtank.output.views.answer import answer
 from towtank.output.views.prediction import describe_recipe
 from towtank.output.views.study import (
     cases_listing,
@@ -26,7 +27,7 @@ from towtank.output.views.study import (
     notices,
     spread_listing,
 )
-from towtank.output.views.verdict import answer, recipes_listing, stages_listing
+from towtank.output.views.verdict import recipes_listing, stages_listing
 from towtank_core import TowtankError
 from towtank_core.chain.recipe import Recipe
 from towtank_core.prediction.result import predict
@@ -40,15 +41,14 @@ _MOST_EXCLUSIONS = 200
 
 def study_panels(study: Study) -> list[Panel]:
     """The panels of `--plot`: the verdict if there is one, or else what the data allow."""
-    document = study.to_dict(1)
     if _has_winner(study):
-        panels = [*verdict_panels(document), *error_panels(document)[:2]]
+        panels = [*verdict_panels(study), *error_panels(study)[:2]]
     elif study.has_trials and _is_large_fleet(study):
-        panels = [*error_panels(document)[:2], *influence_panels(study)]
+        panels = [*error_panels(study)[:2], *influence_panels(study)]
     else:
         panels = [*_speed_panels(study), *influence_panels(study)]
     if _is_fleet(study) and len(study.grid["wake_scaling"]) > 1:
-        panels += wake_panels(document["wakes"])
+        panels += wake_panels(study.wake_table)
     return panels
 
 
@@ -65,7 +65,7 @@ def study_page(study: Study) -> Page:
         *_exclusion_sections(study),
     ]
     return Page(
-        lead=answer(document),
+        lead=answer(study),
         sections=sections,
         notices=list(notices(study)),
         cases=document["cases"],
@@ -101,11 +101,11 @@ def _opening_sections(study: Study, document: Document) -> list[Section]:
     if _is_large_fleet(study):
         _title, *notes = introduce_cases(document["cases"])
         sections.append(Section("", notes))
-    if _has_winner(study):
-        listings = [stages_listing(document["verdict"]), recipes_listing(document)]
-        sections.append(Section("", [*listings, *verdict_panels(document)]))
+    if study.verdict is not None and _has_winner(study):
+        listings = [stages_listing(study.verdict), recipes_listing(study)]
+        sections.append(Section("", [*listings, *verdict_panels(study)]))
     elif study.verdict is not None:
-        sections.append(Section("", [recipes_listing(document)]))
+        sections.append(Section("", [recipes_listing(study)]))
     return sections
 
 
@@ -115,23 +115,25 @@ def _speed_sections(study: Study, document: Document) -> list[Section]:
     sections = []
     for case_study, case in zip(study.cases, document["cases"], strict=True):
         title = case_study.case.name if _is_fleet(study) else "Against speed"
-        sections.append(Section(title, [*case_panels(study, case_study), spread_listing(case_study)]))
+        sections.append(
+            Section(title, [*case_panels(study, case_study), spread_listing(case_study)])
+        )
     return sections
 
 
 def _error_sections(study: Study, document: Document) -> list[Section]:
     if not document["errors"]:
         return []
-    parts: list[Panel | Listing] = [*error_panels(document)]
+    parts: list[Panel | Listing] = [*error_panels(study)]
     if _has_winner(study):
         parts.append(cases_listing(study))
     else:
-        parts += [strip_panel(document, "power"), luck_panel(study)]
+        parts += [strip_panel(study, "power"), ranking_panel(study)]
     return [Section("The errors", parts)]
 
 
 def _wake_sections(study: Study, document: Document) -> list[Section]:
-    panels = wake_panels(document["wakes"]) if _is_fleet(study) else []
+    panels = wake_panels(study.wake_table) if _is_fleet(study) else []
     if not panels:
         return []
     methods = document["wakes"]["recipe"]

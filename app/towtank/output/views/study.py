@@ -17,9 +17,10 @@ from towtank.output.view import (
     percent,
     some_of,
 )
+from towtank.output.views.answer import answer
 from towtank.output.views.ranking import ranking_listing, ranking_records
 from towtank.output.views.study_sheets import spread_records, study_sheets
-from towtank.output.views.verdict import answer, recipes_listing, stages_listing
+from towtank.output.views.verdict import recipes_listing, stages_listing
 from towtank_core import Note
 from towtank_core.chain.exclusion import Exclusion
 from towtank_core.notes import INCONSISTENT, Kind
@@ -47,13 +48,13 @@ def study_view(
     context = introduce_cases(document["cases"])
     verdict = study.verdict
 
-    blocks: list[Listing | str] = [answer(document)]
+    blocks: list[Listing | str] = [answer(study)]
     if study.inconsistent_methods:
         blocks.append(inconsistent_listing(study))
     if verdict is not None:
         if verdict.best is not None:
-            blocks.append(stages_listing(document["verdict"]))
-        blocks.append(recipes_listing(document))
+            blocks.append(stages_listing(verdict))
+        blocks.append(recipes_listing(study))
     blocks += context
     if len(study.cases) <= _SHOWN_CASES or verdict is None:
         blocks += map(spread_listing, study.cases)

@@ -25,7 +25,7 @@ def study_sheets(study: Study, document: StudyDict, ranking: Rows | None) -> dic
     sheets: dict[str, Records] = {
         "ranking": [] if ranking is None else ranking_sheet(ranking),
         "spread": [record for case in study.cases for record in spread_records(case)],
-        **verdict_sheets(document["verdict"]),
+        **verdict_sheets(study.verdict),
         "recipes": document["recipes"],
         "errors": document["errors"],
         "wakes": [] if wakes is None else wakes["points"],

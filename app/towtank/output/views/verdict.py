@@ -1,251 +1,126 @@
-"""The answer of a study, in sentences and in tables."""
+"""The verdict of a study, in tables."""
 
-from collections.abc import Iterator
-from typing import Any
+import attrs
 
-from towtank.output.view import Listing, Records, listing_of, percent, some_of
+from towtank.output.view import Document, Listing, ListingColumn, Records, tabulate
+from towtank_core.study.ranking.named import RecipeRank
+from towtank_core.study.result import Study
+from towtank_core.study.verdict.calibrated import Calibrated
+from towtank_core.study.verdict.result import Verdict, best_and_named
 
-_Document = dict[str, Any]
+
+@attrs.frozen
+class _NamedRecipe:
+    """One named recipe, after calibration and before it."""
+
+    calibrated: Calibrated
+    raw: RecipeRank
+
+    @property
+    def outcome(self) -> str:
+        return "ruled out" if self.calibrated.ruled_out else "supported"
 
 
-def answer(document: _Document) -> str:
-    """What the data support, in a few sentences."""
-    verdict = document["verdict"]
-    if verdict is None:
-        kind = "consistent " * document["consistent_only"]
-        why = (
-            "There are no trials to judge by"
-            if document["has_propulsion"]
-            else "The data end at the resistance"
-        )
-        lead = [
-            f"{why}, so this is the spread of {document['combinations']:,} {kind}combinations.",
-            *_spread(document),
+def stages_listing(verdict: Verdict) -> Listing:
+    """The methods of each stage, for a verdict that has a best recipe."""
+    assert verdict.best is not None
+    best_methods = verdict.best.recipe.labels()
+    rows = []
+    for stage, support in verdict.stages.items():
+        best = best_methods[stage]
+        also_supported = [method for method in support.supported if method != best]
+        ruled_out = [
+            f"{method}†" if method in support.unphysical else method for method in support.ruled_out
         ]
-    elif verdict["best"] is None:
-        lead = [
-            f"{verdict['reason']}.",
-            *_nearest(document),
-            *_scatter(document),
-            *_spread(document),
-        ]
-    else:
-        lead = list(_judgement(verdict))
-    contests = map(_contest, verdict["contests"] if verdict else ())
-    return "\n".join([" ".join(lead), *contests, *_lost(document["lost_methods"])])
-
-
-def _about(value: float) -> str:
-    return f"{100 * value:.1f}\u00a0%"
-
-
-def _judgement(verdict: _Document) -> Iterator[str]:
-    best, stages = verdict["best"], verdict["stages"].values()
-    out = sum(len(stage["ruled_out"]) for stage in stages)
-    methods = out + sum(len(stage["supported"]) for stage in stages)
-    yield (
-        f"The trials of {verdict['cases']} ships rule out {out or 'none'} of the "
-        f"{methods} methods tried."
-    )
-    if best["held_out_rpm_rms"] is None:
-        yield (
-            f"With C_P\u00a0{best['c_p']:.3f}, the best recipe should miss a new ship's power by "
-            f"{_about(best['held_out_power_rms'])} (rms). The trials give no rpm, so the wake is "
-            "poorly judged."
-        )
-    else:
-        yield (
-            f"With C_P\u00a0{best['c_p']:.3f} and C_N\u00a0{best['c_n']:.3f}, the best recipe "
-            "should miss a new ship by "
-            f"{_about(best['held_out_power_rms'])} in power and {_about(best['held_out_rpm_rms'])} "
-            "in rpm (rms)."
-        )
-    if judged := [one for one in verdict["recipes"] if one["c_p"] is not None]:
-        standing = [one["name"] for one in judged if not one["ruled_out"]]
-        yield f"Of the named recipes, the trials support {', '.join(standing) or 'none'}."
-
-
-def _nearest(document: _Document) -> Iterator[str]:
-    physical = {one["name"] for one in document["verdict"]["recipes"] if not one["reason"]}
-    errors = sorted(
-        (r["power_rms"], r["name"]) for r in document["recipes"] if r["name"] in physical
-    )
-    if len(errors) > 1:
-        low, high = (f"{_about(error)} ({name})" for error, name in (errors[0], errors[-1]))
-        yield f"The named recipes miss the trials' power by {low} to {high}, rms."
-
-
-def _scatter(document: _Document) -> Iterator[str]:
-    scatters = [case["trial_scatter"] for case in document["cases"]]
-    if None not in scatters:
-        pooled = (sum(scatter**2 for scatter in scatters) / len(scatters)) ** 0.5
-        yield (
-            f"The trial points themselves scatter {_about(pooled)} about the predicted curve that "
-            "follows them best, which no method tried can beat."
-        )
-
-
-def _spread(document: _Document) -> Iterator[str]:
-    case, *others = document["cases"]
-    if others:
-        return
-    middle = len(case["spread"]) // 2
-    whole = case["spread"][middle]
-    key, symbol = (
-        ("delivered_power_kW", "P_D")
-        if document["has_propulsion"]
-        else ("effective_power_kW", "P_E")
-    )
-    ends = f"{whole[key]['min']:,.0f} to {whole[key]['max']:,.0f} kW"
-    at = f"At {whole['speed_knots']:.2f} kn,"
-    if case["consistent_spread"] is None:
-        yield f"{at} {symbol} spans {ends}; every combination is flagged."
-    elif whole[key]["min"] < whole[key]["max"]:
-        own = case["consistent_spread"][middle][key]
-        yield (
-            f"{at} nine in ten of the consistent combinations give a {symbol} "
-            f"of {own['p05']:,.0f} to "
-            f"{own['p95']:,.0f} kW; all combinations span {ends}."
-        )
-
-
-def _contest(contest: _Document) -> str:
-    first, second = contest["first"], contest["second"]
-    if contest["winner"]:
-        outcome = f"{contest['winner']} beats {second if contest['winner'] == first else first}"
-    else:
-        outcome = f"The trials cannot tell {first} from {second}"
-    parts = [
-        f"{percent(one['value'], True)} in {name}"
-        + (
-            ""
-            if one["low"] is None
-            else f" ({percent(one['low'], True)} to {percent(one['high'], True)})"
-        )
-        for name, one in (
-            ("power", contest["power"]),
-            ("rpm", contest["rpm"]),
-            ("both together", contest["overall"]),
-        )
-        if one
-    ]
-    intervals = (
-        "too few ships for intervals"
-        if contest["overall"]["low"] is None
-        else "with 95 % intervals"
-    )
-    return (
-        f"{outcome}. Held-out rms error of {first} minus {second}, in % ({intervals}): "
-        f"{', '.join(parts)}."
-    )
-
-
-def _lost(lost: Records) -> Iterator[str]:
-    by_cases: dict[tuple[str, ...], list[str]] = {}
-    for one in lost:
-        by_cases.setdefault(tuple(one["cases"]), []).append(f"{one['stage']}={one['method']}")
-    for cases, methods in by_cases.items():
-        yield (
-            f"Not judged, because {some_of(cases)} cannot use "
-            f"{'it' if len(methods) == 1 else 'them'}: {', '.join(methods)}. "
-            f"To judge on the other cases, add --require {methods[-1]}."
-        )
-
-
-def stages_listing(verdict: _Document) -> Listing:
-    stages, best = verdict["stages"], verdict["best"]
-    rows = [
-        [
-            stage,
-            best["recipe"][stage],
-            ", ".join(m for m in one["supported"] if m != best["recipe"][stage]) or "–",
-            ", ".join(m + "†" * (m in one["unphysical"]) for m in one["ruled_out"]) or "–",
-        ]
-        for stage, one in stages.items()
-    ]
+        rows.append([stage, best, ", ".join(also_supported) or "–", ", ".join(ruled_out) or "–"])
     caption = (
-        "Ruled out: with its best partners and its own C_P and C_N, it loses to the "
-        "stage's leader in "
-        "nearly all resampled fleets. Supported means only that it does not. The best "
-        "recipe is one "
-        "of many that do about as well."
-    ) + " † Unphysical on some ship with any partners." * any(
-        s["unphysical"] for s in stages.values()
+        "Ruled out: with its best partners and its own C_P and C_N, it loses to the stage's "
+        "leader in nearly all resampled fleets. Supported means only that it does not. The best "
+        "recipe is one of many that do about as well."
     )
-    return Listing(
-        "The verdict",
-        ["stage", "best recipe", "also supported", "ruled out"],
-        rows,
-        caption,
-        "llll",
-    )
+    if any(support.unphysical for support in verdict.stages.values()):
+        caption += " † Unphysical on some ship with any partners."
+    headers = ["stage", "best recipe", "also supported", "ruled out"]
+    return Listing("The verdict", headers, rows, caption, "llll")
 
 
-def recipes_listing(document: _Document) -> Listing:
-    verdict, raw = document["verdict"], {one["name"]: one for one in document["recipes"]}
+def recipes_listing(study: Study) -> Listing:
+    """The named recipes, for a study that has trials. Columns without any value are left out."""
+    verdict = study.verdict
+    assert verdict is not None
+    raw_by_name = {standing.name: standing for standing in study.standings}
     rows = [
-        raw[one["name"]] | one | {"verdict": "ruled out" if one["ruled_out"] else "supported"}
-        for one in verdict["recipes"]
-        if one["c_p"] is not None
+        _NamedRecipe(recipe, raw_by_name[recipe.name])
+        for recipe in verdict.recipes
+        if recipe.c_p is not None
     ]
-    if verdict["best"] is None:
-        rows.sort(key=lambda row: row["power_rms"])
-    columns = {
-        "name": ("recipe", "s"),
-        "verdict": ("", "s"),
-        "c_p": ("C_P", ".3f"),
-        "c_n": ("C_N", ".3f"),
-        "held_out_power_rms": ("held out:\npower rms", "%"),
-        "held_out_rpm_rms": ("rpm\nrms", "%"),
-        "power_rms": ("raw:\npower rms", "%"),
-        "power_bias": ("power\nbias", "+%"),
-        "rpm_rms": ("rpm\nrms", "%"),
-        "rpm_bias": ("rpm\nbias", "+%"),
-        "rank": (f"raw rank\nof {document['distinct_results']:,}", ","),
-    }
-    given = {
-        key: column for key, column in columns.items() if any(row[key] is not None for row in rows)
-    }
-    if verdict["best"] is None:
-        given.pop("verdict", None)
-    reasons = [f"{one['name']}: {one['reason']}" for one in verdict["recipes"] if one["reason"]]
-    held_out = " Held out: each ship is predicted with the C_P and C_N of the others." * (
-        verdict["cases"] > 1
-    )
-    if any(row["rank"] is None for row in rows):
+    if verdict.best is None:
+        rows.sort(key=lambda row: row.raw.power_rms or 0.0)
+
+    columns = [ListingColumn[_NamedRecipe]("recipe", lambda row: row.calibrated.name)]
+    if verdict.best is not None and rows:
+        columns.append(ListingColumn("", lambda row: row.outcome))
+    for column in _number_columns(study):
+        if any(column.value_of(row) is not None for row in rows):
+            columns.append(column)
+
+    explanation = "Errors in %."
+    if verdict.cases > 1:
+        explanation += " Held out: each ship is predicted with the C_P and C_N of the others."
+    reasons = [f"{recipe.name}: {recipe.reason}" for recipe in verdict.recipes if recipe.reason]
+    if any(row.raw.rank is None for row in rows):
         reasons.append("Without a rank: not in this study, and worse than all that is.")
-    return listing_of(
-        "Named recipes",
-        rows,
-        given or {"name": columns["name"]},
-        "\n".join([f"Errors in %.{held_out}", *reasons]),
-    )
+    return tabulate("Named recipes", rows, columns, "\n".join([explanation, *reasons]))
 
 
-def verdict_sheets(verdict: _Document | None) -> dict[str, Records]:
+def _number_columns(study: Study) -> list[ListingColumn[_NamedRecipe]]:
+    return [
+        ListingColumn("C_P", lambda row: row.calibrated.c_p, ".3f"),
+        ListingColumn("C_N", lambda row: row.calibrated.c_n, ".3f"),
+        ListingColumn("held out:\npower rms", lambda row: row.calibrated.held_out_power_rms, "%"),
+        ListingColumn("rpm\nrms", lambda row: row.calibrated.held_out_rpm_rms, "%"),
+        ListingColumn("raw:\npower rms", lambda row: row.raw.power_rms, "%"),
+        ListingColumn("power\nbias", lambda row: row.raw.power_bias, "+%"),
+        ListingColumn("rpm\nrms", lambda row: row.raw.rpm_rms, "%"),
+        ListingColumn("rpm\nbias", lambda row: row.raw.rpm_bias, "+%"),
+        ListingColumn(f"raw rank\nof {study.distinct_results:,}", lambda row: row.raw.rank, ","),
+    ]
+
+
+def verdict_sheets(verdict: Verdict | None) -> dict[str, Records]:
     if verdict is None:
         return {}
-    recipes = [one for one in (verdict["best"], *verdict["recipes"]) if one]
     return {
-        "verdict": [
-            {
-                "stage": stage,
-                "method": method,
-                "verdict": side,
-                "share_lost": one["lost"].get(method),
-            }
-            for stage, one in verdict["stages"].items()
-            for side in ("supported", "ruled_out")
-            for method in one[side]
-            if verdict["best"]
-        ],
-        "calibrated": [
-            {k: v for k, v in one.items() if k != "recipe"} | one["recipe"] for one in recipes
-        ],
-        "contests": [
-            {key: one[key] for key in ("first", "second", "winner")} | {"error": name} | one[name]
-            for one in verdict["contests"]
-            for name in ("overall", "power", "rpm")
-            if one[name]
-        ],
+        "verdict": [] if verdict.best is None else _method_records(verdict),
+        "calibrated": [_recipe_record(recipe) for recipe in best_and_named(verdict)],
+        "contests": _contest_records(verdict),
     }
+
+
+def _method_records(verdict: Verdict) -> Records:
+    records = []
+    for stage, support in verdict.stages.items():
+        for method in (*support.supported, *support.ruled_out):
+            share = support.lost[method]
+            outcome = "ruled_out" if method in support.ruled_out else "supported"
+            records.append(
+                {"stage": stage, "method": method, "verdict": outcome, "share_lost": share}
+            )
+    return records
+
+
+def _recipe_record(recipe: Calibrated) -> Document:
+    """Each stage gets a column, in place of the one that would hold the whole recipe."""
+    figures = {key: value for key, value in recipe.to_dict().items() if key != "recipe"}
+    return {**figures, **recipe.recipe.labels()}
+
+
+def _contest_records(verdict: Verdict) -> Records:
+    records = []
+    for contest in verdict.contests:
+        names = {"first": contest.first, "second": contest.second, "winner": contest.winner}
+        differences = {"overall": contest.overall, "power": contest.power, "rpm": contest.rpm}
+        for error, difference in differences.items():
+            if difference is not None:
+                records.append({**names, "error": error, **difference.to_dict()})
+    return records
