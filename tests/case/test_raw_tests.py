@@ -70,17 +70,17 @@ def test_an_accelerating_carriage_is_refused():
 def test_repeats_are_extrapolated_one_by_one():
     exact, scales = SHIP.propelled([0.3, 0.5, 0.7, 0.9], SPEEDS[:1]), np.array([0.99, 1.0, 1.03])
     force = SHIP.resistance(SPEEDS[0])
-    found = towtank.runs(
+    analysis = towtank.runs(
         record([exact | {"F": exact["F"] + (s - 1) * force} for s in scales]), **LOAD_VARYING
     )
     powers = [
         SHIP.truth(SPEEDS[0], added=(s - 1) * force / SHIP.q(SPEEDS[0]))[0] / 970 for s in scales
     ]
-    statistics = found["repeats"][0]["statistics"]
+    statistics = analysis["repeats"][0]["statistics"]
     assert statistics["zero_thrust_force_N"]["std"] == approx(force * scales.std(ddof=1))
     assert statistics["brake_power_kW"]["mean"] == approx(np.mean(powers), rel=1e-3)
-    assert found["fits"][0]["zero_thrust_excess"] == approx(scales.mean() - 1)
-    assert found["fits"][0]["force_scatter_N"] == approx(force * scales.std())
+    assert analysis["fits"][0]["zero_thrust_excess"] == approx(scales.mean() - 1)
+    assert analysis["fits"][0]["force_scatter_N"] == approx(force * scales.std())
 
 
 @pytest.mark.parametrize(
@@ -92,8 +92,8 @@ def test_repeats_are_extrapolated_one_by_one():
     ],
 )
 def test_oyans_repeatability(table_8_6, table_8_7):
-    found = towtank.repeat_statistics(table_8_6)
-    assert [found["mean"], found["std"], 100 * found["relative_std"]] == approx(
+    statistics = towtank.repeat_statistics(table_8_6)
+    assert [statistics["mean"], statistics["std"], 100 * statistics["relative_std"]] == approx(
         table_8_7, abs=0.005
     )
 
@@ -108,14 +108,14 @@ def test_files_merge_as_runs(tmp_path):
     (folder / "again.csv").write_bytes((folder / "load_varying.csv").read_bytes())
     edit(folder / "case.toml", '"load_varying.csv"', '["load_varying.csv", "again.csv"]')
     repeats = run_json("runs", folder)["repeats"]
-    assert [[run["run"] for run in one["runs"]] for one in repeats] == [
+    assert [[run["run"] for run in repeat["runs"]] for repeat in repeats] == [
         ["load_varying", "again"]
     ] * 4
 
 
 def test_planning_a_ramp():
-    found = run_json("plan", "--length", 100, "--speed", 2.5, "--revolutions", "9.6,13.6")
-    assert (found["time_s"], found["increment_per_s2"], found["warnings"]) == (40, approx(0.1), [])
+    plan = run_json("plan", "--length", 100, "--speed", 2.5, "--revolutions", "9.6,13.6")
+    assert (plan["time_s"], plan["increment_per_s2"], plan["warnings"]) == (40, approx(0.1), [])
     assert "split" in towtank.plan(20, 2.5, (5, 15))["warnings"][0]["message"]
 
 
@@ -147,9 +147,9 @@ def test_raw_open_water_series_with_shaft_friction():
     }
     case = SHIP.case(open_water=raw | {"torque_tare": [0.1, 0.01]})
     assert towtank.predict(case, **PLAIN).delivered_power == approx(SHIP.truths()[0])
-    found = steps(towtank.predict(case))
-    assert found["Re_c"] == approx(
-        found["c"] / 25 * 14.5 * 0.28 * np.hypot(0.45, 0.75 * np.pi) / FRESH[1]
+    values = steps(towtank.predict(case))
+    assert values["Re_c"] == approx(
+        values["c"] / 25 * 14.5 * 0.28 * np.hypot(0.45, 0.75 * np.pi) / FRESH[1]
     )
 
 
@@ -159,8 +159,8 @@ def test_hopkins_merged_series_land_near_his_faired_curves(side):
         reference("hopkins_4_6_open_water_runs"),
         reference("hopkins_4_7_open_water_faired"),
     )
-    own = runs["propeller"] == side
-    merged = {"J": runs["J"][own], "KT": runs["KT"][own], "KQ": runs["10KQ"][own] / 10}
+    on_side = runs["propeller"] == side
+    merged = {"J": runs["J"][on_side], "KT": runs["KT"][on_side], "KQ": runs["10KQ"][on_side] / 10}
     curves = open_water_curves(prepare(SHIP.case("resistance", open_water=merged)).case)
     # Within the scatter between his own two series: 0.015 in K_T and 0.047 in 10 K_Q at J = 0.
     assert curves.thrust_coefficient(faired["J"]) == approx(faired[f"KT {side}"], abs=0.015)

@@ -3,6 +3,7 @@
 from typing import Any
 
 import attrs
+from pydantic import BaseModel
 
 from towtank.readers.cells.addresses import column_letter
 from towtank.readers.cells.numbers import BadCells, is_broken, is_number, is_percent, parse_column
@@ -18,11 +19,10 @@ from towtank_core.case.model import TABLES
 from towtank_core.errors import did_you_mean
 
 _TEXT_KEYS = ("name", "source", "notes", "recipe")
+_MODELS: list[type[BaseModel]] = [Ship, Propeller, Appendage, Water, Tank, *TABLES.values()]
 # By the last part of a key's path, which has one dimension wherever it stands.
 _DIMENSIONS = {
-    key: dimension
-    for model in (Ship, Propeller, Appendage, Water, Tank, *TABLES.values())
-    for key, dimension in particulars_of(model).items()
+    key: dimension for model in _MODELS for key, dimension in particulars_of(model).items()
 }
 
 

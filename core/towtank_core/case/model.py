@@ -24,8 +24,7 @@ from towtank_core.case.tables import (
     Trials,
     Waves,
 )
-from towtank_core.case.uncertainty import Spread as Spread  # SHIM: use case.uncertainty.Spread
-from towtank_core.case.uncertainty import Uncertainty as Uncertainty  # SHIM: use case.uncertainty
+from towtank_core.case.uncertainty import Uncertainty
 from towtank_core.case.water import Flow, fluid_of
 from towtank_core.errors import InputError, check_format
 from towtank_core.notebook import notebook_table

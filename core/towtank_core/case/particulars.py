@@ -8,8 +8,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from towtank_core.case.declarations import AREA, LENGTH, RATIO, Dimension, Example
-from towtank_core.case.declarations import about as about  # SHIM: use declarations.about
+from towtank_core.case.declarations import AREA, LENGTH, RATIO, Dimension, Example, about
 from towtank_core.case.water import Water
 from towtank_core.settings import Count, NonNegative, Number, Positive, Settings, Share
 

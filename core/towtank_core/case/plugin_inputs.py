@@ -4,7 +4,6 @@ from collections.abc import Callable, Mapping
 from typing import Any, ClassVar
 
 from towtank_core.case.base_table import Table
-from towtank_core.case.declarations import Dimension as Dimension  # SHIM: use case.declarations
 from towtank_core.settings import Settings
 
 

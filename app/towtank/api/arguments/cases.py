@@ -106,7 +106,9 @@ def _inspect(reading: CaseReading, place: str, folder: Path, registry: Registry)
 
 
 def _prepare(case: Case, reader_notes: list[Note], registry: Registry) -> Prepared:
-    estimators = {name: registry.estimator(name, spec) for name, spec in case.estimates.items()}
+    estimators: dict[str, Choice] = {
+        name: registry.estimator(name, spec) for name, spec in case.estimates.items()
+    }
     prepared = prepare(case, estimators)
     return attrs.evolve(
         prepared,

@@ -3,7 +3,7 @@
 from typing import TypedDict
 
 from towtank.api.check import CaseCheck, RecipeCheck, all_problems
-from towtank.output.view import Listing, View, by_cases, introduce, listing_of
+from towtank.output.view import Listing, Records, View, by_cases, introduce, listing_of
 from towtank_core import Case
 from towtank_core.case.base_table import Origin
 from towtank_core.notes import WarningDict, warnings_as_dicts
@@ -65,7 +65,7 @@ def _case_view(check: CaseCheck) -> View:
 
     document = _case_document(check)
     table_rows = [{**table, "columns": "; ".join(table["columns"])} for table in document["tables"]]
-    sheets = {"tables": table_rows, "recipes": document["recipes"]}
+    sheets: dict[str, Records] = {"tables": table_rows, "recipes": document["recipes"]}
     return View(document, sheets, blocks, check.warnings)
 
 

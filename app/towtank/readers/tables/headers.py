@@ -77,8 +77,6 @@ class Header:
                 meanings.append(attrs.evolve(self, name=name, aside=""))
         return meanings + self._with_unit_from_name()
 
-    readings = meanings  # SHIM: use meanings
-
     def _with_unit_from_name(self) -> list[Self]:
         """This header, and what it is if its name ends in its unit: "V_kn", "RPM"."""
         if self.unit is not None:

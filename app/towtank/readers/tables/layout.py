@@ -189,7 +189,7 @@ def _free_headers(
     for header in headers:
         is_at_other_scale = header.of_ship and layout.at_model_scale
         if header.index not in taken and not is_at_other_scale:
-            free_headers += header.readings()
+            free_headers += header.meanings()
     return free_headers
 
 
@@ -224,7 +224,7 @@ def _mapped_source(
             return Source(quantity, tuple(matches), ambiguous=True)
         header = matches[0]
         if quantity.dimension not in (TEXT, "ratio"):
-            header = header.readings()[-1]  # the reading that takes a last word for the unit
+            header = header.meanings()[-1]  # the meaning that takes a last word for the unit
         chosen.append(header)
     return Source(quantity, tuple(chosen), mapped=True)
 
@@ -244,11 +244,11 @@ def _headers_called(name: str | int, headers: list[Header]) -> list[Header]:
 def _recognised_source(quantity: Quantity, headers: list[Header]) -> Source | None:
     """A column for the whole quantity if there is one, or else a column for each shaft."""
     shaft_headers = {header.index: header for header in headers if quantity.shaft_in(header)}
-    first_reading_by_column: dict[int, Header] = {}
+    first_meaning_by_column: dict[int, Header] = {}
     for header in headers:
         if header.index not in shaft_headers and quantity.named_by(header):
-            first_reading_by_column.setdefault(header.index, header)
-    matches = list(first_reading_by_column.values())
+            first_meaning_by_column.setdefault(header.index, header)
+    matches = list(first_meaning_by_column.values())
     if len(matches) > 1 and name_key(quantity.key) in _HOMONYMS:
         same_letter_case = [header for header in matches if header.name == quantity.key]
         matches = same_letter_case or matches
