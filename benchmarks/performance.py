@@ -1,5 +1,10 @@
-"""Measure a fresh install, and print the figures as JSON. Needs Linux, and a few minutes."""
+"""Measure speed and memory, and print the figures as JSON. It needs Linux.
 
+With no argument, it measures everything on a fresh install, which takes about a quarter of an hour.
+`python benchmarks/performance.py ship jobs --installed` measures only those two, with no install.
+"""
+
+import argparse
 import json
 import os
 import shutil
@@ -7,8 +12,11 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from operator import attrgetter
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -48,8 +56,8 @@ def run(*command: object, status: int = 0) -> Run:
     return Run(time.perf_counter() - start, usage.ru_maxrss / 1024, output)
 
 
-def best(*command: object, status: int = 0) -> Run:
-    return min((run(*command, status=status) for _ in range(7)), key=lambda one: one.seconds)
+def best_of_seven(*command: object, status: int = 0) -> Run:
+    return min((run(*command, status=status) for _ in range(7)), key=attrgetter("seconds"))
 
 
 def long_record(folder: Path, rows: int) -> Path:
@@ -65,115 +73,165 @@ def long_record(folder: Path, rows: int) -> Path:
     return folder
 
 
-def measure(folder: Path) -> tuple[list[tuple[str, str, str]], str]:
-    ours, theirs = (
-        environment(folder / "ours", str(ROOT)),
-        environment(folder / "peer", "ship-model-lib"),
+@dataclass
+class Bench:
+    """A folder for scratch files, and the folder that holds the programs to measure."""
+
+    scratch: Path
+    programs: Path
+
+    def workload(self, *arguments: object) -> Run:
+        return run(self.programs / "python", ROOT / "benchmarks/workloads.py", *arguments)
+
+    def command(self, *arguments: object, status: int = 0) -> Run:
+        return best_of_seven(self.programs / "towtank", *arguments, status=status)
+
+
+class Row(NamedTuple):
+    what: str
+    measured: str
+    target: str = ""
+
+
+def ship(bench: Bench) -> Iterator[Row]:
+    study, bare, points = bench.workload("per_point", "air").numbers
+    yield Row(
+        f"**A study of one ship whose results do not repeat**, ranked, {points:,.0f} points",
+        f"{study / bare:.1f} times the bare solve: {study * 1e6:.3f} µs a point",
+        "3 times",
     )
-    towtank, workload = ours / "towtank", (ours / "python", ROOT / "benchmarks/workloads.py")
-    study, bare, points = run(*workload, "per_point").numbers
-    (peer,) = run(theirs / "python", ROOT / "benchmarks/peer.py").numbers
-    rows = [
-        (
-            f"A study of m2890c with its ranking, {points:,.0f} points",
-            f"{study / bare:.1f} times the bare solve: {study * 1e6:.3f} µs a point",
-            "3 times",
-        ),
-        ("The same, beside ship-model-lib", f"{peer / study:,.0f} times faster", "1,000 times"),
-    ]
-    study, bare, _ = run(*workload, "per_point", "air").numbers
-    rows.append(
-        (
-            "The same with air drag, so that no results repeat",
-            f"{study / bare:.1f} times the bare solve",
-            "",
-        )
+    study, bare, _ = bench.workload("per_point").numbers
+    yield Row(
+        "The same without air drag or a transom, so that each result occurs four times",
+        f"{study / bare:.1f} times the bare solve",
     )
-    fitted, predicted = run(*workload, "calibration").numbers
-    rows.append(
-        (
-            "`calibrate --fit c_p,c_n` on 12 ships",
-            f"{fitted / predicted:.1f} times predicting them",
-            "5 times",
-        )
+
+
+def peer(bench: Bench) -> Iterator[Row]:
+    peer_programs = environment(bench.scratch / "peer", "ship-model-lib")
+    [peer_time] = run(peer_programs / "python", ROOT / "benchmarks/peer.py").numbers
+    study, _, _ = bench.workload("per_point", "air").numbers
+    measured = f"{peer_time / study:,.0f} times faster"
+    yield Row("The first ship, beside ship-model-lib", measured, "1,000 times")
+
+
+def jobs(bench: Bench) -> Iterator[Row]:
+    one_job, _, _ = bench.workload("jobs", 240, 1).numbers
+    two_jobs, parent, workers = bench.workload("jobs", 240, 2).numbers
+    yield Row(
+        "240 ships whose results do not repeat, `--jobs 2`",
+        f"{one_job / two_jobs:.2f} times as fast as one job: {two_jobs:.0f} s; the workers do "
+        f"{workers / (parent + workers):.0%} of the work",
+        "1.6 times",
     )
-    for kind in ("csv", "json"):
-        whole, pandas = run(*workload, "export", folder / f"ranking.{kind}").numbers
-        rows.append(
-            (
-                f"`compare m2890c --top 0` to {kind.upper()}, study included",
-                f"{whole / pandas:.1f} times pandas's writing: {whole:.1f} s",
-                "2 times",
-            )
-        )
-    for size, air, target in (
-        (100, "", "6.4 times"),
-        (100, "air", ""),
-        (1000, "", "Linear; 2 GB"),
-        (1000, "air", "Linear; 2 GB"),
-    ):
-        fleet = run(*workload, "fleet", size, air)
-        cases, verdict, rest, bare = fleet.numbers
+
+
+def fleet_rows(bench: Bench, size: int, target: str) -> Iterator[Row]:
+    for air, description in (("air", "do not repeat"), ("", "repeat")):
+        process = bench.workload("fleet", size, air)
+        cases, verdict, rest, bare = process.numbers
         whole = cases + verdict + rest
-        rows.append(
-            (
-                f"{size:,} ships{' with air drag' * bool(air)}, with the verdict and all tables",
-                f"{whole / bare:.1f} times the bare solve: {whole:.0f} s, {fleet.megabytes:,.0f} "
-                f"MB; the verdict is {verdict / whole:.0%}",
-                target,
-            )
+        yield Row(
+            f"{size:,} ships whose results {description}, with the verdict and all tables",
+            f"{whole / bare:.1f} times the bare solve: {whole:.0f} s, {process.megabytes:,.0f} "
+            f"MB; the verdict, residuals and wakes are {verdict / whole:.0%}",
+            target,
         )
+
+
+def fleet(bench: Bench) -> Iterator[Row]:
+    return fleet_rows(bench, 100, "6.4 times")
+
+
+def large_fleet(bench: Bench) -> Iterator[Row]:
+    return fleet_rows(bench, 1000, "Linear; 2 GB")
+
+
+def calibration(bench: Bench) -> Iterator[Row]:
+    fitted, predicted = bench.workload("calibration").numbers
+    measured = f"{fitted / predicted:.1f} times predicting them"
+    yield Row("`calibrate --fit c_p,c_n` on 12 ships", measured, "5 times")
+
+
+def export(bench: Bench) -> Iterator[Row]:
+    for ending in ("csv", "json"):
+        whole, pandas = bench.workload("export", bench.scratch / f"ranking.{ending}").numbers
+        yield Row(
+            f"`compare m2890c --top 0` to {ending.upper()}, study included",
+            f"{whole / pandas:.1f} times pandas's writing: {whole:.1f} s",
+            "2 times",
+        )
+
+
+def commands(bench: Bench) -> Iterator[Row]:
     for command, target in (("--help", "0.3"), ("predict m2890c", "1.5"), ("compare m2890c", "3")):
-        rows.append(
-            (
-                f"`towtank {command}`, whole process",
-                f"{best(towtank, *command.split()).seconds:.2f} s",
-                f"About {target} s",
-            )
-        )
-    rows.append(
-        (
-            "10,000 Monte Carlo samples, 10 sources, 7 speeds",
-            f"{run(*workload, 'monte_carlo').numbers[0]:.1f} s",
-            "About 5 s",
-        )
-    )
-    one, two = (run(towtank, "compare", *["m2890c"] * 100, "--jobs", jobs) for jobs in (1, 2))
-    rows.append(
-        ("100 cases, `--jobs 2`", f"{one.seconds / two.seconds:.1f} times as fast as one job", "")
-    )
+        seconds = bench.command(*command.split()).seconds
+        yield Row(f"`towtank {command}`, whole process", f"{seconds:.2f} s", f"About {target} s")
+
+
+def monte_carlo(bench: Bench) -> Iterator[Row]:
+    [seconds] = bench.workload("monte_carlo").numbers
+    yield Row("10,000 Monte Carlo samples, 10 sources, 7 speeds", f"{seconds:.1f} s", "About 5 s")
+
+
+def wide_grid(bench: Bench) -> Iterator[Row]:
     for times in (1, 8):
-        wide = run(*workload, "wide", times)
-        rows.append(
-            (
-                f"{wide.numbers[1]:,.0f} combinations, ranked",
-                f"{wide.numbers[0]:.2f} s, {wide.megabytes:.0f} MB",
-                "Linear; under 1 GB",
-            )
-        )
+        process = bench.workload("wide", times)
+        seconds, combinations = process.numbers
+        measured = f"{seconds:.2f} s, {process.megabytes:.0f} MB"
+        yield Row(f"{combinations:,.0f} combinations, ranked", measured, "Linear; under 1 GB")
     too_many = ",".join(f"given:k={k / 1000}" for k in range(500))
-    refusal = best(towtank, "compare", "m2890c", "--use", f"form_factor={too_many}", status=2)
-    rows.append(
-        (
-            "9,408,000 combinations, whole process",
-            f"Refused in {refusal.seconds:.2f} s",
-            "Refused at once",
-        )
-    )
+    refusal = bench.command("compare", "m2890c", "--use", f"form_factor={too_many}", status=2)
+    measured = f"Refused in {refusal.seconds:.2f} s"
+    yield Row("9,408,000 combinations, whole process", measured, "Refused at once")
+
+
+def record(bench: Bench) -> Iterator[Row]:
     for size in (250_000, 1_000_000):
-        loaded = run(*workload, "load", long_record(folder / str(size), size))
-        rows.append(
-            (
-                f"Load and reduce a record of {size:,} rows",
-                f"{loaded.numbers[0]:.1f} s, {loaded.megabytes:.0f} MB",
-                "Linear; a few seconds",
-            )
-        )
-    versions = "import numpy, scipy; print(f'numpy {numpy.__version__}, scipy {scipy.__version__}')"
-    return rows, run(ours / "python", "-c", versions).output.strip()
+        process = bench.workload("load", long_record(bench.scratch / str(size), size))
+        measured = f"{process.numbers[0]:.1f} s, {process.megabytes:.0f} MB"
+        yield Row(f"Load and reduce a record of {size:,} rows", measured, "Linear; a few seconds")
+
+
+BENCHMARKS: dict[str, Callable[[Bench], Iterator[Row]]] = {
+    "ship": ship,
+    "peer": peer,
+    "jobs": jobs,
+    "fleet": fleet,
+    "large_fleet": large_fleet,
+    "calibration": calibration,
+    "export": export,
+    "commands": commands,
+    "monte_carlo": monte_carlo,
+    "wide_grid": wide_grid,
+    "record": record,
+}
+PRINT_VERSIONS = (
+    "import numpy, scipy; print(f'numpy {numpy.__version__}, scipy {scipy.__version__}')"
+)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", help=f"any of {', '.join(BENCHMARKS)}; by default all")
+    parser.add_argument("--installed", action="store_true", help="measure this Python's towtank")
+    arguments = parser.parse_args()
+    unknown = [name for name in arguments.names if name not in BENCHMARKS]
+    if unknown:
+        parser.error(f"no benchmark {', '.join(unknown)}; choose from {', '.join(BENCHMARKS)}")
+
+    with tempfile.TemporaryDirectory() as folder:
+        scratch = Path(folder)
+        if arguments.installed:
+            programs = Path(sys.executable).parent
+        else:
+            programs = environment(scratch / "towtank", str(ROOT))
+        rows: list[Row] = []
+        for name in arguments.names or BENCHMARKS:
+            rows += BENCHMARKS[name](Bench(scratch, programs))
+        versions = run(programs / "python", "-c", PRINT_VERSIONS).output.strip()
+    print(json.dumps({"rows": rows, "versions": versions}, indent=1))
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        rows, versions = measure(Path(scratch))
-    print(json.dumps({"rows": rows, "versions": versions}, indent=1))
+    main()

@@ -1,18 +1,27 @@
-"""The workloads that run in a process of their own, so that each has its own peak memory."""
+"""The workloads that run in a process of their own, so that each has its own peak memory.
+
+`python benchmarks/workloads.py NAME ARGUMENT...` prints the numbers that one of them returns.
+"""
 
 import gc
 import json
+import resource
 import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
 
 import towtank
 from towtank.cli import main
+from towtank.cli.workers import workers
+from towtank.output.formats import as_json
+from towtank.output.views.study import study_view
+
+TRIAL_POINTS = 5  # of m2890c
 
 
 def bare_solve(load: np.ndarray, block: int = 8192) -> np.ndarray:
@@ -37,13 +46,21 @@ def seconds(work: Callable[[], object]) -> float:
 
 
 def side_by_side(rounds: int, *works: Callable[[], object]) -> list[float]:
-    """The best time of each, taken in turn."""
-    return np.min([[seconds(work) for work in works] for _ in range(rounds)], axis=0).tolist()
+    """The best time of each piece of work. They take turns, so that they meet the same load."""
+    times = np.empty((rounds, len(works)))
+    for round_number in range(rounds):
+        times[round_number] = [seconds(work) for work in works]
+    return times.min(axis=0).tolist()
+
+
+@cache
+def example() -> towtank.Case:
+    return towtank.load_case("m2890c")
 
 
 def ship(number: int = 0, air: bool = False) -> towtank.Case:
-    """m2890c, with a roughness of its own. With `air`, no two of its combinations agree."""
-    case = towtank.load_case("m2890c")
+    """m2890c, with a roughness of its own. With `air`, its results do not repeat."""
+    case = example()
     changes = {"frontal_area": 900, "transom_area": 20} if air else {}
     changes["hull_roughness"] = 150e-6 + 1e-8 * number
     return case.replace(name=f"ship {number}", ship=dict(case.ship) | changes)
@@ -57,18 +74,19 @@ def bare(points: int) -> Callable[[], object]:
 def per_point(air: str = "") -> list[float]:
     """Seconds a point for the study and for the bare solve; and the points."""
     case = ship(air=bool(air))
-    points = towtank.compare(case).combinations * 5
-    times = side_by_side(25, lambda: towtank.compare(case).ranking(), bare(points))
-    return [*(time / points for time in times), points]
+    points = towtank.compare(case).combinations * TRIAL_POINTS
+    study, solve = side_by_side(25, lambda: towtank.compare(case).ranking(), bare(points))
+    return [study / points, solve / points, points]
 
 
 def calibration() -> list[float]:
+    """Seconds to calibrate on 12 ships, and to predict them."""
     ships = towtank.load_fleet("invented_fleet")[:12]
     registry = towtank.discover()
     return side_by_side(
         7,
         lambda: towtank.calibrate(ships, fit="c_p,c_n", registry=registry),
-        lambda: [towtank.predict(one, registry=registry) for one in ships],
+        lambda: [towtank.predict(case, registry=registry) for case in ships],
     )
 
 
@@ -93,24 +111,47 @@ def export(path: str) -> list[float]:
 
 def fleet(size: str, air: str = "") -> list[float]:
     """Seconds for the cases, for the verdict, and for the rest; then the bare solve of as much."""
-    ships, done = [ship(number, bool(air)) for number in range(int(size))], []
-    cases = seconds(lambda: done.append(towtank.compare(ships)))
-    verdict, rest = seconds(lambda: done[0].verdict.to_dict()), seconds(done[0].to_dict)
-    return [cases, verdict, rest, len(ships) * side_by_side(25, bare(done[0].combinations * 5))[0]]
+    ships = [ship(number, bool(air)) for number in range(int(size))]
+    start = time.perf_counter()
+    study = towtank.compare(ships)
+    cases = time.perf_counter() - start
+    verdict = seconds(lambda: study.verdict)
+    rest = seconds(study.to_dict)
+    [solve] = side_by_side(25, bare(study.combinations * TRIAL_POINTS))
+    return [cases, verdict, rest, len(ships) * solve]
+
+
+def jobs(size: str, job_count: str) -> list[float]:
+    """What `compare --jobs N --format json` does with a fleet whose results do not repeat.
+
+    Returns the seconds on the clock, the processor seconds of the parent, and those of the workers.
+    """
+    ships = [ship(number, air=True) for number in range(int(size))]
+    start, processor_start = time.perf_counter(), time.process_time()
+    with workers(int(job_count), []) as executor:
+        view = study_view(towtank.compare(ships, executor=executor), 10, "raw", "json")
+    as_json(view.document)
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return [
+        time.perf_counter() - start,
+        time.process_time() - processor_start,
+        children.ru_utime + children.ru_stime,
+    ]
 
 
 def wide(times: str) -> list[float]:
     """Seconds to rank a grid with this many times the form factors; and its combinations."""
-    case, extra = ship(air=True), 14 * (int(times) - 1)
-    factors = ["all", *(f"given:k={0.1 + i / 1000:.3f}" for i in range(extra))]
+    case = ship(air=True)
+    extra_count = 14 * (int(times) - 1)
+    form_factors = ["all", *(f"given:k={0.1 + step / 1000:.3f}" for step in range(extra_count))]
     sizes = []
 
-    def study() -> None:
-        found = towtank.compare(case, form_factor=factors)
-        found.ranking()
-        sizes.append(found.combinations)
+    def rank() -> None:
+        study = towtank.compare(case, form_factor=form_factors)
+        study.ranking()
+        sizes.append(study.combinations)
 
-    return [min(seconds(study) for _ in range(3)), sizes[0]]
+    return [min(seconds(rank) for _ in range(3)), sizes[0]]
 
 
 def monte_carlo() -> list[float]:

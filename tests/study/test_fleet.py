@@ -1,10 +1,11 @@
 """Fleets and calibration, on invented ships with a planted truth."""
 
 import os
+import pickle
 import signal
 import subprocess
 import sys
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import suppress
 from multiprocessing import get_context
 
@@ -13,8 +14,11 @@ import pytest
 from pytest import approx
 
 import towtank
-from helpers import changed, loose, run, run_json
+from helpers import PLUGIN, changed, loose, run, run_json
 from invented import fleet
+from towtank_core import Wake, WakeScaling
+from towtank_core.study import folds
+from towtank_core.study.fleet import parallel
 
 GRID = {
     "recipe": "ittc57",
@@ -22,6 +26,11 @@ GRID = {
     "roughness": "none,townsin",
     "correlation": "none,ittc57,holtrop78,marintek",
     "wake_scaling": "none,ittc78",
+}
+LOCAL = {
+    "host": "127.0.0.1",
+    "dashboard_address": None,
+    "scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"},
 }
 TRUE = {"recipe": "ittc57", "form_factor": "prohaska", "correlation": "none"}
 
@@ -64,16 +73,16 @@ def test_cases_weigh_equally_and_sisters_stay_apart(m2375j, m2890c):
     study = towtank.compare([m2375j, m2890c], "marintek")
     alone = [towtank.predict(case, "marintek").trials for case in (m2375j, m2890c)]
     assert study.ranking()[0].power_rms == approx(
-        np.sqrt(np.mean([one.power_rms**2 for one in alone]))
+        np.sqrt(np.mean([score.power_rms**2 for score in alone]))
     )
     sisters = study.residuals()[0].by_ship()
-    assert {name: len(one.power) for name, one in sisters.items()} == {
+    assert {name: len(score.power) for name, score in sisters.items()} == {
         "S1184": 4,
         "S1185": 4,
         "S1186": 3,
     }
     assert study.to_xarray().case_power_rms.squeeze().values == approx(
-        [one.power_rms for one in alone]
+        [score.power_rms for score in alone]
     )
 
 
@@ -92,18 +101,81 @@ def test_a_process_pool_gives_identical_results(ships, study):
 def test_dask_gives_identical_results(ships, study):
     from distributed import Client, LocalCluster
 
-    local = {
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-        "scheduler_kwargs": {"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-    }
     with (
-        LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster,
+        LocalCluster(n_workers=2, threads_per_worker=1, **LOCAL) as cluster,
         Client(cluster) as client,
     ):
         assert towtank.compare(ships, executor=client.get_executor(), **GRID).to_dict(
             0
         ) == study.to_dict(0)
+
+
+class Sharing(ThreadPoolExecutor):
+    """Equal tasks get the very same result object, as they do on Dask inside one process."""
+
+    def __init__(self):
+        super().__init__(1)
+        self.futures = {}
+
+    def submit(self, work, task):
+        key = pickle.dumps((work, task))
+        if key not in self.futures:
+            self.futures[key] = super().submit(work, task)
+        return self.futures[key]
+
+
+def test_an_executor_may_share_the_result_of_a_case_that_is_given_twice():
+    cases, options = ["m2890c", "m2375j", "m2890c"], {"recipe": "marintek", "vary": "wake_scaling"}
+    with Sharing() as executor:
+        shared = towtank.compare(cases, executor=executor, **options)
+    assert shared.to_dict(0) == towtank.compare(cases, **options).to_dict(0)
+    assert [case.repeats for case in shared.cases] == [None, None, shared.cases[0].case.name]
+
+
+def test_batches_of_any_size_add_up_to_the_same_study(ships, kcs, monkeypatch):
+    """With three folds, a batch holds cases that are far apart in the list."""
+    monkeypatch.setattr(folds, "MOST_FOLDS", 3)
+    cases = [kcs, *ships[:4], "no/such/case", ships[1], *ships[4:]]
+    singly = towtank.compare(cases, **GRID)
+    monkeypatch.setattr(parallel, "_FEWEST_BATCHES", 2)
+    done = []
+    batched = towtank.compare(cases, progress=done.append, **GRID)
+
+    assert len(done) == len(cases)
+    assert [case.case.name for case in batched.cases] == [
+        *(ship.name for ship in ships[:4]),
+        f"{ships[1].name} (2)",
+        *(ship.name for ship in ships[4:]),
+    ]
+    assert batched.failed_cases == singly.failed_cases
+    assert batched.verdict.to_dict() == singly.verdict.to_dict()
+    dataset = batched.to_xarray()
+    by_hand = np.sqrt((dataset.case_power_rms**2).mean("case"))
+    assert dataset.power_rms.values == approx(by_hand.values, rel=1e-12)
+
+
+LAMBDA_READER = """
+@hookimpl
+def towtank_readers():
+    return {".rec": lambda path: None}
+"""
+
+
+def test_jobs_with_a_plugin_whose_reader_cannot_be_pickled(tmp_path):
+    plugin = loose(tmp_path, text=PLUGIN + LAMBDA_READER)
+    command = ("compare", "m2890c", "m2375j", "--recipe", "marintek", "--plugin", plugin)
+    assert run_json(*command, "--jobs", 2) == run_json(*command)
+
+
+def test_a_method_that_cannot_be_pickled_is_named(ships):
+    class Local(WakeScaling):
+        """The model's wake."""
+
+        def compute(self, x):
+            return Wake(x.model_wake, x.model_wake)
+
+    with ProcessPoolExecutor(1) as pool, pytest.raises(towtank.InputError, match=r"Local.*one job"):
+        towtank.compare(ships[:2], "ittc57", wake_scaling=Local(), executor=pool)
 
 
 def test_jobs_on_the_command_line_with_a_loose_plugin(tmp_path):
@@ -146,22 +218,24 @@ def test_calibration_recovers_planted_values(planted, truth):
 
 def test_calibration_statistics_in_closed_form():
     ships = [fleet(3, factors=(c_p, 1))[i] for i, c_p in enumerate((1.00, 1.02, 1.07))]
-    found = towtank.calibrate(ships, fit="c_p", **TRUE).to_dict()
-    assert found["fitted"]["c_p"] == approx((1.00 * 1.02 * 1.07) ** (1 / 3))
-    assert found["scatter"]["c_p"] == approx(np.std([1.00, 1.02, 1.07], ddof=1))
-    assert found["standard_error"]["c_p"] == approx(found["scatter"]["c_p"] / np.sqrt(3), rel=0.05)
+    calibration = towtank.calibrate(ships, fit="c_p", **TRUE).to_dict()
+    assert calibration["fitted"]["c_p"] == approx((1.00 * 1.02 * 1.07) ** (1 / 3))
+    assert calibration["scatter"]["c_p"] == approx(np.std([1.00, 1.02, 1.07], ddof=1))
+    assert calibration["standard_error"]["c_p"] == approx(
+        calibration["scatter"]["c_p"] / np.sqrt(3), rel=0.05
+    )
 
 
 def test_a_saved_calibration_is_a_recipe_for_predict(tmp_path):
     saved = tmp_path / "tank.toml"
-    found = run_json(
+    calibration = run_json(
         "calibrate", "m2375j", "kcs", "--recipe", "marintek", "--fit", "c_a", "--save", saved
     )
-    assert [ship["ship"] for ship in found["ships"]] == ["S1184", "S1185", "S1186"]
-    assert found["failed_cases"][0]["case"] == "kcs"
+    assert [ship["ship"] for ship in calibration["ships"]] == ["S1184", "S1185", "S1186"]
+    assert calibration["failed_cases"][0]["case"] == "kcs"
     predicted = run_json("predict", "m2375j", "--recipe", saved)
-    assert predicted["options"]["correlation"]["c_a"] == found["fitted"]["c_a"]
-    assert predicted["trials"]["power_rms"] == approx(found["in_sample"]["power_rms"])
+    assert predicted["options"]["correlation"]["c_a"] == calibration["fitted"]["c_a"]
+    assert predicted["trials"]["power_rms"] == approx(calibration["in_sample"]["power_rms"])
     assert "cannot tell" in run("calibrate", "m2890c", "--fit", "c_a,c_p", status=2).stderr
 
 

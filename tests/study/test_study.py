@@ -7,12 +7,13 @@ import json
 import numpy as np
 import pytest
 import xarray
+from pydantic import create_model
 from pytest import approx
 from python_calamine import CalamineWorkbook
 
 import towtank
-from helpers import changed, kinds, run
-from towtank_core import STAGES
+from helpers import changed, kinds, run, run_json
+from towtank_core import STAGES, Wake, WakeScaling
 
 NARROW = {
     "recipe": "ittc78",
@@ -29,7 +30,7 @@ def study(m2890c):
 
 
 @pytest.fixture(scope="module")
-def one_by_one(m2890c, registry):
+def predictions(m2890c, registry):
     stages = list(NARROW)[1:]
     speeds = [13.92, 15.43, 16.27, 16.65, 16.87]
     return [
@@ -40,10 +41,10 @@ def one_by_one(m2890c, registry):
     ]
 
 
-def test_identical_results_are_folded_and_the_least_flagged_is_shown(study, one_by_one):
+def test_identical_results_share_a_row_and_the_least_flagged_is_shown(study, predictions):
     rows = study.ranking(0)  # m2890c has no frontal area, so its air drag is 0 either way
     assert [row.power_rms for row in rows] == approx(
-        sorted(p.trials.power_rms for p in one_by_one)[::2]
+        sorted(p.trials.power_rms for p in predictions)[::2]
     )
     assert all(row.identical == 2 and list(row.alternatives) == ["air_and_transom"] for row in rows)
     shown = {
@@ -52,26 +53,26 @@ def test_identical_results_are_folded_and_the_least_flagged_is_shown(study, one_
     assert shown == {("none", "ittc78"), ("holtrop78", "none")}
 
 
-def test_equal_power_with_other_rpm_is_not_folded(m2890c):
+def test_equal_power_with_other_rpm_has_its_own_row(m2890c):
     study = towtank.compare(
         m2890c, "ittc78", correlation="none,none:c_n=1.02", air_and_transom="all"
     )
     assert [row.identical for row in study.ranking()] == [4, 4]
 
 
-def test_how_many_lie_within_the_trials_uncertainty(m2890c, one_by_one):
-    errors = np.array([p.trials.power_rms for p in one_by_one])
+def test_how_many_lie_within_the_trials_uncertainty(m2890c, predictions):
+    errors = np.array([p.trials.power_rms for p in predictions])
     for margin in (0.02, 0.07):
-        found = towtank.compare(changed(m2890c, "trials", power_uncertainty=margin), **NARROW)
-        assert found.within_uncertainty["combinations"] == (errors <= errors.min() + margin).sum()
+        study = towtank.compare(changed(m2890c, "trials", power_uncertainty=margin), **NARROW)
+        assert study.within_uncertainty["combinations"] == (errors <= errors.min() + margin).sum()
 
 
 def test_named_recipes_are_placed_even_outside_the_grid(study, m2890c, m2375j):
     errors = [row.power_rms for row in study.ranking(0)]
     for standing in study.standings:
-        own = towtank.predict(m2890c, standing.name).trials.power_rms
-        assert standing.power_rms == approx(own)
-        assert standing.rank == 1 + sum(error < own - 1e-9 for error in errors)
+        power_rms = towtank.predict(m2890c, standing.name).trials.power_rms
+        assert standing.power_rms == approx(power_rms)
+        assert standing.rank == 1 + sum(error < power_rms - 1e-9 for error in errors)
     lacking = {s.name: s.reason for s in towtank.compare(m2375j, "marintek").standings}
     assert "low-speed" in lacking["ittc78"]
 
@@ -108,13 +109,36 @@ def test_named_recipes_are_consistent(m2890c, registry):
         assert flagged["double_counting"] == flagged["off_calibration"] == 0
 
 
-def test_consistent_leaves_out_exactly_what_is_flagged(m2890c, study, one_by_one):
-    flagged = [any(note.kind == "double_counting" for note in p.warnings) for p in one_by_one]
+def test_consistent_leaves_out_exactly_what_is_flagged(m2890c, study, predictions):
+    flagged = [any(note.kind == "double_counting" for note in p.warnings) for p in predictions]
     assert study.flagged["double_counting"] == sum(flagged) == 12
     consistent = towtank.compare(m2890c, **NARROW, consistent=True)
-    unflagged = [not kinds(p) & {"double_counting", "off_calibration"} for p in one_by_one]
+    unflagged = [not kinds(p) & {"double_counting", "off_calibration"} for p in predictions]
     assert consistent.combinations == sum(unflagged) == 4  # Bowden and Davison go with Prohaska
     assert {row.recipe.names()["correlation"] for row in consistent.ranking(0)} == {"none"}
+
+
+def test_the_methods_that_consistent_removes_altogether_are_listed(study, m2890c):
+    assert study.inconsistent_methods == []
+    consistent = towtank.compare(m2890c, **NARROW, consistent=True)
+    reasons = {
+        (method.stage, method.method): method.reason for method in consistent.inconsistent_methods
+    }
+    frame = consistent.to_dataframe()
+    absent = set()
+    for stage in list(NARROW)[1:]:
+        absent |= {(stage, method) for method in set(NARROW[stage]) - set(frame[stage])}
+    assert set(reasons) == absent
+    assert "both contain" in reasons["correlation", "holtrop78"]
+
+
+def test_the_terminal_and_json_show_what_consistent_removes():
+    command = ("compare", "m2890c", "--recipe", "ittc78", "--consistent")
+    command += ("--use", "form_factor=none,prohaska")
+    assert "Left out by --consistent\nform_factor=none " in run(*command).stdout
+    [removed] = run_json(*command)["inconsistent_methods"]
+    assert (removed["stage"], removed["method"]) == ("form_factor", "none")
+    assert "calibrated with" in removed["reason"]
 
 
 def test_warnings_are_summed_up_once():
@@ -122,8 +146,8 @@ def test_warnings_are_summed_up_once():
     assert len(set(lines)) == len(lines) < 12
 
 
-def test_the_variance_decomposition_is_exact(study, one_by_one):
-    power = np.reshape([p.delivered_power for p in one_by_one], (3, 2, 2, 2, 5))
+def test_the_variance_decomposition_is_exact(study, predictions):
+    power = np.reshape([p.delivered_power for p in predictions], (3, 2, 2, 2, 5))
     y = power / power.mean(axis=(0, 1, 2, 3)) - 1
     form, correlation = y.mean(axis=(1, 2, 3)), y.mean(axis=(0, 2, 3))
     both = y.mean(axis=(2, 3)) - form[:, np.newaxis] - correlation
@@ -158,6 +182,34 @@ def test_exports(study, tmp_path):
     dataset.assign_attrs(format=2).to_netcdf(tmp_path / "new.nc", engine="scipy")
     with pytest.raises(towtank.InputError, match="newer"):
         towtank.load_study(tmp_path / "new.nc")
+
+
+@pytest.mark.parametrize("option", ["α", "伴流", "é"])
+def test_netcdf_keeps_names_in_any_alphabet(m2890c, tmp_path, option):
+    class Share(WakeScaling):
+        """A share of the model's wake."""
+
+        name = "δ"
+
+        def compute(self, x):
+            return Wake(x.model_wake, getattr(self, option) * x.model_wake)
+
+    method = create_model("Share", __base__=Share, **{option: (float, 1.0)})
+    methods = [method(**{option: share}) for share in (0.7, 0.8)]
+    study = towtank.compare(m2890c.replace(name="船"), "ittc78", wake_scaling=methods)
+    towtank.save_study(study, tmp_path / "study.nc")
+    loaded = towtank.load_study(tmp_path / "study.nc")
+    assert loaded[f"wake_scaling.{option}"].values.tolist() == [0.7, 0.8]
+    xarray.testing.assert_identical(loaded, study.to_xarray())
+
+
+def test_a_dict_of_a_study_is_the_caller_s_own(study):
+    document = study.to_dict()
+    document["flagged"].clear()
+    document["errors"][0].clear()
+    document["stage_influence"].clear()
+    again = study.to_dict()
+    assert all((again["flagged"], again["errors"][0], again["stage_influence"]))
 
 
 def test_a_grid_too_large_is_refused_at_once(m2890c):

@@ -62,7 +62,7 @@ class FoldErrors:
         power, power_squares = self.power.joined(other.power)
         rpm, rpm_squares = self.rpm.joined(other.rpm)
         squares = self.squares + other.squares + power_squares + RPM_WEIGHT * rpm_squares
-        return type(self)(power, rpm, squares)
+        return type(self)(power, rpm, np.asarray(squares, dtype=np.float32))
 
 
 @attrs.frozen(eq=False)

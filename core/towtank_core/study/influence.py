@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import combinations
-from typing import Any, Self, TypeAlias, TypedDict, TypeVar
+from typing import Any, Self, TypeAlias, TypedDict, TypeVar, cast
 
 import attrs
 import numpy as np
@@ -185,7 +185,7 @@ def _pair_sums(values: Array) -> dict[_AxisPair, Array]:
 def _subgrid(values: _GridArray, kept: Sequence[Indices]) -> _GridArray:
     for axis, numbers in enumerate(kept):
         if len(numbers) < values.shape[axis]:
-            values = values.take(numbers, axis=axis)
+            values = cast(_GridArray, values.take(numbers, axis=axis))
     return values
 
 

@@ -172,5 +172,6 @@ class _Sample:
 
     def quantiles(self, values: Array) -> Array:
         flat = unbroadcast(values).transpose(self.axes).ravel()
-        below, above = np.sort(flat[self.cells])[self.ranks]
+        # Not np.sort, which takes three times as long as this on some processors.
+        below, above = np.partition(flat[self.cells], self.ranks.ravel())[self.ranks]
         return np.asarray(below + self.fractions * (above - below))

@@ -165,8 +165,10 @@ def _score_named(
         if place is None or revolutions is None or not evaluated.has_result[place]:
             scores[name], warnings = score_recipe(case, trials, recipe)
         else:
-            at_trials = (*place, slice(len(trials.V)))
-            scores[name] = Score.of(case, trials, power[at_trials], revolutions[at_trials])
+            at_trials = slice(len(trials.V))
+            scores[name] = Score.of(
+                case, trials, power[place][at_trials], revolutions[place][at_trials]
+            )
             places = [np.array([method_number]) for method_number in place]
             warnings = [flaw for flaw in flaws if flaw.holds_at(places).any()]
         reasons = [warning.text for warning in warnings if warning.kind == "unphysical"]
