@@ -25,7 +25,7 @@ from pages import (
     write_page,
 )
 from towtank_core import KNOT
-from towtank_core.stages.bases import STAGE_CLASSES
+from towtank_plugins.registry import METHOD_STAGES
 
 use_test_helpers()
 
@@ -221,7 +221,7 @@ def formulas() -> list[str]:
     registry = towtank.discover()
     unverified = [
         f"- `{stage}={name}`: {method.source}."
-        for stage in STAGE_CLASSES
+        for stage in METHOD_STAGES
         for name, method in registry.methods(stage).items()
         if method.standing == "unverified" or "unverified" in method.source
     ]
