@@ -81,7 +81,8 @@ def _json_array(key: str, objects: Iterator[str]) -> Iterator[str]:
     yield f"\n  {json.dumps(key)}: ["
     separator = "\n    "
     while batch := list(islice(objects, _JSON_ROWS_AT_A_TIME)):
-        yield separator + ",\n    ".join(batch)
+        yield separator
+        yield ",\n    ".join(batch)
         separator = ",\n    "
     yield "\n  ]"
 
@@ -89,7 +90,7 @@ def _json_array(key: str, objects: Iterator[str]) -> Iterator[str]:
 def _json_objects(table: Columns) -> Iterator[str]:
     """Each record as one line of JSON."""
     columns = [_json_pairs(key, column) for key, column in table.columns.items()]
-    return ("{" + ", ".join(pairs) + "}" for pairs in zip(*columns, strict=True))
+    return (f"{{{', '.join(pairs)}}}" for pairs in zip(*columns, strict=True))
 
 
 def _json_pairs(key: str, column: _Column) -> Iterable[str]:

@@ -120,10 +120,6 @@ def notice_text(notice: Notice) -> str:
     return f"warning ({notice.kind}): {notice.message}"
 
 
-def notices_of(document: Document) -> list[str]:  # SHIM: use the result's Notes as View.notices
-    return [f"warning ({note['kind']}): {note['message']}" for note in document["warnings"]]
-
-
 def some_of(names: Sequence[str], most: int = 3) -> str:
     """The first few names, and how many more there are."""
     if len(names) <= most + 1:

@@ -17,7 +17,7 @@ from towtank.output.figures.study import (
 from towtank.output.figures.wakes import wake_panels
 from towtank.output.report.data import page_data
 from towtank.output.report.html import Page, Section
-from towtank.output.view import Document, Listing
+from towtank.output.view import Listing, Records
 from towtank.output.views.answer import answer
 from towtank.output.views.prediction import describe_recipe
 from towtank.output.views.study import (
@@ -30,6 +30,7 @@ from towtank.output.views.study import (
 from towtank.output.views.verdict import recipes_listing, stages_listing
 from towtank_core import TowtankError
 from towtank_core.chain.recipe import Recipe
+from towtank_core.prediction.provenance import describe_case
 from towtank_core.prediction.result import predict
 from towtank_core.stages.low_speed import PowerLawFit
 from towtank_core.study.case_study import CaseStudy
@@ -53,12 +54,12 @@ def study_panels(study: Study) -> list[Panel]:
 
 
 def study_page(study: Study) -> Page:
-    document = study.to_dict(1)
+    cases = [describe_case(case_study.case) for case_study in study.cases]
     sections = [
-        *_opening_sections(study, document),
-        *_speed_sections(study, document),
-        *_error_sections(study, document),
-        *_wake_sections(study, document),
+        *_opening_sections(study, cases),
+        *_speed_sections(study),
+        *_error_sections(study),
+        *_wake_sections(study),
         Section("What matters", influence_panels(study)),
         *_interactive_sections(study),
         *_model_test_sections(study),
@@ -68,8 +69,8 @@ def study_page(study: Study) -> Page:
         lead=answer(study),
         sections=sections,
         notices=list(notices(study)),
-        cases=document["cases"],
-        references=document["references"],
+        cases=cases,
+        references=study.to_dict(1)["references"],
         provenance=study.provenance,
         data=page_data(study, "calibrated" if _has_winner(study) else "raw"),
     )
@@ -96,10 +97,10 @@ def _speed_panels(study: Study) -> list[Panel]:
     return panels
 
 
-def _opening_sections(study: Study, document: Document) -> list[Section]:
+def _opening_sections(study: Study, cases: Records) -> list[Section]:
     sections = []
     if _is_large_fleet(study):
-        _title, *notes = introduce_cases(document["cases"])
+        _title, *notes = introduce_cases(cases)
         sections.append(Section("", notes))
     if study.verdict is not None and _has_winner(study):
         listings = [stages_listing(study.verdict), recipes_listing(study)]
@@ -109,11 +110,11 @@ def _opening_sections(study: Study, document: Document) -> list[Section]:
     return sections
 
 
-def _speed_sections(study: Study, document: Document) -> list[Section]:
+def _speed_sections(study: Study) -> list[Section]:
     if _is_large_fleet(study):
         return []
     sections = []
-    for case_study, case in zip(study.cases, document["cases"], strict=True):
+    for case_study in study.cases:
         title = case_study.case.name if _is_fleet(study) else "Against speed"
         sections.append(
             Section(title, [*case_panels(study, case_study), spread_listing(case_study)])
@@ -121,8 +122,8 @@ def _speed_sections(study: Study, document: Document) -> list[Section]:
     return sections
 
 
-def _error_sections(study: Study, document: Document) -> list[Section]:
-    if not document["errors"]:
+def _error_sections(study: Study) -> list[Section]:
+    if not study.error_rows:
         return []
     parts: list[Panel | Listing] = [*error_panels(study)]
     if _has_winner(study):
@@ -132,11 +133,13 @@ def _error_sections(study: Study, document: Document) -> list[Section]:
     return [Section("The errors", parts)]
 
 
-def _wake_sections(study: Study, document: Document) -> list[Section]:
-    panels = wake_panels(study.wake_table) if _is_fleet(study) else []
+def _wake_sections(study: Study) -> list[Section]:
+    if study.wake_table is None or not _is_fleet(study):
+        return []
+    panels = wake_panels(study.wake_table)
     if not panels:
         return []
-    methods = document["wakes"]["recipe"]
+    methods = study.wake_table.recipe.labels()
     held = [f"{stage}={method}" for stage, method in methods.items() if stage != "wake_scaling"]
     return [Section("The wake", [*panels, f"With {', '.join(held)}; without C_P and C_N."])]
 
