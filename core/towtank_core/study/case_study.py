@@ -7,7 +7,7 @@ import attrs
 
 from towtank_core.case.model import Case
 from towtank_core.case.tables import Trials
-from towtank_core.chain.exclusion import Exclusion as Exclusion  # SHIM: use chain.exclusion
+from towtank_core.chain.exclusion import Exclusion
 from towtank_core.chain.findings import Finding
 from towtank_core.chain.prepared import Prepared
 from towtank_core.chain.recipe import Recipe

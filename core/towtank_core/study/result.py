@@ -15,7 +15,6 @@ from towtank_core.notebook import notebook_table
 from towtank_core.notes import FLAGGED, Note
 from towtank_core.numerics.arrays import Array, count_marked
 from towtank_core.prediction.provenance import ProvenanceDict, provenance, references
-from towtank_core.study.case_study import FailedCase as FailedCase  # SHIM: use study.case_study
 from towtank_core.study.error_table import ErrorRow, error_rows
 from towtank_core.study.export.dataset import to_dataset
 from towtank_core.study.export.document import StudyDict, WithinUncertaintyDict, case_dict
