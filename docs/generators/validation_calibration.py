@@ -30,11 +30,12 @@ def row(size):
     ]
     warned = np.mean([any("cannot fix" in w["message"] for w in fit["warnings"]) for fit in fits])
     fits = [fit for fit in fits if fit["standard_error"][KEY] is not None]
-    exponent, c_p, errors, c_p_errors = (
-        np.array([fit[part][key] for fit in fits])
-        for part in ("fitted", "standard_error")
-        for key in (KEY, "c_p")
-    )
+
+    def across_fits(part, name):
+        return np.array([fit[part][name] for fit in fits])
+
+    exponent, errors = across_fits("fitted", KEY), across_fits("standard_error", KEY)
+    c_p, c_p_errors = across_fits("fitted", "c_p"), across_fits("standard_error", "c_p")
     t = stdtrit(size - 1, 0.975)
     return [
         size,

@@ -33,9 +33,9 @@ COLUMNS = {
 
 
 def cells(tallies):
-    figures = {
-        key: np.mean([v for t in tallies for v in t.figures[key]]) for key in tallies[0].figures
-    }
+    figures = {}
+    for key in tallies[0].figures:
+        figures[key] = np.mean(np.concatenate([tally.figures[key] for tally in tallies]))
     return [
         *(f"{100 * figures[key]:.1f}" for key in COLUMNS),
         *(f"{100 * figures[key] ** 0.5:.2f}" for key in ("held_out", "fresh")),

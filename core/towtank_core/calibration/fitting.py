@@ -50,14 +50,14 @@ def best_fit(problem: FitProblem, trial_sets: Sequence[TrialSet], start: Array) 
     # The search works in units of each parameter's scale. Its first trust region is as wide as its
     # start is far from zero, so it starts at 1.
     def unscaled(scaled: Array) -> Array:
-        return np.clip(start + problem.scale * (scaled - 1), problem.low, problem.high)
+        return np.asarray(np.clip(start + problem.scale * (scaled - 1), problem.low, problem.high))
 
     def residuals(scaled: Array) -> Array:
         values = unscaled(scaled)
         return np.concatenate([problem.residuals(trial_set, values) for trial_set in trial_sets])
 
     def slopes(scaled: Array) -> Array:
-        return problem.fit_at(trial_sets, unscaled(scaled)).slopes * problem.scale
+        return np.asarray(problem.fit_at(trial_sets, unscaled(scaled)).slopes * problem.scale)
 
     bounds = (1 + (problem.low - start) / problem.scale, 1 + (problem.high - start) / problem.scale)
     try:

@@ -1,6 +1,7 @@
 """How well the trials fix the fitted values."""
 
 from collections.abc import Iterator, Sequence
+from itertools import compress
 from typing import TypeAlias
 
 import attrs
@@ -110,7 +111,7 @@ def poorly_fixed(
     is_confounded: Mask,
 ) -> Iterator[str]:
     """A warning's text for each parameter that the trials cannot fix."""
-    confounded_names = [parameters[place].name for place in np.flatnonzero(is_confounded)]
+    confounded_names = list(compress(fitted.values, is_confounded))
     if confounded_names:
         reason = "it does not move the result near this value"
         if len(confounded_names) > 1:

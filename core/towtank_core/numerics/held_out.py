@@ -50,7 +50,7 @@ class Folds:
     def others(self, cases: Sequence[_Case]) -> Iterator[list[_Case]]:
         """For each fold, the cases that remain when it is left out."""
         for weights in self.weights_of_others():
-            yield [cases[number] for number in np.flatnonzero(weights)]
+            yield [case for case, weight in zip(cases, weights, strict=True) if weight]
 
     def sums_of_others(self, values: Sequence[Array] | Array) -> Iterator[Array]:
         """For each fold, the sum of the values of all other cases.

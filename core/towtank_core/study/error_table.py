@@ -89,5 +89,5 @@ def ratios_at(study: CaseStudy, grid: Grid, places: Indices) -> tuple[Array, Arr
         narrowed_places.append(new_numbers)
     power, revolutions = evaluate_grid(Scope(case, narrowed_grid), trials.V).arrays
     measured_power = trials.power * case.efficiency(trials.power_kind)
-    index = (0, *narrowed_places)  # there is only one sample
-    return power[index] / measured_power, revolutions[index]
+    index = tuple(narrowed_places)
+    return power[0][index] / measured_power, revolutions[0][index]  # of the only sample

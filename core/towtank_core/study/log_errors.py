@@ -32,13 +32,13 @@ class GridErrors:
     @classmethod
     def of(cls, power_ratios: Iterable[Array], rpm_ratios: Iterable[Array] | None) -> Self:
         """From prediction/trial, with one array of all combinations for each trial point."""
-        power_errors = [np.log(ratio, dtype=np.float32) for ratio in power_ratios]
+        power_errors = [_compact_log(ratio) for ratio in power_ratios]
         power_mean, power_variance = _mean_and_variance(power_errors)
         least_scatter = float(np.sqrt(np.fmin.reduce(power_variance, axis=None)))
         if rpm_ratios is None:
             return cls(power_mean, None, power_variance, least_scatter)
         rpm_errors = [
-            np.log(ratio, dtype=np.float32) - power_error / POWER_EXPONENT
+            _compact_log(ratio) - power_error / np.float32(POWER_EXPONENT)
             for ratio, power_error in zip(rpm_ratios, power_errors, strict=True)
         ]
         rpm_mean, rpm_variance = _mean_and_variance(rpm_errors)
@@ -52,6 +52,10 @@ class GridErrors:
 
         rpm = None if self.rpm is None else flat(self.rpm)
         return type(self)(flat(self.power), rpm, flat(self.variance), self.least_scatter)
+
+
+def _compact_log(ratio: Array) -> Compact:
+    return np.asarray(np.log(ratio, dtype=np.float32), dtype=np.float32)
 
 
 def _mean_and_variance(errors_by_point: Sequence[Compact]) -> tuple[Compact, Compact]:
