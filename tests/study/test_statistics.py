@@ -166,9 +166,10 @@ def test_each_case_is_held_out_whole_with_the_geometric_mean_of_the_others(exact
     assert result["scatter"]["c_p"] == approx(C_P * np.repeat(factors, 2).std(ddof=1))
 
 
-def test_a_factor_beyond_reason_is_refused(exact):
-    with pytest.raises(towtank.PredictionError, match="no c_p within reason"):
-        towtank.calibrate(with_power_times(exact[0], 1.5), "ittc78_revised", fit="c_p")
+@pytest.mark.parametrize("fit", ["c_p", "c_p,wake_scaling.w_r"])
+def test_a_factor_beyond_reason_is_refused(exact, fit):
+    with pytest.raises(towtank.PredictionError, match=r"no c_p .*within reason"):
+        towtank.calibrate(with_power_times(exact[0], 2), "ittc78_revised", fit=fit)
 
 
 @pytest.mark.parametrize(("spread", "warned"), [(0.03, False), (0.25, True)])
