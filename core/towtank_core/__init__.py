@@ -36,7 +36,6 @@ from towtank_core.propeller.curves import Curves, open_water_curves, unit_thrust
 from towtank_core.propeller.loads import LoadFits
 from towtank_core.stages.analysis import AnalysisInput
 from towtank_core.stages.bases import (
-    STAGES,
     AirAndTransom,
     Correlation,
     FormFactor,
@@ -72,6 +71,7 @@ from towtank_core.stages.outputs import (
     TrialCorrections,
     Wake,
 )
+from towtank_core.stages.table import STAGES
 from towtank_core.stages.trials import (
     AddedResistance,
     DeepWater,

@@ -6,8 +6,8 @@ import towtank
 from pages import table, write_page
 from towtank.output.views.methods import CatalogueEntry, catalogue
 from towtank_core import STAGES, Estimator
-from towtank_core.stages.bases import STAGE_TABLE
 from towtank_core.stages.method import properties_of
+from towtank_core.stages.table import STAGE_TABLE
 from towtank_plugins import Registry
 from towtank_plugins.registry import METHOD_STAGES
 from towtank_plugins.specs import required_options

@@ -14,9 +14,9 @@ from towtank_core.case.model import TABLES
 from towtank_core.chain.findings import padded
 from towtank_core.chain.guard import BrokenContract, check_needs, check_output
 from towtank_core.chain.spot_checks import ELEMENTWISE
-from towtank_core.stages.bases import STAGE_TABLE
 from towtank_core.stages.inputs import Inputs
 from towtank_core.stages.outputs import Output
+from towtank_core.stages.table import STAGE_TABLE
 from towtank_plugins.probe import Probe
 
 # These stand for three friction lines and two form factors in a study.

@@ -10,9 +10,9 @@ from typing import get_args
 from towtank_core import Estimator, Method, NotApplicable
 from towtank_core.case.model import Estimable
 from towtank_core.chain.guard import needed
-from towtank_core.stages.bases import STAGE_TABLE
 from towtank_core.stages.inputs import Inputs
 from towtank_core.stages.method import Effect, Standing
+from towtank_core.stages.table import STAGE_TABLE
 
 EVERY_METHOD = "all"  # stands for all of a stage's methods, so none may have it as its name
 ESTIMABLE_SECTIONS: tuple[str, ...] = get_args(Estimable)

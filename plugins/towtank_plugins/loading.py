@@ -16,12 +16,10 @@ import pluggy
 from towtank_core import Estimator, Method, PluginSection
 from towtank_core.errors import did_you_mean
 from towtank_plugins import hooks
-from towtank_plugins.declarations import EVERY_METHOD as EVERY_METHOD  # SHIM: use declarations
 from towtank_plugins.declarations import is_method_class, registration_problem
 
 _HOOKS = tuple(name for name in vars(hooks) if name.startswith("towtank_"))
 BUILT_IN_ENDINGS = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".toml")
-OWN_ENDINGS = BUILT_IN_ENDINGS  # SHIM: use BUILT_IN_ENDINGS
 
 
 class PluginError(Exception):

@@ -32,8 +32,8 @@ from towtank_core.case.water import fluid_of
 from towtank_core.chain.scope import base_inputs
 from towtank_core.numerics.arrays import frozen
 from towtank_core.numerics.speeds import distinct_speeds
-from towtank_core.stages.bases import STAGE_TABLE
 from towtank_core.stages.inputs import Inputs, extend
+from towtank_core.stages.table import STAGE_TABLE
 from towtank_core.waves.spectra import SeaState
 
 _THRUST_DEDUCTION = 0.17

@@ -7,17 +7,19 @@ from typing import Any, cast
 from towtank_core import STAGES, Case, Estimator, InputError, Method, Note, PluginSection
 from towtank_core.chain.recipe import Choice, Recipe
 from towtank_core.errors import describe_exception, did_you_mean
-from towtank_core.stages.bases import STAGE_TABLE
 from towtank_core.stages.method import properties_of
+from towtank_core.stages.table import STAGE_TABLE
 from towtank_plugins.declarations import ESTIMABLE_SECTIONS
 from towtank_plugins.hooks import HouseStyle, Reader
 from towtank_plugins.loading import Plugin, estimated_section
 from towtank_plugins.names import Entry, NameTable
-from towtank_plugins.specs import Spec as Spec  # SHIM: import these four from specs
-from towtank_plugins.specs import advice_on_options, split_spec
-from towtank_plugins.specs import check_commas as check_commas
-from towtank_plugins.specs import check_stage as check_stage
-from towtank_plugins.specs import required_options as required_options
+from towtank_plugins.specs import (
+    Spec,
+    advice_on_options,
+    check_commas,
+    check_stage,
+    split_spec,
+)
 
 # The stages whose methods are chosen by the stage's name. An estimator is chosen by its section.
 METHOD_STAGES = tuple(stage for stage in STAGE_TABLE if stage != Estimator.stage)

@@ -47,7 +47,7 @@ from towtank_core.prediction.result import Prediction, predict, prepared_of, tra
 from towtank_core.study.case_study import FailedCase, FailedCaseDict
 from towtank_core.trials.scoring import Measures
 from towtank_plugins import Registry
-from towtank_plugins.registry import Spec
+from towtank_plugins.specs import Spec
 
 # C_A is fitted as the option `c_a` of the built-in correlation `given`.
 _CONSTANT_C_A = "given"

@@ -28,7 +28,7 @@ from towtank_core.study.ranking.order import RankBy
 from towtank_core.study.result import Study
 from towtank_core.study.run import run_study
 from towtank_plugins import Registry
-from towtank_plugins.registry import Spec, check_stage
+from towtank_plugins.specs import Spec, check_stage
 
 _ROWS_TRIED_FIRST = 100  # the whole ranking is slow to list, and is seldom needed
 

@@ -12,7 +12,7 @@ from towtank.readers.cells.text import read_bytes
 from towtank_core import InputError
 from towtank_core.errors import check_format
 from towtank_core.study.export.dataset import STUDY_FORMAT
-from towtank_core.study.result import Study
+from towtank_core.study.result import Study, tables_of
 
 if TYPE_CHECKING:
     import xarray
@@ -56,7 +56,9 @@ def save_study(study: Study, path: str | PathLike[str]) -> None:
     if ending == ".nc":
         write_whole(path, as_netcdf(study))
     elif ending in (".csv", ".xlsx"):
-        sheets = study_sheets(study, study.to_dict(top=1), study.ranking_columns(0, "raw"))
+        sheets = study_sheets(
+            study, study.to_dict(top=1), tables_of(study).ranking_columns(0, "raw")
+        )
         first_sheet = next(iter(sheets.values()))
         write_whole(path, as_xlsx(sheets) if ending == ".xlsx" else as_csv(first_sheet))
     else:

@@ -21,7 +21,7 @@ from towtank_core.prediction.open_water import Diagram, OpenWaterDict, OpenWater
 from towtank_core.reduction.correction import corrected_open_water
 from towtank_core.settings import Positive, Settings
 from towtank_plugins import Registry
-from towtank_plugins.registry import Spec
+from towtank_plugins.specs import Spec
 
 _Keys: TypeAlias = Mapping[str, Any]  # of a section, as the user gave them
 

@@ -29,7 +29,7 @@ from towtank_core.prediction.result import Prediction
 from towtank_core.prediction.tracing import RecipeNotApplicable
 from towtank_core.prediction.uncertainty import Sampling, propagate
 from towtank_plugins import Registry
-from towtank_plugins.registry import Spec
+from towtank_plugins.specs import Spec
 
 _MOST_POWERS = 200
 

@@ -7,7 +7,7 @@ from towtank.api.arguments.selection import RecipeLike, registry_or_installed, s
 from towtank_core.prediction.repeats import RunsDict, RunsResult, judge_runs
 from towtank_core.reduction.ramp_plan import RampPlanDict, plan_ramp
 from towtank_plugins import Registry
-from towtank_plugins.registry import Spec
+from towtank_plugins.specs import Spec
 
 
 def runs(

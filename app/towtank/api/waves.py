@@ -25,8 +25,8 @@ from towtank_core.trials.added_power import AddedPower, AddedPowerDict, runs_in_
 from towtank_core.trials.curves import score_curve
 from towtank_core.waves.response import Tails
 from towtank_plugins import Registry
-from towtank_plugins.loading import EVERY_METHOD
-from towtank_plugins.registry import Spec
+from towtank_plugins.declarations import EVERY_METHOD
+from towtank_plugins.specs import Spec
 
 
 def waves(

@@ -8,7 +8,7 @@ from typing import Any
 from towtank.cli.options import Table
 from towtank_core import InputError
 from towtank_core.errors import advising
-from towtank_plugins.registry import check_commas, check_stage
+from towtank_plugins.specs import check_commas, check_stage
 
 
 def pairs(flag: str, texts: Iterable[str] | None, example: str) -> list[tuple[str, str]]:

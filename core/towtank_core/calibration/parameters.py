@@ -10,7 +10,8 @@ from pydantic.fields import FieldInfo
 
 from towtank_core.chain.recipe import Recipe
 from towtank_core.errors import InputError, did_you_mean
-from towtank_core.stages.bases import STAGES, Correlation
+from towtank_core.stages.bases import Correlation
+from towtank_core.stages.table import STAGES
 
 _INSIDE_BOUND = 1e-9  # how far inside an exclusive bound a value must stay, relative to that bound
 

@@ -10,7 +10,7 @@ import numpy as np
 from towtank_core.calibration.parameters import Parameter, with_values
 from towtank_core.case.model import Case
 from towtank_core.case.tables import Trials
-from towtank_core.chain.evaluation import evaluate_scope
+from towtank_core.chain.evaluation import evaluate
 from towtank_core.chain.recipe import Recipe
 from towtank_core.chain.scope import Scope
 from towtank_core.errors import InputError
@@ -136,7 +136,7 @@ class FitProblem:
         except InputError:  # the method refuses these values together
             no_result = np.full(len(trials.V), np.nan)
             return Score(trials, no_result, no_result)
-        power, revolutions = evaluate_scope(Scope(case, recipe.grid()), trials.V).arrays
+        power, revolutions = evaluate(Scope(case, recipe.grid()), trials.V).arrays
         return Score.of(case, trials, power, revolutions)
 
     def _differentiate(self, trial_set: TrialSet, at: tuple[float, ...]) -> Fit:

@@ -7,8 +7,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from towtank_core.case.base_table import Column, Labels
-from towtank_core.case.base_table import Table as Table  # SHIM: use base_table.Table
+from towtank_core.case.base_table import Column, Labels, Table
 from towtank_core.case.declarations import AREA, LENGTH, TEXT, Dimension, about
 from towtank_core.case.water import Fluid, Water, fluid_of
 from towtank_core.numerics.arrays import Array, frozen

@@ -6,23 +6,22 @@ from math import prod
 
 import numpy as np
 
-from towtank_core.case.model import Case
-from towtank_core.chain.evaluation import Evaluation, Propulsion, evaluate_scope
+from towtank_core.chain.evaluation import Evaluation, Propulsion, evaluate
 from towtank_core.chain.findings import Finding
-from towtank_core.chain.recipe import Grid, shape_of
+from towtank_core.chain.recipe import shape_of
 from towtank_core.chain.scope import Scope
 from towtank_core.numerics.arrays import Array
-from towtank_core.stages.bases import STAGES
+from towtank_core.stages.table import STAGES
 
 _BLOCK_POINTS = 1_600_000  # combinations times speeds
 
 
 def evaluate_grid(scope: Scope, ship_speed: Array) -> Evaluation:
-    """As `evaluate_scope`, for a grid of any size. The result has no trace."""
+    """As `evaluate`, for a grid of any size. The result has no trace."""
     shape = shape_of(scope.grid)
     blocks = list(_blocks(shape, len(ship_speed)))
     if len(blocks) == 1:
-        evaluation = evaluate_scope(scope, ship_speed)
+        evaluation = evaluate(scope, ship_speed)
         return Evaluation(evaluation.outcome, evaluation.findings, trace=None)
     array_count = 2 if scope.has_propulsion else 1
     # Each speed's results lie together in memory, as they do in a single block.
@@ -31,7 +30,7 @@ def evaluate_grid(scope: Scope, ship_speed: Array) -> Evaluation:
     for block in blocks:
         window = dict(zip(STAGES, block, strict=True))
         grid = {stage: scope.grid[stage][window[stage]] for stage in STAGES}
-        evaluation = evaluate_scope(scope.narrowed(grid), ship_speed)
+        evaluation = evaluate(scope.narrowed(grid), ship_speed)
         for whole, part in zip(arrays, evaluation.arrays, strict=True):
             whole[:, *block] = part
         findings += [finding.within(window) for finding in evaluation.findings]
@@ -47,10 +46,3 @@ def _blocks(shape: tuple[int, ...], speed_count: int) -> Iterator[tuple[slice, .
         starts = range(0, size, step)
         cuts_by_axis.append([slice(start, min(start + step, size)) for start in starts])
     return product(*cuts_by_axis)
-
-
-def evaluate_in_blocks(  # SHIM: use evaluate_grid
-    case: Case, grid: Grid, ship_speed: Array
-) -> tuple[Array, Array, list[Finding]]:
-    evaluation = evaluate_grid(Scope(case, grid), ship_speed)
-    return evaluation.arrays[0][0], evaluation.arrays[1][0], evaluation.findings

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator, Set
 from itertools import combinations
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
 from towtank_core.chain.findings import Finding, axis_of, padded
+from towtank_core.chain.recipe import Choice, Grid
 from towtank_core.notes import Note
 from towtank_core.numerics.arrays import Array, Mask
-from towtank_core.stages.bases import STAGES
 from towtank_core.stages.properties import (
     NONZERO_K,
     PROPERTIES_OF_K,
@@ -17,23 +17,21 @@ from towtank_core.stages.properties import (
     WHOLE_VISCOUS_K,
     ZERO_K,
 )
-
-if TYPE_CHECKING:  # SHIM: import these plainly once recipe.py does not import `conflicts`
-    from towtank_core.chain.recipe import Choice, Grid
+from towtank_core.stages.table import STAGES
 
 Place: TypeAlias = dict[str, int]  # for some stages, the index of a choice in the grid
 
 _FORM_FACTOR = "form_factor"
 
 
-def conflicts(grid: "Grid") -> Iterator[tuple[Note, Place]]:
+def conflicts(grid: Grid) -> Iterator[tuple[Note, Place]]:
     """The warnings that follow from the methods' declarations, each with its place in the grid."""
     yield from _remarks(grid)
     yield from _double_counting(grid)
     yield from _wrong_partners(grid)
 
 
-def conflicts_of_computed_k(grid: "Grid", k_model: Array) -> Iterator[Finding]:
+def conflicts_of_computed_k(grid: Grid, k_model: Array) -> Iterator[Finding]:
     """The wrong partners that show only in the k that a form factor gives on this case.
 
     A form factor that declares nothing about its k is taken to give the whole viscous resistance,
@@ -55,14 +53,14 @@ def conflicts_of_computed_k(grid: "Grid", k_model: Array) -> Iterator[Finding]:
                 yield finding.pinned(place)
 
 
-def _remarks(grid: "Grid") -> Iterator[tuple[Note, Place]]:
+def _remarks(grid: Grid) -> Iterator[tuple[Note, Place]]:
     for stage in STAGES:
         for index, choice in enumerate(grid[stage]):
             if choice.remark:
                 yield Note("data_quality", choice.remark), {stage: index}
 
 
-def _double_counting(grid: "Grid") -> Iterator[tuple[Note, Place]]:
+def _double_counting(grid: Grid) -> Iterator[tuple[Note, Place]]:
     with_effects = [
         (stage, index, choice)
         for stage in STAGES
@@ -81,7 +79,7 @@ def _double_counting(grid: "Grid") -> Iterator[tuple[Note, Place]]:
             yield Note("double_counting", message), {stage: index, other_stage: other_index}
 
 
-def _wrong_partners(grid: "Grid") -> Iterator[tuple[Note, Place]]:
+def _wrong_partners(grid: Grid) -> Iterator[tuple[Note, Place]]:
     for partner_stage in STAGES:
         for stage, index, choice in _choices_with_partners(grid, partner_stage):
             for partner_index, partner in enumerate(grid[partner_stage]):
@@ -90,7 +88,7 @@ def _wrong_partners(grid: "Grid") -> Iterator[tuple[Note, Place]]:
                     yield note, {stage: index, partner_stage: partner_index}
 
 
-def _choices_with_partners(grid: "Grid", partner_stage: str) -> Iterator[tuple[str, int, "Choice"]]:
+def _choices_with_partners(grid: Grid, partner_stage: str) -> Iterator[tuple[str, int, Choice]]:
     """The choices of the other stages that ask for certain partners in this stage."""
     for stage in STAGES:
         for index, choice in enumerate(grid[stage]):
@@ -98,7 +96,7 @@ def _choices_with_partners(grid: "Grid", partner_stage: str) -> Iterator[tuple[s
                 yield stage, index, choice
 
 
-def _may_suit(choice: "Choice", partner: "Choice") -> bool:
+def _may_suit(choice: Choice, partner: Choice) -> bool:
     """Whether `partner` is one that `choice` asks for, as far as the declarations can tell."""
     if partner.method.stage != _FORM_FACTOR:
         return _suits(choice, partner, partner.properties)
@@ -107,7 +105,7 @@ def _may_suit(choice: "Choice", partner: "Choice") -> bool:
     return _suits(choice, partner, _properties_given_k(partner, ZERO_K in partner.properties))
 
 
-def _suits(choice: "Choice", partner: "Choice", properties: Set[str]) -> bool:
+def _suits(choice: Choice, partner: Choice, properties: Set[str]) -> bool:
     names = {partner.name}
     if partner.plugin is not None:
         names.add(f"{partner.plugin}.{partner.method.name}")
@@ -117,11 +115,11 @@ def _suits(choice: "Choice", partner: "Choice", properties: Set[str]) -> bool:
     return any(entry in properties or entry in names for entry in wanted)
 
 
-def _declares_its_k(form_factor: "Choice") -> bool:
+def _declares_its_k(form_factor: Choice) -> bool:
     return not PROPERTIES_OF_K.isdisjoint(form_factor.properties)
 
 
-def _properties_given_k(form_factor: "Choice", is_zero: bool) -> frozenset[str]:
+def _properties_given_k(form_factor: Choice, is_zero: bool) -> frozenset[str]:
     """The form factor's properties where its k is zero, or where it is not."""
     if is_zero:
         return (form_factor.properties - PROPERTIES_OF_K) | {ZERO_K}
@@ -130,9 +128,7 @@ def _properties_given_k(form_factor: "Choice", is_zero: bool) -> frozenset[str]:
     return form_factor.properties | {NONZERO_K, WHOLE_VISCOUS_K}
 
 
-def _unsuitable_k(
-    choice: "Choice", form_factor: "Choice", is_zero: Mask
-) -> Iterator[tuple[str, Mask]]:
+def _unsuitable_k(choice: Choice, form_factor: Choice, is_zero: Mask) -> Iterator[tuple[str, Mask]]:
     """Where the form factor's k "is" zero, or "is not", although `choice` asks for the opposite."""
     if is_zero.any() and not _suits(choice, form_factor, _properties_given_k(form_factor, True)):
         yield "is", is_zero
@@ -151,7 +147,7 @@ def _values_at(values: Array, place: Place) -> Array:
     return values
 
 
-def _calibration_of(choice: "Choice", partner_stage: str) -> str:
+def _calibration_of(choice: Choice, partner_stage: str) -> str:
     """The sentence that says with which partners of a stage the method was calibrated."""
     wanted = choice.method.calibrated_with[partner_stage]
     phrases = [PROPERTY_WORDS[entry] for entry in wanted if entry in PROPERTY_WORDS]

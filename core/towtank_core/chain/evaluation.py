@@ -11,19 +11,18 @@ from contextlib import suppress
 import attrs
 import numpy as np
 
-from towtank_core.case.model import Case
 from towtank_core.chain.findings import FAILED, Finding, axis_of, faults_among, padded, varying
 from towtank_core.chain.guard import NoMethodWorks, attempt
 from towtank_core.chain.propulsion import propel
-from towtank_core.chain.recipe import Choice, Grid, shape_of
+from towtank_core.chain.recipe import Choice, shape_of
 from towtank_core.chain.resistance import ResistanceStages
 from towtank_core.chain.scope import Scope, base_inputs, describe_coverage
 from towtank_core.chain.sweep import Sweep, on_axis
 from towtank_core.chain.trace import Log, Trace
 from towtank_core.numerics.arrays import Array, Value, frozen
 from towtank_core.numerics.speeds import MARGIN, Coverage
-from towtank_core.stages.bases import STAGES
 from towtank_core.stages.outputs import ModelAnalysis
+from towtank_core.stages.table import STAGES
 
 _STAGE = "propulsion_point"
 
@@ -70,20 +69,8 @@ class Evaluation:
             return self.outcome.delivered_power, self.outcome.revolutions
         return (self.outcome,)
 
-    @property
-    def delivered_power(self) -> Array:  # SHIM: use propulsion or final_power
-        return self.arrays[0]
 
-    @property
-    def effective_power(self) -> Array:  # SHIM: use final_power
-        return self.arrays[0]
-
-    @property
-    def revolutions(self) -> Array:  # SHIM: use propulsion
-        return self.arrays[1]
-
-
-def evaluate_scope(
+def evaluate(
     scope: Scope,
     ship_speed: Array,
     *,
@@ -207,13 +194,3 @@ def _gather(
     for fault in faults:
         np.copyto(gathered[:, *fault.slices], np.nan, where=fault.where)
     return np.broadcast_to(gathered, shape)
-
-
-def evaluate(  # SHIM: use evaluate_scope(Scope(case, grid), …)
-    case: Case, grid: Grid, ship_speed: Array, *, added_resistance: Value = 0.0
-) -> Evaluation:
-    return evaluate_scope(Scope(case, grid), ship_speed, added_resistance=added_resistance)
-
-
-def evaluate_towed(case: Case, grid: Grid, ship_speed: Array) -> Evaluation:  # SHIM
-    return evaluate_scope(Scope.resistance_only(case, grid), ship_speed)

@@ -9,7 +9,7 @@ import numpy as np
 
 from towtank_core.notes import Kind, Note
 from towtank_core.numerics.arrays import Array, Indices, Mask, in_knots
-from towtank_core.stages.bases import STAGES
+from towtank_core.stages.table import STAGES
 
 NOT_APPLICABLE: Final = "not_applicable"  # the case lacks the method's data
 FAILED: Final = "failed"  # the method had its data, and gave no usable result

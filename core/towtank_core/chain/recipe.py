@@ -6,10 +6,9 @@ from typing import Any, Self, TypeAlias
 
 import attrs
 
-from towtank_core.chain.conflicts import conflicts as conflicts  # SHIM: use chain.conflicts
 from towtank_core.notebook import notebook_table
-from towtank_core.stages.bases import STAGES
 from towtank_core.stages.method import Method, properties_of
+from towtank_core.stages.table import STAGES
 
 RECIPE_FORMAT = 1
 

@@ -14,8 +14,9 @@ from towtank_core.errors import NotApplicable
 from towtank_core.notes import Note
 from towtank_core.numerics.arrays import KNOT
 from towtank_core.numerics.speeds import Coverage
-from towtank_core.stages.bases import PROPULSION_STAGES, STAGES, PropulsionPoint
+from towtank_core.stages.bases import PropulsionPoint
 from towtank_core.stages.inputs import Inputs
+from towtank_core.stages.table import PROPULSION_STAGES, STAGES
 
 
 @attrs.frozen(eq=False)

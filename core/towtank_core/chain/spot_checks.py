@@ -5,13 +5,12 @@ from collections.abc import Iterator, Sequence
 import attrs
 import numpy as np
 
-from towtank_core.case.model import Case
-from towtank_core.chain.evaluation import evaluate_scope
+from towtank_core.chain.evaluation import evaluate
 from towtank_core.chain.findings import FAILED, Finding
 from towtank_core.chain.recipe import Choice, Grid, recipe_at
 from towtank_core.chain.scope import Scope
 from towtank_core.numerics.arrays import Array, Mask
-from towtank_core.stages.bases import STAGES
+from towtank_core.stages.table import STAGES
 
 _CHECKS_PER_CLASS = 3  # for each class of method that is not towtank's own
 _TOLERANCE = 1e-6  # leaves room for a method's own iteration
@@ -45,7 +44,7 @@ def spot_check(
     failed_at: dict[_MethodClass, tuple[int, ...]] = {}
     for method_class in _third_party_classes(grid):
         for index in _combinations_to_check(grid, has_result, method_class):
-            alone = evaluate_scope(scope.narrowed(recipe_at(grid, index).grid()), ship_speed)
+            alone = evaluate(scope.narrowed(recipe_at(grid, index).grid()), ship_speed)
             pairs = zip(results, alone.arrays, strict=True)
             if not all(agree(in_grid[index], single) for in_grid, single in pairs):
                 failed_at[method_class] = index
@@ -97,9 +96,3 @@ def _combinations_to_check(
 def _on_stage_axis(stage: str, by_method: list[bool]) -> Mask:
     later_stages = len(STAGES) - 1 - STAGES.index(stage)
     return np.reshape(by_method, (-1, *[1] * later_stages))
-
-
-def mixing_methods(  # SHIM: use spot_check
-    case: Case, grid: Grid, ship_speed: Array, results: list[Array], sound: Mask
-) -> Iterator[Finding]:
-    return spot_check(Scope.of(case, grid), ship_speed, results, sound)

@@ -15,9 +15,9 @@ from towtank_core.chain.guard import Action, NoMethodWorks, attempt
 from towtank_core.chain.recipe import Choice, Grid
 from towtank_core.chain.trace import Log
 from towtank_core.numerics.arrays import Array
-from towtank_core.stages.bases import STAGES
 from towtank_core.stages.inputs import Inputs
 from towtank_core.stages.outputs import Output, Regressed
+from towtank_core.stages.table import STAGES
 
 _Out = TypeVar("_Out", bound=Output)
 

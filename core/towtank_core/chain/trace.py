@@ -97,28 +97,3 @@ class Trace:
         if self.propulsion is None:
             raise NotApplicable.needs("a propulsion test")
         return self.propulsion
-
-    # SHIM: use trace.propelled.NAME for all below
-    @property
-    def analysis(self) -> ModelAnalysis:
-        return self.propelled.analysis
-
-    @property
-    def wake(self) -> Wake:
-        return self.propelled.wake
-
-    @property
-    def demand(self) -> OperatingInput:
-        return self.propelled.demand
-
-    @property
-    def point(self) -> OperatingPoint:
-        return self.propelled.point
-
-    @property
-    def delivered_power(self) -> Array:
-        return self.propelled.delivered_power
-
-    @property
-    def revolutions(self) -> Array:
-        return self.propelled.revolutions

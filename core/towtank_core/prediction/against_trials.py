@@ -5,7 +5,7 @@ import numpy as np
 
 from towtank_core.case.model import Case
 from towtank_core.case.tables import Trials
-from towtank_core.chain.evaluation import evaluate_scope
+from towtank_core.chain.evaluation import evaluate
 from towtank_core.chain.findings import faults_among
 from towtank_core.chain.scope import Scope, describe_coverage
 from towtank_core.chain.trace import Trace
@@ -26,7 +26,7 @@ def score_recipe(scope: Scope) -> tuple[Score | None, list[Note]]:
     trials, left_out = leave_out(case.trials, reasons)
     if trials is None:
         return None, _notes_of(left_out)
-    evaluation = evaluate_scope(scope, trials.V)
+    evaluation = evaluate(scope, trials.V)
     if faults := faults_among(evaluation.findings):
         has_result = np.isfinite(evaluation.final_power.ravel())
         reasons = [None if has_point else faults[0].text for has_point in has_result]
@@ -34,7 +34,7 @@ def score_recipe(scope: Scope) -> tuple[Score | None, list[Note]]:
         left_out += failed
         if trials is None:
             return None, _notes_of(left_out)
-        evaluation = evaluate_scope(scope, trials.V)
+        evaluation = evaluate(scope, trials.V)
     score = score_of(trials, checked_trace(evaluation, trials.V))
     return attrs.evolve(score, left_out=left_out), _notes_of(left_out) + _without_wake(score)
 

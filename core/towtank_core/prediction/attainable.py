@@ -7,7 +7,7 @@ from pydantic import Field
 
 from towtank_core.case.model import Case
 from towtank_core.case.tables import PowerKind
-from towtank_core.chain.evaluation import evaluate_scope
+from towtank_core.chain.evaluation import evaluate
 from towtank_core.chain.recipe import Recipe
 from towtank_core.chain.scope import Scope
 from towtank_core.chain.trace import Trace
@@ -89,7 +89,7 @@ def _speeds_around(scope: Scope, power: float, stated: StatedPower) -> tuple[flo
     coverage = checked_coverage(scope)
     lowest, highest = coverage.low * (1 - MARGIN), coverage.high * (1 + MARGIN)
     speeds = np.linspace(lowest, highest, _SCANNED_SPEEDS) * scope.case.speed_scale
-    needed = evaluate_scope(scope, speeds).final_power.ravel()
+    needed = evaluate(scope, speeds).final_power.ravel()
     crossings = np.flatnonzero((needed[:-1] <= power) & (needed[1:] >= power))
     if not crossings.size:
         as_stated = needed * stated.power / power

@@ -7,7 +7,7 @@ import attrs
 
 from towtank_core.case.model import Case
 from towtank_core.chain.estimation import speeds_to_show
-from towtank_core.chain.evaluation import evaluate_scope
+from towtank_core.chain.evaluation import evaluate
 from towtank_core.chain.prepared import Prepared
 from towtank_core.chain.recipe import Recipe
 from towtank_core.chain.scope import Scope
@@ -16,8 +16,6 @@ from towtank_core.errors import NotApplicable
 from towtank_core.notebook import notebook_table
 from towtank_core.notes import Note, WarningDict, warnings_as_dicts
 from towtank_core.numerics.arrays import Array, frozen
-from towtank_core.prediction.against_trials import beyond_margin as beyond_margin  # SHIM
-from towtank_core.prediction.against_trials import score_of as score_of  # SHIM
 from towtank_core.prediction.against_trials import score_recipe
 from towtank_core.prediction.attainable import AtPowerDict
 from towtank_core.prediction.explain import Step, StepDict, explain
@@ -28,14 +26,9 @@ from towtank_core.prediction.provenance import (
     describe_case,
     provenance_of,
 )
-from towtank_core.prediction.tracing import checked_coverage, propelled_trace
-from towtank_core.prediction.tracing import checked_trace as checked_trace  # SHIM
-from towtank_core.prediction.tracing import raise_any_fault as raise_any_fault  # SHIM
-from towtank_core.prediction.tracing import recipe_coverage as recipe_coverage  # SHIM
+from towtank_core.prediction.tracing import checked_coverage, checked_trace
 from towtank_core.prediction.uncertainty import UncertaintyDict
 from towtank_core.trials.scoring import Score, ScoreDict
-
-with_added_resistance = propelled_trace  # SHIM
 
 
 class PredictionDict(TypedDict):
@@ -164,7 +157,7 @@ def predict(prepared: Prepared, recipe: Recipe, ship_speed: Array | None = None)
     scope = Scope.of(case, recipe.grid())
     if ship_speed is None:
         ship_speed = speeds_to_show(case, checked_coverage(scope)) * case.speed_scale
-    evaluation = evaluate_scope(scope, ship_speed, explain=True)
+    evaluation = evaluate(scope, ship_speed, explain=True)
     trace = checked_trace(evaluation, ship_speed)
     score, trial_notes = score_recipe(scope)
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from towtank_core.case.model import Case
-from towtank_core.chain.evaluation import Evaluation, evaluate_scope
+from towtank_core.chain.evaluation import Evaluation, evaluate
 from towtank_core.chain.findings import NOT_APPLICABLE, Finding
 from towtank_core.chain.recipe import Recipe
 from towtank_core.chain.scope import Scope
@@ -49,7 +49,7 @@ def propelled_trace(
     Its warnings are in `trace.log.findings`.
     """
     scope = Scope(case, recipe.grid())
-    evaluation = evaluate_scope(scope, ship_speed, added_resistance=added_resistance)
+    evaluation = evaluate(scope, ship_speed, added_resistance=added_resistance)
     return checked_trace(evaluation, ship_speed)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from towtank_core.case.model import Case
-from towtank_core.chain.evaluation import evaluate_scope
+from towtank_core.chain.evaluation import evaluate
 from towtank_core.chain.findings import faults_among
 from towtank_core.chain.recipe import Recipe
 from towtank_core.chain.scope import Scope
@@ -81,7 +81,7 @@ class _MonteCarlo:
             if source in sources
         }
         scope = attrs.evolve(self.scope, case=sampler.perturbed())
-        evaluation = evaluate_scope(scope, self.ship_speed, samples=count, deviates=deviates)
+        evaluation = evaluate(scope, self.ship_speed, samples=count, deviates=deviates)
         results = [values.reshape(count, -1) for values in evaluation.arrays]
         if faults := faults_among(evaluation.findings):
             failed = np.isnan(results[0]).any(axis=1).sum()
@@ -103,7 +103,7 @@ def propagate(
     """The 95 % intervals, and each source's share of the variance."""
     check_count("samples times speeds", sampling.samples * len(ship_speed), _MOST_POINTS)
     scope = Scope.of(case, recipe.grid())
-    trace = checked_trace(evaluate_scope(scope, ship_speed), ship_speed)
+    trace = checked_trace(evaluate(scope, ship_speed), ship_speed)
     regressions = {f"{stage} regression": stage for stage in sorted(trace.log.regressions)}
     sources = [*sources_of(case), *regressions]
     if not sources:

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import attrs
 
-from towtank_core.case.tables import Table
+from towtank_core.case.base_table import Table
 from towtank_core.case.water import Flow
 from towtank_core.notes import Note
 from towtank_core.stages.inputs import Inputs

@@ -160,11 +160,3 @@ class ShallowWater(Method):
 
     @abstractmethod
     def compute(self, x: DepthInput) -> DeepWater: ...
-
-
-TRIAL_STAGES: dict[str, tuple[type[Method], type[Output]]] = {  # SHIM: use STAGE_TABLE
-    WindCoefficient.stage: (WindCoefficient, WindDrag),
-    WaveResistance.stage: (WaveResistance, AddedResistance),
-    WaterResistance.stage: (WaterResistance, AddedResistance),
-    ShallowWater.stage: (ShallowWater, DeepWater),
-}

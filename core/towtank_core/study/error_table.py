@@ -11,7 +11,7 @@ from towtank_core.chain.blocks import evaluate_grid
 from towtank_core.chain.recipe import Grid
 from towtank_core.chain.scope import Scope
 from towtank_core.numerics.arrays import Array, Indices
-from towtank_core.stages.bases import STAGES
+from towtank_core.stages.table import STAGES
 from towtank_core.study.case_study import CaseStudy
 from towtank_core.study.verdict.calibrated import JudgedCase
 from towtank_core.study.verdict.result import Verdict

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from towtank_core.chain.recipe import Grid
 from towtank_core.numerics.arrays import Array, Indices, Mask, unbroadcast
-from towtank_core.stages.bases import STAGES
+from towtank_core.stages.table import STAGES
 
 _AXES = range(len(STAGES))
 _NO_VARIANCE = 1e-24  # of relative power; below this it is rounding

@@ -11,7 +11,7 @@ from towtank_core.chain.recipe import Choice, Recipe
 from towtank_core.errors import PredictionError
 from towtank_core.notes import INCONSISTENT
 from towtank_core.numerics.arrays import Indices
-from towtank_core.stages.bases import STAGES
+from towtank_core.stages.table import STAGES
 from towtank_core.study.case_study import CaseStudy
 from towtank_core.study.fleet.parallel import map_in_batches
 from towtank_core.study.fleet.pool import Pool

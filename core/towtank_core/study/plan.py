@@ -13,7 +13,7 @@ from towtank_core.chain.recipe import Choice, Grid, Recipe, shape_of
 from towtank_core.chain.scope import declared_conflicts, usable_grid, without_propulsion
 from towtank_core.notes import INCONSISTENT
 from towtank_core.numerics.arrays import Array, Mask, unbroadcast
-from towtank_core.stages.bases import PROPULSION_STAGES, STAGES
+from towtank_core.stages.table import PROPULSION_STAGES, STAGES
 
 
 @attrs.frozen(eq=False, kw_only=True)

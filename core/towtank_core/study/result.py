@@ -2,7 +2,7 @@
 
 from functools import cached_property
 from itertools import zip_longest
-from typing import TYPE_CHECKING, get_args
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,14 +10,14 @@ from towtank_core.chain.exclusion import Exclusion
 from towtank_core.chain.findings import mask_of
 from towtank_core.chain.recipe import Recipe, option_columns
 from towtank_core.chain.scope import without_propulsion
-from towtank_core.errors import InputError, NotApplicable
+from towtank_core.errors import NotApplicable
 from towtank_core.notebook import notebook_table
 from towtank_core.notes import FLAGGED, Note
-from towtank_core.numerics.arrays import Array, count_marked
+from towtank_core.numerics.arrays import count_marked
 from towtank_core.prediction.provenance import ProvenanceDict, provenance, references
-from towtank_core.study.error_table import ErrorRow, error_rows
 from towtank_core.study.export.dataset import to_dataset
 from towtank_core.study.export.document import StudyDict, WithinUncertaintyDict, case_dict
+from towtank_core.study.export.tables import StudyTables
 from towtank_core.study.fleet.held_out import HeldOut, hold_out_each_case
 from towtank_core.study.fleet.missing_methods import (
     InconsistentMethod,
@@ -27,12 +27,11 @@ from towtank_core.study.fleet.missing_methods import (
 )
 from towtank_core.study.fleet.pool import Pool
 from towtank_core.study.influence import Influence
-from towtank_core.study.judgement import Judgement, judge, score_on_each_case
+from towtank_core.study.judgement import Judgement, score_on_each_case
 from towtank_core.study.ranking.named import RecipeRank, rank_named_recipe
 from towtank_core.study.ranking.order import RankBy
-from towtank_core.study.ranking.rows import Row, Rows
+from towtank_core.study.ranking.rows import Row
 from towtank_core.study.verdict.result import Verdict
-from towtank_core.study.wakes import WakeTable
 from towtank_core.trials.scoring import Score
 
 if TYPE_CHECKING:
@@ -65,7 +64,7 @@ class Study:
         self.asked = request.asked
         self.consistent = request.consistent
         self._pool = pool
-        self._given_judgement = judgement
+        self._tables = StudyTables(pool, judgement)
 
     def __repr__(self) -> str:
         return f"<Study of {self.combinations:,} combinations on {len(self.cases)} case(s)>"
@@ -94,38 +93,25 @@ class Study:
 
     # What the trials say, once each recipe has its own C_P and C_N.
 
-    @cached_property
-    def _judgement(self) -> Judgement:
-        return self._given_judgement or judge(self._pool)
-
     @property
     def verdict(self) -> Verdict | None:
         """Which methods the trials support after calibration; None without trials."""
-        return self._judgement.verdict
-
-    @cached_property
-    def error_rows(self) -> list[ErrorRow]:
-        """The rows of `errors()`."""
-        return [] if self.verdict is None else error_rows(self.verdict, self._pool.distinct_cases)
+        return self._tables.judgement.verdict
 
     def errors(self) -> "pandas.DataFrame":
         """Signed errors by recipe, case and speed: as predicted, and held out after calibration."""
         import pandas
 
-        return pandas.DataFrame(self.error_rows)
-
-    @property
-    def wake_table(self) -> WakeTable | None:
-        """The points of `wakes()`; None if no trials give the rpm."""
-        return self._judgement.wakes
+        return pandas.DataFrame(self._tables.error_rows)
 
     def wakes(self) -> "pandas.DataFrame":
         """The wake that each trial point implies, each method's, and the hull's particulars."""
         import pandas
 
-        if self.wake_table is None:
+        wake_table = self._tables.wake_table
+        if wake_table is None:
             raise NotApplicable("a trial implies a wake only with its rpm; add the column n")
-        return pandas.DataFrame(self.wake_table.to_dict()["points"])
+        return pandas.DataFrame(wake_table.to_dict()["points"])
 
     # The ranking. Combinations with identical errors are one "distinct result", and share a row.
 
@@ -135,21 +121,7 @@ class Study:
         Args:
             by: "raw" is the rms power error, and "calibrated" the loss that the verdict uses.
         """
-        return list(self.ranking_columns(top, by) or ())
-
-    def ranking_columns(self, top: int, by: RankBy) -> Rows | None:
-        """The same rows column by column, which is far quicker for a whole ranking."""
-        if by not in get_args(RankBy):
-            raise InputError(f"rank by 'raw' or 'calibrated', not by '{by}'")
-        if not self.has_trials:
-            return None
-        ranking = self._pool.raw_ranking if by == "raw" else self._pool.calibrated_ranking
-        return ranking.rows(top, self._pool.warnings)
-
-    @property
-    def ranked_errors(self) -> Array:
-        """The raw rms power error of each distinct result, best first."""
-        return self._pool.raw_ranking.errors if self.has_trials else np.empty(0)
+        return list(self._tables.ranking_columns(top, by) or ())
 
     @property
     def distinct_results(self) -> int | None:
@@ -175,7 +147,7 @@ class Study:
     def residuals(self, recipe: Recipe | None = None) -> list[Score]:
         """For each case, a recipe's errors point by point; by default, the first row's recipe."""
         if recipe is None or not self.has_trials:
-            return list(self._judgement.residuals)
+            return list(self._tables.judgement.residuals)
         return score_on_each_case(self._pool, recipe)
 
     @cached_property
@@ -240,6 +212,7 @@ class Study:
     def to_dict(self, top: int = 10, rank_by: RankBy = "raw") -> StudyDict:
         evaluated_grid = self._pool.planned.grid
         prepared_cases = [study.prepared for study in self.cases]
+        wake_table = self._tables.wake_table
         cases_and_scores = zip_longest(self.cases, self.residuals())
         return {
             "verdict": None if self.verdict is None else self.verdict.to_dict(),
@@ -255,8 +228,8 @@ class Study:
             "leave_one_out": None if self.held_out is None else self.held_out.to_dict(),
             **self.influence.to_dict(),
             "cases": [case_dict(study, score) for study, score in cases_and_scores],
-            "errors": [row.copy() for row in self.error_rows],
-            "wakes": None if self.wake_table is None else self.wake_table.to_dict(),
+            "errors": [row.copy() for row in self._tables.error_rows],
+            "wakes": None if wake_table is None else wake_table.to_dict(),
             "options": option_columns(evaluated_grid),
             "lost_methods": [method.to_dict() for method in self.lost_methods],
             "inconsistent_methods": [method.to_dict() for method in self.inconsistent_methods],
@@ -282,3 +255,8 @@ class Study:
         if self.has_trials:
             frame = frame.sort_values("power_rms", kind="stable")
         return frame.reset_index(drop=True)
+
+
+def tables_of(study: Study) -> StudyTables:
+    """For towtank's own views. It is a function, to keep it off the study's public surface."""
+    return study._tables

@@ -7,7 +7,7 @@ import numpy as np
 
 from towtank_core.chain.recipe import Grid, shape_of
 from towtank_core.errors import InputError
-from towtank_core.stages.bases import STAGES
+from towtank_core.stages.table import STAGES
 from towtank_core.study.folds import MOST_FOLDS
 
 _MOST_IN_DOUBLE_PRECISION = 30e6  # cases times combinations

@@ -10,7 +10,7 @@ import numpy as np
 from towtank_core.case.geometry import Geometry
 from towtank_core.case.model import Case
 from towtank_core.case.tables import Trials
-from towtank_core.chain.evaluation import evaluate_scope
+from towtank_core.chain.evaluation import evaluate
 from towtank_core.chain.findings import axis_of
 from towtank_core.chain.recipe import Choice, Recipe
 from towtank_core.chain.scope import Scope
@@ -111,7 +111,7 @@ def wake_points(
         return []
     # The recipe's wake scaling comes first. It gives every column but those of the other methods.
     grid = {**recipe.grid(), _STAGE: (recipe.choices[_STAGE], *methods)}
-    evaluation = evaluate_scope(Scope(case, grid), trials.V)
+    evaluation = evaluate(Scope(case, grid), trials.V)
     trace = evaluation.trace
     assert trace is not None
     implied = implied_by(trials, trace)

@@ -20,8 +20,8 @@ from towtank_core.chain.exclusion import Exclusion
 from towtank_core.chain.recipe import Choice, Grid, Recipe
 from towtank_core.errors import check_count
 from towtank_plugins import Registry, discover
-from towtank_plugins.loading import EVERY_METHOD
-from towtank_plugins.registry import Spec, check_commas, check_stage, required_options
+from towtank_plugins.declarations import EVERY_METHOD
+from towtank_plugins.specs import Spec, check_commas, check_stage, required_options
 
 _MOST_SPEEDS = 2000
 _WINNER = "best"

@@ -12,7 +12,7 @@ from towtank_core import InputError, ShallowWater, WaterResistance, WaveResistan
 from towtank_core.speed_trial.corrections.methods import TrialMethods
 from towtank_core.speed_trial.description import Contract, Load, Trial, Wind
 from towtank_core.speed_trial.model_tests import ModelTests
-from towtank_core.stages.bases import TRIAL_STAGE_NAMES
+from towtank_core.stages.table import TRIAL_STAGE_NAMES
 from towtank_plugins import Registry
 from towtank_plugins.specs import Spec, check_stage
 

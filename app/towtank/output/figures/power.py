@@ -10,7 +10,7 @@ import numpy as np
 from towtank.output.figures.drawing import Panel, Series
 from towtank_core import KNOT, Array, Case, Coverage, Trials
 from towtank_core.case.tables import PowerKind
-from towtank_core.chain.evaluation import evaluate_scope
+from towtank_core.chain.evaluation import evaluate
 from towtank_core.chain.recipe import Recipe
 from towtank_core.chain.scope import Scope
 from towtank_core.prediction.result import Prediction
@@ -75,7 +75,7 @@ def speed_curve(scope: Scope, span: Array) -> Curve | None:
     speed = speed[coverage.allows(speed / scope.case.speed_scale)]
     if not speed.size:
         return None
-    results = [values.ravel() for values in evaluate_scope(scope, speed).arrays]
+    results = [values.ravel() for values in evaluate(scope, speed).arrays]
     if not np.isfinite(results[0]).any():
         return None
     return Curve.of(scope.case, speed, *results)
@@ -165,11 +165,6 @@ def band_curve(case: Case, band: Band, quantiles: list[int]) -> Curve:
     """Some of a study's quantiles, given by their places in the band."""
     revolutions = None if band.revolutions is None else band.revolutions[quantiles]
     return Curve.of(case, band.speed, band.power[quantiles], revolutions)
-
-
-def band_figures(case: Case, band: Band, ends: list[int]) -> tuple[Array, Array]:  # SHIM
-    curve = band_curve(case, band, ends)
-    return curve.power, curve.second
 
 
 def case_panels(study: Study, case_study: CaseStudy) -> list[Panel]:

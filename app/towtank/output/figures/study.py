@@ -8,9 +8,9 @@ import numpy as np
 
 from towtank.output.figures.drawing import Panel, Series, bar_panel, column
 from towtank_core import Array
-from towtank_core.stages.bases import PROPULSION_STAGES
+from towtank_core.stages.table import PROPULSION_STAGES
 from towtank_core.study.error_table import ErrorRow
-from towtank_core.study.result import Study
+from towtank_core.study.result import Study, tables_of
 from towtank_core.study.verdict.support import Support
 
 _Quantity: TypeAlias = Literal["power", "rpm"]
@@ -66,7 +66,7 @@ class _Errors:
 
 def _errors_of(study: Study) -> _Errors:
     rows_by_recipe: dict[str, list[ErrorRow]] = {}
-    for row in study.error_rows:
+    for row in tables_of(study).error_rows:
         rows_by_recipe.setdefault(row["recipe"], []).append(row)
     has_best = study.verdict is not None and study.verdict.best is not None
     return _Errors(rows_by_recipe, held_out=has_best)
@@ -139,7 +139,7 @@ def error_panels(study: Study) -> list[Panel]:
     assert study.verdict is not None
     errors = _errors_of(study)
     quantities: list[_Quantity] = ["power"]
-    if any(row["trial_rpm"] for row in study.error_rows):
+    if any(row["trial_rpm"] for row in tables_of(study).error_rows):
         quantities.append("rpm")
     panels = [_parity_panel(study, errors, quantity) for quantity in quantities]
     if study.verdict.cases > 2:
@@ -155,7 +155,7 @@ def _parity_panel(study: Study, errors: _Errors, quantity: _Quantity) -> Panel:
         measured = column(errors.rows_by_recipe[recipe], key)
         predicted = measured * (1 + errors.fractions(recipe, quantity))
         series.append(Series("points", recipe, measured, predicted, style))
-    all_measured = column(study.error_rows, key)
+    all_measured = column(tables_of(study).error_rows, key)
     ends = [np.nanmin(all_measured), np.nanmax(all_measured)]
     series.append(Series("guide", "", ends, ends))
     title = f"Predicted against measured {quantity}"
@@ -207,7 +207,7 @@ def influence_panels(study: Study) -> list[Panel]:
 def ranking_panel(study: Study) -> Panel:
     """The raw error against the rank, which shows how many combinations fit about equally well."""
     assert study.within_uncertainty is not None
-    errors = 100 * study.ranked_errors
+    errors = 100 * tables_of(study).ranked_errors
     ranks = np.unique(np.linspace(1, len(errors), _MOST_RANKS).round().astype(int))
     least, limit = errors[0], errors[0] + 100 * study.within_uncertainty["uncertainty"]
     band_label = "within trial uncertainty of the first"

@@ -34,7 +34,7 @@ from towtank_core.prediction.provenance import describe_case
 from towtank_core.prediction.result import predict
 from towtank_core.stages.low_speed import PowerLawFit
 from towtank_core.study.case_study import CaseStudy
-from towtank_core.study.result import Study
+from towtank_core.study.result import Study, tables_of
 
 _MOST_DRAWN_CASES = 4  # a larger fleet is seen ship by ship, by the page's script
 _MOST_EXCLUSIONS = 200
@@ -49,7 +49,7 @@ def study_panels(study: Study) -> list[Panel]:
     else:
         panels = [*_speed_panels(study), *influence_panels(study)]
     if _is_fleet(study) and len(study.grid["wake_scaling"]) > 1:
-        panels += wake_panels(study.wake_table)
+        panels += wake_panels(tables_of(study).wake_table)
     return panels
 
 
@@ -123,7 +123,7 @@ def _speed_sections(study: Study) -> list[Section]:
 
 
 def _error_sections(study: Study) -> list[Section]:
-    if not study.error_rows:
+    if not tables_of(study).error_rows:
         return []
     parts: list[Panel | Listing] = [*error_panels(study)]
     if _has_winner(study):
@@ -134,12 +134,12 @@ def _error_sections(study: Study) -> list[Section]:
 
 
 def _wake_sections(study: Study) -> list[Section]:
-    if study.wake_table is None or not _is_fleet(study):
+    if tables_of(study).wake_table is None or not _is_fleet(study):
         return []
-    panels = wake_panels(study.wake_table)
+    panels = wake_panels(tables_of(study).wake_table)
     if not panels:
         return []
-    methods = study.wake_table.recipe.labels()
+    methods = tables_of(study).wake_table.recipe.labels()
     held = [f"{stage}={method}" for stage, method in methods.items() if stage != "wake_scaling"]
     return [Section("The wake", [*panels, f"With {', '.join(held)}; without C_P and C_N."])]
 

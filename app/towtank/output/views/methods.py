@@ -11,7 +11,7 @@ from towtank.output.view import Listing, View
 from towtank.output.views.prediction import describe_recipe
 from towtank_core import Estimator, Method
 from towtank_core.chain.guard import describe_range
-from towtank_core.stages.bases import STAGE_TABLE
+from towtank_core.stages.table import STAGE_TABLE
 from towtank_plugins import Registry
 from towtank_plugins.loading import estimated_section
 

@@ -24,10 +24,10 @@ from towtank.output.views.verdict import recipes_listing, stages_listing
 from towtank_core import Note
 from towtank_core.chain.exclusion import Exclusion
 from towtank_core.notes import INCONSISTENT, Kind
-from towtank_core.stages.bases import PROPULSION_STAGES
+from towtank_core.stages.table import PROPULSION_STAGES
 from towtank_core.study.case_study import CaseStudy
 from towtank_core.study.ranking.order import RankBy
-from towtank_core.study.result import Study
+from towtank_core.study.result import Study, tables_of
 
 _SHOWN_CASES = 4  # a larger fleet gets one line for each case
 _LEAST_SHOWN_SHARE = 5e-5  # anything less is printed as 0.00 %
@@ -44,7 +44,7 @@ def study_view(
 ) -> View:
     """A whole ranking is costly, so it is laid out only for the `kind` of output that is wanted."""
     document = study.to_dict(1, rank_by)
-    ranking = study.ranking_columns(top, rank_by)
+    ranking = tables_of(study).ranking_columns(top, rank_by)
     context = introduce_cases(document["cases"])
     verdict = study.verdict
 
@@ -133,7 +133,7 @@ def cases_listing(study: Study) -> Listing:
     """The mean errors on each case of the verdict's best recipe."""
     best = study.verdict.best if study.verdict else None
     points_by_case: dict[str, list[Document]] = {}
-    for point in study.error_rows:
+    for point in tables_of(study).error_rows:
         if best is not None and point["recipe"] == best.name:
             points_by_case.setdefault(point["case"], []).append(point)
     columns = {

@@ -9,7 +9,7 @@ from pathlib import Path
 from towtank.readers.cells.sheet import Row, Sheet
 from towtank_core.errors import InputError, TowtankError, describe_exception, did_you_mean
 from towtank_plugins import Reader, Registry, Rows, discover
-from towtank_plugins.loading import OWN_ENDINGS
+from towtank_plugins.loading import BUILT_IN_ENDINGS
 
 # Every table of a call is read with that call's plugins, however deep in a case it is named.
 _REGISTRY_LOADER: ContextVar[Callable[[], Registry]] = ContextVar("plugins", default=discover)
@@ -34,7 +34,7 @@ def reading_with(registry: Registry | Callable[[], Registry] | None) -> Iterator
 def readers_of(path: Path) -> dict[str, Reader]:
     """The plugins' readers for this file's ending, by the name of the plugin."""
     ending = path.suffix.casefold()
-    if ending in OWN_ENDINGS:
+    if ending in BUILT_IN_ENDINGS:
         return {}
     load_registry = _REGISTRY_LOADER.get()
     return load_registry().readers(ending)

@@ -13,7 +13,7 @@ from towtank_core.chain.findings import FAILED, NOT_APPLICABLE, Finding, varying
 from towtank_core.chain.recipe import Choice
 from towtank_core.chain.scope import lacking_data
 from towtank_core.numerics.arrays import Array, Mask, in_knots
-from towtank_core.stages.bases import STAGES
+from towtank_core.stages.table import STAGES
 
 
 def exclusions_without_data(

@@ -10,7 +10,7 @@ from towtank_core.chain.recipe import Grid, option_columns
 from towtank_core.notes import FLAGGED
 from towtank_core.numerics.arrays import KNOT
 from towtank_core.prediction.provenance import ProvenanceDict, describe_case
-from towtank_core.stages.bases import STAGES
+from towtank_core.stages.table import STAGES
 from towtank_core.study.cases.grids import CaseGrids, GridResults
 from towtank_core.study.fleet.pool import Pool
 from towtank_core.study.influence import method_numbers_in

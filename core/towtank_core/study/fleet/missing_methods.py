@@ -8,7 +8,7 @@ import numpy as np
 from towtank_core.chain.findings import mask_of
 from towtank_core.notes import INCONSISTENT
 from towtank_core.numerics.arrays import count_marked
-from towtank_core.stages.bases import STAGES
+from towtank_core.stages.table import STAGES
 from towtank_core.study.case_study import CaseStudy
 from towtank_core.study.fleet.pool import Pool
 from towtank_core.study.influence import methods_in

@@ -10,7 +10,7 @@ from towtank_core.chain.findings import Finding
 from towtank_core.chain.recipe import Grid
 from towtank_core.notes import FLAGGED, Note
 from towtank_core.numerics.arrays import Array, Indices, Mask, multiplicity, unbroadcast
-from towtank_core.stages.bases import STAGES
+from towtank_core.stages.table import STAGES
 from towtank_core.study.log_errors import Compact
 from towtank_core.study.ranking.rows import Coded, Rows, coded_selections
 

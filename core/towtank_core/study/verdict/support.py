@@ -7,7 +7,7 @@ import numpy as np
 
 from towtank_core.chain.recipe import Grid, shape_of
 from towtank_core.numerics.arrays import Array, Indices, Mask
-from towtank_core.stages.bases import STAGES
+from towtank_core.stages.table import STAGES
 from towtank_core.study.evidence import Evidence
 from towtank_core.study.log_errors import Compact
 
