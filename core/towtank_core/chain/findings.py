@@ -28,6 +28,11 @@ def padded(shape: tuple[int, ...]) -> tuple[int, ...]:
     return (1,) * (RANK - len(shape)) + shape
 
 
+def window_at(indices: Mapping[str, int]) -> dict[str, slice]:
+    """The window that holds only the method with this index in each of these stages."""
+    return {stage: slice(index, index + 1) for stage, index in indices.items()}
+
+
 def _as_mask(where: Mask | bool) -> Mask:
     mask = np.asarray(where, dtype=bool)
     return mask if mask.ndim == RANK else mask.reshape(padded(mask.shape))
@@ -82,8 +87,7 @@ class Finding:
 
     def pinned(self, indices: Mapping[str, int]) -> Self:
         """The same finding, for only the method with this index in each of these stages."""
-        window = {stage: slice(index, index + 1) for stage, index in indices.items()}
-        return attrs.evolve(self, window={**self.window, **window})
+        return attrs.evolve(self, window={**self.window, **window_at(indices)})
 
     def at_every_speed(self) -> Self:
         """The same finding, at all speeds of a combination for which it holds at any."""
@@ -111,7 +115,10 @@ class Finding:
         inside: Mask = np.ones(len(indices[0]), dtype=bool)
         for stage, part in self.window.items():
             on_axis = indices[STAGES.index(stage)]
-            inside &= (on_axis >= part.start) & (on_axis < part.stop)
+            if part.stop == part.start + 1:  # as nearly always, and one comparison is quicker
+                inside &= on_axis == part.start
+            else:
+                inside &= (on_axis >= part.start) & (on_axis < part.stop)
         if self.where.size == 1 or not inside.any():
             return inside & bool(self.where.flat[0])
         mask = self.by_combination

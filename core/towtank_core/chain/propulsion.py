@@ -163,7 +163,7 @@ def _inflow_over_speed(
             "the model's is known; add [open_water], or use a wake scaling that estimates it"
         )
         log.findings.append(Finding(FAILED, message, where=lacks_ship_wake))
-    fraction = 1 - wake.ship + corrections.delta_wc
+    fraction = (1 + corrections.delta_wc) - wake.ship
     return fraction / (1 - wake.model) if behind_hull else fraction
 
 

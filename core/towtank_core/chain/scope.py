@@ -7,7 +7,7 @@ import attrs
 
 from towtank_core.case.model import Case
 from towtank_core.chain.conflicts import conflicts
-from towtank_core.chain.findings import NOT_APPLICABLE, Finding
+from towtank_core.chain.findings import NOT_APPLICABLE, Finding, window_at
 from towtank_core.chain.guard import BrokenContract, check_needs, fault_of
 from towtank_core.chain.recipe import Choice, Grid
 from towtank_core.errors import NotApplicable
@@ -84,7 +84,7 @@ def without_propulsion(grid: Grid) -> Grid:
 def declared_conflicts(grid: Grid, stages: Sequence[str] = STAGES) -> list[Finding]:
     """What the methods of these stages declare of one another. It is the same on every case."""
     return [
-        Finding(note.kind, note.message).pinned(indices)
+        Finding(note.kind, note.message, window=window_at(indices))
         for note, indices in conflicts(grid)
         if indices.keys() <= set(stages)
     ]

@@ -19,12 +19,12 @@ from towtank_core import KNOT, STAGES, Array, InputError
 from towtank_core.chain.exclusion import Exclusion
 from towtank_core.chain.recipe import Choice, Grid, Recipe
 from towtank_core.errors import check_count
+from towtank_core.study.verdict.result import BEST_NAME
 from towtank_plugins import Registry, discover
 from towtank_plugins.declarations import EVERY_METHOD
 from towtank_plugins.specs import Spec, check_commas, check_stage, required_options
 
 _MOST_SPEEDS = 2000
-_WINNER = "best"
 DEFAULT_RECIPE = "ittc78"
 RecipeLike: TypeAlias = Recipe | str | PathLike[str]
 Cases: TypeAlias = Sequence[CaseLike | Member]
@@ -178,7 +178,7 @@ def _possible_names(recipe: Recipe) -> Iterator[str]:
 
 def _unreserved(name: str) -> str:
     """The verdict lists its winner as "best", so no other recipe in a study may have that name."""
-    return f"{name} (named)" if name == _WINNER else name
+    return f"{name} (named)" if name == BEST_NAME else name
 
 
 def words(lists: str | Iterable[str]) -> list[str]:

@@ -134,12 +134,13 @@ def _error_sections(study: Study) -> list[Section]:
 
 
 def _wake_sections(study: Study) -> list[Section]:
-    if tables_of(study).wake_table is None or not _is_fleet(study):
+    wake_table = tables_of(study).wake_table
+    if wake_table is None or not _is_fleet(study):
         return []
-    panels = wake_panels(tables_of(study).wake_table)
+    panels = wake_panels(wake_table)
     if not panels:
         return []
-    methods = tables_of(study).wake_table.recipe.labels()
+    methods = wake_table.recipe.labels()
     held = [f"{stage}={method}" for stage, method in methods.items() if stage != "wake_scaling"]
     return [Section("The wake", [*panels, f"With {', '.join(held)}; without C_P and C_N."])]
 

@@ -11,7 +11,7 @@ from towtank_core.study.evidence import Evidence
 from towtank_core.study.verdict.calibrated import Calibrated, JudgedCase
 from towtank_core.study.verdict.choice import ChoiceResult, choose_best, try_choice, why_no_choice
 from towtank_core.study.verdict.contest import overall_difference
-from towtank_core.study.verdict.result import Verdict
+from towtank_core.study.verdict.result import BEST_NAME, Verdict
 from towtank_core.study.verdict.support import (
     Support,
     support_by_resampling,
@@ -68,7 +68,7 @@ def is_ruled_out(named: Calibrated, stages: Mapping[str, Support], best: Calibra
 
 def _name_for_best(taken_names: Collection[str]) -> str:
     """Tables tell recipes apart by name, so the best one never shares a named recipe's."""
-    name = "best"
+    name = BEST_NAME
     while name in taken_names:
         name += " combination"
     return name

@@ -12,6 +12,8 @@ from towtank_core.study.verdict.calibrated import Calibrated, CalibratedDict
 from towtank_core.study.verdict.contest import Contest, ContestDict
 from towtank_core.study.verdict.support import Support, SupportDict
 
+BEST_NAME = "best"  # under which tables list the best recipe
+
 
 class VerdictDict(TypedDict):
     cases: int
