@@ -1,8 +1,9 @@
 """The runs of a speed trial, as they were measured."""
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
+from pydantic import Field
 
 from towtank_core.case.base_table import Column, Labels, Table
 from towtank_core.errors import InputError
@@ -38,6 +39,10 @@ class TrialRuns(Table):
 
     An angle [rad] is off the bow, and a direction is by the compass. Both say where the wind or
     the waves come from.
+
+    Attributes:
+        unreadable: For each optional column that the file has but that could not be read, the
+            reader's reason, with its place and its cure.
     """
 
     columns = (
@@ -73,6 +78,17 @@ class TrialRuns(Table):
     swell_period: Column | None = None
     swell_angle: Column | None = None
     swell_direction: Column | None = None
+    unreadable: Annotated[dict[str, str], Field(exclude=True, repr=False)] = {}
+
+    def column(self, name: str) -> Array | None:
+        """A column that is about to be used, or None if the table does not have it.
+
+        If the table has it, but it could not be read, the reader's reason is raised.
+        """
+        if name in self.unreadable:
+            raise InputError(self.unreadable[name])
+        values: Array | None = getattr(self, name)
+        return values
 
     def ship_of(self, row: int) -> str | None:
         return self.ship[row] if self.ship else None
@@ -90,8 +106,8 @@ class TrialRuns(Table):
         return [Setting(ship, name, rows) for (ship, name), rows in grouped.items()]
 
     def columns_starting(self, *prefixes: str) -> list[str]:
-        """The names of the given columns that start with any of the prefixes."""
-        return [name for name in self.given() if name.startswith(prefixes)]
+        """The names of the columns, readable or not, that start with any of the prefixes."""
+        return [name for name in (*self.given(), *self.unreadable) if name.startswith(prefixes)]
 
     def require(self, column: str, is_valid: Mask, should_be: str) -> None:
         """Raise `InputError` for the first run that `is_valid` does not mark."""

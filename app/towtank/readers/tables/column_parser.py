@@ -37,6 +37,8 @@ class ColumnParser:
     Attributes:
         percent_rows: The numbers of the rows whose cell shows a per-cent sign.
         has_clock_times: Whether the cells were times of day or dates. They give seconds.
+        clock_cells: Dates and clock times as they were written. Their meaning depends on other
+            columns, so they are kept in place of values.
         first_bad_cell: If there is one, the column has no values.
     """
 
@@ -44,6 +46,7 @@ class ColumnParser:
     quantity: Quantity
     percent_rows: list[int] = attrs.field(factory=list, init=False)
     has_clock_times: bool = attrs.field(default=False, init=False)
+    clock_cells: list[object] = attrs.field(factory=list, init=False)
     first_bad_cell: BadCell | None = attrs.field(default=None, init=False)
     _chunks: list[Array] = attrs.field(factory=list, init=False)
 
