@@ -101,6 +101,15 @@ def table_option(name: str, value: str | None = None, *, key: str | None = None)
     return f"`{name} {setting if key is None else keyed_setting}`"
 
 
+def summed_columns_option(key: str, headers: Iterable[str]) -> str:
+    """The option that adds up several columns, as the user must write it."""
+    quoted_headers = [f'"{header}"' for header in headers]
+    if _ADVISES_FLAGS.get():
+        flags = [f"{_TABLE_FLAGS['columns']} {key}={header}" for header in quoted_headers]
+        return f"`{' '.join(flags)}`"
+    return f"`columns = {{ {key} = [{', '.join(quoted_headers)}] }}`"
+
+
 def check_format(version: object, newest: int) -> None:
     """Refuse a stored file whose format version is missing, or newer than this release reads."""
     if isinstance(version, bool) or not isinstance(version, int) or version < 1:

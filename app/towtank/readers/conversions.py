@@ -7,13 +7,20 @@ from typing import Any, Self, TypeAlias
 import attrs
 import numpy as np
 
+from towtank.readers.tables.headers import FroudeLength
 from towtank.readers.tables.reading import Reading
 from towtank_core import GRAVITY, Array, InputError, Note, Water
-from towtank_core.case.water import fluid_of
+from towtank_core.case.tables import Residuary
+from towtank_core.case.water import Flow, Fluid, fluid_of, plate_friction
+from towtank_core.errors import table_option
 
 RawKeys: TypeAlias = dict[str, Any]  # as the user wrote them, and not checked yet
 
+LOAD_OF_COEFFICIENT = {"CT": "R", "KT": "T", "KQ": "Q"}
+
+_HIGHEST_RESIDUARY = 0.05
 _SPEED_TOLERANCE = 0.02  # between V and VS, as a fraction
+_LENGTH_TOLERANCE = 0.002  # between L_WL and L_PP; it moves a speed by 0.1 %
 _TEMPERATURE_TOLERANCE = 0.5  # K; it moves C_F by a quarter of a per cent
 
 
@@ -91,30 +98,102 @@ def water_of(readings: Sequence[Reading], stated_water: object) -> tuple[object,
     return stated_water, notes
 
 
-def converted_columns(reading: Reading, model: Model, water: object) -> dict[str, Array]:
-    """A hull test's columns, with those of the table added where the file has a stand-in."""
-    converter = _Converter(reading, model)
+def converted(
+    reading: Reading,
+    model: Model,
+    water: object,
+    *,
+    froude_length: FroudeLength | None = None,
+    residuary: object = None,
+) -> Reading:
+    """A hull test, with the table's own columns added where the file has a stand-in.
+
+    `water` and `residuary` are the section's keys, which are not checked yet.
+    """
+    converter = Converter(reading, model, water, froude_length)
     speed = converter.speed()
-    return {
+    columns = {
         **reading.columns,
         "V": speed,
         **converter.fractions(),
         **converter.sinkage_and_trim(),
-        **converter.forces(speed, _density(water)),
+        **converter.forces(speed),
+        **converter.resistance_from_residuary(speed, residuary),
     }
+    reading = attrs.evolve(reading, columns=columns)
+    if "Fr" in columns:
+        reading = _with_froude_length_told(reading, model, converter.stated_froude_length())
+    if "CR" in columns and residuary is None:
+        reading = reading.with_notes(_assumed_residuary_note(reading))
+    return reading
+
+
+def converted_columns(reading: Reading, model: Model, water: object) -> dict[str, Array]:
+    return dict(converted(reading, model, water).columns)  # SHIM: use converted
+
+
+def _with_froude_length_told(
+    reading: Reading, model: Model, stated: FroudeLength | None
+) -> Reading:
+    description = f"{reading.descriptions['Fr']}, on length_{stated or 'waterline'}"
+    reading = attrs.evolve(reading, descriptions={**reading.descriptions, "Fr": description})
+    waterline, perpendiculars = model.length_waterline, model.length_perpendiculars
+    if stated or waterline is None or perpendiculars is None:
+        return reading
+    if abs(perpendiculars / waterline - 1) <= _LENGTH_TOLERANCE:
+        return reading
+    speed_change = np.sqrt(perpendiculars / waterline) - 1
+    return reading.with_warning(
+        f"{reading.place}: Fr is taken on length_waterline, {waterline:g} m; on "
+        f"length_perpendiculars, {perpendiculars:g} m, every speed would change by "
+        f'{speed_change:+.1%}. Say which with `froude_length = "waterline"` or '
+        '`froude_length = "perpendiculars"`'
+    )
+
+
+def _assumed_residuary_note(reading: Reading) -> Note:
+    return Note(
+        "estimated_input",
+        f"{reading.place}: C_R is taken as C_T − C_F, with the ITTC 1957 line and no form factor. "
+        "Confirm that with `residuary = { form_factor = 0 }`, or give there the k with which C_R "
+        "was derived. A recipe with another k or line splits the model's C_T anew, so `scale` and "
+        "`water` must then be the real model's",
+    )
 
 
 @attrs.frozen
-class _Converter:
+class Converter:
+    """Computes a table's own columns from their stand-ins.
+
+    Attributes:
+        water, froude_length: The section's keys.
+    """
+
     reading: Reading
     model: Model
+    water: object = None
+    froude_length: FroudeLength | None = None
+
+    def stated_froude_length(self) -> FroudeLength | None:
+        """The length that the section or the header gives for the column Fr."""
+        header = self.reading.sources["Fr"].headers[0]
+        if self.froude_length and header.froude_length not in (None, self.froude_length):
+            raise InputError(
+                f"{self.reading.place}: '{header.text}' contradicts `froude_length = "
+                f'"{self.froude_length}"`; correct the header or remove the key'
+            )
+        return self.froude_length or header.froude_length
+
+    def speed_per_froude_number(self, length: FroudeLength) -> float:
+        """√(g L) of the model [m/s]."""
+        return float(np.sqrt(GRAVITY * self._at_model_scale(f"length_{length}", needed_by="Fr")))
 
     def speed(self) -> Array:
         """The model's speed [m/s], from V, Fr or the ship's speed VS."""
         columns = self.reading.columns
         if "Fr" in columns:
-            length = self._at_model_scale("length_waterline", needed_by="Fr")
-            return np.asarray(columns["Fr"] * np.sqrt(GRAVITY * length))
+            length = self.stated_froude_length() or "waterline"
+            return columns["Fr"] * self.speed_per_froude_number(length)
         if "VS" not in columns:
             return columns["V"]
         scaled_speed: Array = columns["VS"] / np.sqrt(self.model.scale)
@@ -151,21 +230,51 @@ class _Converter:
             converted["trim"] = np.arctan(trim_length / length)
         return converted
 
-    def forces(self, speed: Array, density: float) -> dict[str, Array]:
+    def forces(self, speed: Array) -> dict[str, Array]:
         """R [N] from C_T; and T [N] and Q [Nm] of all shafts, from one propeller's K_T and K_Q."""
         columns = self.reading.columns
-        converted = {}
-        if "CT" in columns:
+        return {
+            key: columns[coefficient] * self.load_per_coefficient(coefficient, speed)
+            for coefficient, key in LOAD_OF_COEFFICIENT.items()
+            if coefficient in columns
+        }
+
+    def load_per_coefficient(self, coefficient: str, speed: Array) -> Array:
+        """The force [N] or the torque [Nm] at which C_T, K_T or K_Q is 1."""
+        density = float(self._fluid().density)
+        if coefficient == "CT":
             area = self._at_model_scale("wetted_surface", needed_by="C_T", exponent=2)
-            dynamic_pressure = 0.5 * density * speed**2
-            converted["R"] = columns["CT"] * dynamic_pressure * area
+            return 0.5 * density * speed**2 * area
+        diameter = self._at_model_scale("diameter", needed_by=coefficient)
+        exponent = 4 if coefficient == "KT" else 5
         shaft_count = _positive(self.model.shafts) or 1
-        for coefficient, key, exponent in (("KT", "T", 4), ("KQ", "Q", 5)):
-            if coefficient in columns:
-                diameter = self._at_model_scale("diameter", needed_by=coefficient)
-                load_scale = density * columns["n"] ** 2 * diameter**exponent
-                converted[key] = columns[coefficient] * load_scale * shaft_count
-        return converted
+        return density * self.reading.columns["n"] ** 2 * diameter**exponent * shaft_count
+
+    def resistance_from_residuary(self, speed: Array, residuary: object) -> dict[str, Array]:
+        """R [N] as it was towed: C_R, with the friction put back that was taken off it."""
+        place, columns = self.reading.place, self.reading.columns
+        if "CR" not in columns:
+            if residuary is not None:
+                raise InputError(f"{place}: no column of C_R is read, so remove `residuary`")
+            return {}
+        if np.median(columns["CR"]) > _HIGHEST_RESIDUARY:
+            raise InputError(
+                f"{place}: C_R is {np.median(columns['CR']):.3g}, where a hull has about 0.001; if "
+                f"the column holds 1000 C_R, set {table_option('units', '0.001', key='CR')}"
+            )
+        length = self._at_model_scale("length_waterline", needed_by="C_R")
+        reynolds_number = Flow.along(length, speed, self._fluid()).reynolds_number
+        if (reynolds_number <= 0).any():
+            raise InputError(f"{place}: every speed should be above zero")
+        ct = columns["CR"] + (1 + _form_factor_in(residuary)) * plate_friction(reynolds_number)
+        return {"R": ct * self.load_per_coefficient("CT", speed)}
+
+    def _fluid(self) -> Fluid:
+        stated = None
+        if isinstance(self.water, dict):
+            with suppress(InputError):  # the section itself reports it
+                stated = Water(**self.water)
+        return fluid_of(stated, sea=False)
 
     def _at_model_scale(self, particular: str, *, needed_by: str, exponent: int = 1) -> float:
         full_size = getattr(self.model, particular)
@@ -176,9 +285,8 @@ class _Converter:
         return float(full_size / self.model.scale**exponent)
 
 
-def _density(water: object) -> float:
-    stated = None
-    if isinstance(water, dict):
+def _form_factor_in(residuary: object) -> float:
+    if isinstance(residuary, dict):
         with suppress(InputError):  # the section itself reports it
-            stated = Water(**water)
-    return float(fluid_of(stated, sea=False).density)
+            return Residuary(**residuary).form_factor
+    return 0.0

@@ -62,6 +62,13 @@ class RawHullTest(HullTest):
     tank: Annotated[Tank | None, about("Breadth and depth, to correct for blockage")] = None
 
 
+class Residuary(Settings):
+    """How a column of C_R was derived: C_R = C_T − (1 + k) C_F."""
+
+    friction_line: Annotated[Literal["ittc57"], about("For any other line, give C_T")] = "ittc57"
+    form_factor: Annotated[Number, Field(gt=-0.5, lt=1), about("The k, not 1 + k; 0 for none")]
+
+
 class Resistance(RawHullTest):
     """Towed resistance R [N], and optionally the model's sinkage [m] and trim [rad]."""
 
@@ -78,6 +85,7 @@ class Resistance(RawHullTest):
     form_factor: Annotated[
         Number | None, Field(gt=-0.5, lt=1), about("The k, not 1 + k, that the tank reported")
     ] = None
+    residuary: Annotated[Residuary | None, about("How a column of C_R was derived")] = None
     smoothing_degree: Annotated[
         int | None, Field(ge=1, le=8), about("Fit C_R with a polynomial in V, in place of PCHIP")
     ] = None

@@ -20,13 +20,20 @@ from towtank_core.case.tables import (
     Trials,
     Waves,
 )
+from towtank_core.case.water import Flow
 from towtank_core.errors import table_option
 from towtank_core.numerics.arrays import GRAVITY, Array
 from towtank_core.propeller.curves import coefficients_of
 from towtank_core.reduction.blockage import estimated_friction
 from towtank_core.reduction.open_water import coefficient_columns
 
+PLANING_IS_OUT_OF_SCOPE = (
+    "planing craft are out of scope: towtank takes the wetted surface and length at rest for every "
+    "speed"
+)
 _HIGHEST_FROUDE_NUMBER = 1.5
+_SLOWEST_SHIP = 0.1  # the Froude number at the top of its curve
+_POSSIBLE_CT_OVER_CF = (0.6, 8)
 _HIGHEST_KT = 1.3
 _USUAL_TORQUE_TO_THRUST = 0.14  # K_Q/K_T; within a factor of 3 for every propeller
 _FACTOR_RANGES = {"t": (-0.3, 0.7), "w": (-0.3, 0.85), "eta_R": (0.6, 1.4)}
@@ -38,7 +45,8 @@ def table_problems(case: Case, test: Table) -> Iterator[str]:
         if froude.max() > _HIGHEST_FROUDE_NUMBER:
             yield (
                 f"{test.place(int(froude.argmax()))}: V gives a Froude number of "
-                f"{froude.max():.2g}; check its unit and the scale, and head a ship speed VS"
+                f"{froude.max():.3g}, and the limit is {_HIGHEST_FROUDE_NUMBER}; "
+                f"{_cause_of_high_speed(case, test)}"
             )
             return  # the other checks would only repeat that the speed is wrong
     if isinstance(test, Resistance | SelfPropulsion) and test.R is not None:
@@ -56,6 +64,49 @@ def table_problems(case: Case, test: Table) -> Iterator[str]:
         yield from _trial_problems(case, test)
 
 
+def ship_curve_advice(case: Case | None = None) -> str:
+    """How to have a ship's resistance curve neither scaled nor added to."""
+    water = "the same density and viscosity in `water` as [ship]"
+    if case is not None:
+        sea = case.ship_flow(1.0).fluid
+        properties = f"density = {float(sea.density):.6g}, viscosity = {float(sea.viscosity):.5g}"
+        water = f"the ship's `water = {{ {properties} }}`"
+    return (
+        f"to take a ship's own curve unchanged, set `scale = 1`, give [resistance] {water}, and "
+        "run with `--recipe ittc57 --use correlation=none`"
+    )
+
+
+def _is_possible_resistance(flow: Flow, wetted_surface: float, resistance: Array) -> bool:
+    ratio = resistance / flow.dynamic_force(wetted_surface) / estimated_friction(flow)
+    low, high = _POSSIBLE_CT_OVER_CF
+    return bool(low < np.median(ratio) < high)
+
+
+def _is_ship_curve(case: Case, test: HullTest) -> bool:
+    """Whether R suits the ship, at the speeds as they stand or as a column VS gave them."""
+    if not isinstance(test, Resistance) or case.scale == 1:
+        return False
+    flows = [case.ship_flow(test.V), case.ship_flow(test.V * case.speed_scale)]
+    flows = [flow for flow in flows if flow.froude_number.max() > _SLOWEST_SHIP]
+    return any(_is_possible_resistance(flow, case.hull.wetted_surface, test.R) for flow in flows)
+
+
+def _cause_of_high_speed(case: Case, test: HullTest) -> str:
+    if _is_ship_curve(case, test):
+        return f"V and R suit the ship, and not its model: {ship_curve_advice(case)}"
+    towed = test if isinstance(test, Resistance) else case.resistance
+    if towed is not None:
+        flow = case.model_flow(towed.V, towed)
+        is_fast = flow.froude_number.max() > _HIGHEST_FROUDE_NUMBER
+        if is_fast and _is_possible_resistance(flow, case.model_wetted_surface, towed.R):
+            return f"R suits this speed, so the hull planes, and {PLANING_IS_OUT_OF_SCOPE}"
+    return (
+        "check its unit and the scale, and head a ship speed VS. If the speed is right, the hull "
+        f"planes, and {PLANING_IS_OUT_OF_SCOPE}"
+    )
+
+
 def resistance_problems(case: Case, test: HullTest, resistance: Array) -> Iterator[str]:
     """Judge a resistance [N] at the test's speeds by the ratio of its C_T to a plate's C_F."""
     flow = case.model_flow(test.V, test)
@@ -63,22 +114,33 @@ def resistance_problems(case: Case, test: HullTest, resistance: Array) -> Iterat
     ratio = ct / estimated_friction(flow)
     median_ratio = float(np.median(ratio))
     worst_run = int(np.abs(np.log(ratio)).argmax())
-    if not 0.6 < median_ratio < 8:
+    if not _is_possible_resistance(flow, case.model_wetted_surface, resistance):
         if median_ratio > 200 or median_ratio < 0.005:
             cause = (
                 "about a thousand times off or more, so R may be in N and marked kN, or the reverse"
             )
         else:
             cause = "so check the units of R (N, kgf, lbf) and V (m/s, kn)"
+        cause += "; check also the scale and that wetted_surface is the ship's"
+        if _is_ship_curve(case, test):
+            cause = _ship_curve_cause(case, median_ratio)
         yield (
             f"{test.place()}: C_T comes to {np.median(ct):.3g}, where a model has about 0.004: "
-            f"{cause}; check also the scale and that wetted_surface is the ship's"
+            f"{cause}"
         )
     elif not 0.2 < ratio[worst_run] < 20:
         yield (
             f"{test.place(worst_run)}: C_T comes to {ct[worst_run]:.3g}, where the other runs have "
             f"{np.median(ct):.3g}; check the decimal marks of R and V"
         )
+
+
+def _ship_curve_cause(case: Case, ct_over_cf: float) -> str:
+    cause = f"R suits the ship, and not its model; {ship_curve_advice(case)}. If R is the model's, "
+    low, high = _POSSIBLE_CT_OVER_CF
+    if low < ct_over_cf / 1000 < high:  # near a scale of 10, the numbers cannot tell which it is
+        return cause + "it is about a thousand times off, so it may be in N and marked kN"
+    return cause + "check the units of R (N, kgf, lbf) and V (m/s, kn), and the scale"
 
 
 def _open_water_problems(test: OpenWater) -> Iterator[str]:
@@ -210,7 +272,7 @@ def _trial_problems(case: Case, trials: Trials) -> Iterator[str]:
     if flow.froude_number.max() > _HIGHEST_FROUDE_NUMBER:
         yield (
             f"{trials.place()}: V gives a Froude number above {_HIGHEST_FROUDE_NUMBER}; check its "
-            "unit"
+            f"unit. If the speed is right, the hull planes, and {PLANING_IS_OUT_OF_SCOPE}"
         )
         return
     coefficient = trials.power / (flow.dynamic_force(case.hull.wetted_surface) * trials.V)

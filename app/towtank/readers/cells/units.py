@@ -39,10 +39,10 @@ UNITS: dict[str, dict[str, float]] = {
         (1e3 * GRAVITY, "tf tonne tonnes"),
     ),
     "torque": _factors(
-        (1, "Nm nm NM"),
+        (1, "Nm nm NM N_m"),
         (1e-2, "Ncm"),
         (1e-3, "Nmm mNm"),
-        (1e3, "kNm"),
+        (1e3, "kNm kN_m"),
         (1e6, "MNm"),
         (GRAVITY, "kgfm kpm kgm mkg mkp"),
         (GRAVITY / 100, "kgfcm kpcm kgcm cmkg cmkp"),
@@ -58,7 +58,7 @@ UNITS: dict[str, dict[str, float]] = {
     "power": _factors(
         (1, "W"), (1e3, "kW"), (1e6, "MW"), (75 * GRAVITY, "PS CV"), (550 * _LBF * _FOOT, "hp")
     ),
-    "ratio": _factors((1, "- 1"), (0.01, "%")),
+    "ratio": _factors((1, "- 1"), (0.01, "% percent")),
     "length": _factors(
         (1, "m"),
         (1e-2, "cm"),
@@ -84,6 +84,7 @@ UNITS: dict[str, dict[str, float]] = {
 _DASH = re.compile("[−–—‐‑]")
 _INVISIBLE = re.compile("[\u200b-\u200f\ufeff\u00ad]")
 _UNIT_PUNCTUATION = re.compile(r"[ ·⋅*.^]|(?<=[A-Za-z])-(?=[A-Za-z])")
+_PER = re.compile(r"(?:^|_)per_|_")  # As in the keys of JSON: m_s, m_per_s, per_s.
 _MULTIPLIER = re.compile(r"\d*\.?\d+(e[-+]?\d+)?")
 
 
@@ -106,6 +107,8 @@ def factor_of(unit: str, dimension: str) -> float | None:
     factors = UNITS[dimension]
     if spelling in factors:
         return factors[spelling]
+    if "_" in spelling and spelling.casefold() not in map(str.casefold, factors):
+        return factor_of(_PER.sub("/", spelling), dimension)
     is_of_another_dimension = any(spelling in spellings for spellings in UNITS.values())
     if is_of_another_dimension:
         return None

@@ -2,11 +2,13 @@
 
 import re
 from functools import lru_cache
-from typing import NamedTuple, Self
+from typing import Literal, NamedTuple, Self, TypeAlias
 
 import attrs
 
 from towtank.readers.cells.units import is_unit, plain
+
+FroudeLength: TypeAlias = Literal["waterline", "perpendiculars"]
 
 _GREEK_NAMES = str.maketrans(
     {"η": "eta", "ω": "omega", "ζ": "zeta", "ψ": "psi", "δ": "delta", "λ": "lambda"}
@@ -24,6 +26,12 @@ _UNDERSTOOD_WORDS = re.compile(
 )
 _TOTAL = re.compile(r"^total[ _]|[ _](total|tot|both shafts|all shafts)$", re.IGNORECASE)
 _NAME_AND_LAST_WORD = re.compile(r"(.+?)(?: in |\s*[,/]\s+|[ _])([^ _]+)")
+_NAME_AND_UNIT_IN_WORDS = re.compile(r"(.+?)[ _]((?:[^ _]+_per|[^ _]+)_[^ _]+)")
+_FROUDE_ON_A_LENGTH = re.compile(
+    r"(?P<name>F_?[rn]|Froude[ _]?(?:number|zahl)?)[ _,]*[(\[{]?(?:(?:based )?on[ _])?"
+    r"(?:L[ _]?)?(?:(?P<perpendiculars>pp|bp)|wl|waterline)[)\]}]?(?P<rest>\W.*|)",
+    re.IGNORECASE,
+)
 
 
 @lru_cache(maxsize=4096)
@@ -43,6 +51,7 @@ class Header:
         factor: What the column was multiplied by: 10 for "10KQ".
         of_ship: Whether the header marks full-scale values, as "V (ship)" does.
         aside: Words in round brackets that are not understood, as in "R (corrected) [N]".
+        froude_length: The length that a Froude number is on, as in "Fr (Lpp)".
     """
 
     index: int
@@ -52,12 +61,14 @@ class Header:
     factor: float = 1.0
     of_ship: bool = False
     aside: str = ""
+    froude_length: FroudeLength | None = None
 
     @classmethod
     def parse(cls, index: int, cell: object, unit_cell: object = "") -> Self:
         """Take a header apart. `unit_cell` is the cell below it in a row of units."""
         text = _header_text(str(cell), str(unit_cell))
-        name_and_brackets = _NAME_IN_BRACKETS.sub(r"\1", text)
+        text_without_length, froude_length = _split_off_froude_length(text)
+        name_and_brackets = _NAME_IN_BRACKETS.sub(r"\1", text_without_length)
         brackets = [
             _Bracket(content=square or round_, is_square=bool(square))
             for square, round_ in _BRACKET.findall(name_and_brackets)
@@ -65,9 +76,8 @@ class Header:
         scaled_name = _TOTAL.sub("", _BRACKET.sub(" ", name_and_brackets).strip())
         name, factor = _split_off_factor(scaled_name)
         unit = _unit_in(brackets)
-        return cls(
-            index, text, name, unit, factor, _is_full_scale(brackets), _aside(brackets, unit)
-        )
+        aside = _aside(brackets, unit)
+        return cls(index, text, name, unit, factor, _is_full_scale(brackets), aside, froude_length)
 
     def meanings(self) -> list[Self]:
         """What this header may mean: with its aside as part of its name, and then without."""
@@ -78,7 +88,7 @@ class Header:
         return meanings + self._with_unit_from_name()
 
     def _with_unit_from_name(self) -> list[Self]:
-        """This header, and what it is if its name ends in its unit: "V_kn", "RPM"."""
+        """This header, and what it is if its name ends in its unit: "V_kn", "V_m_s", "RPM"."""
         if self.unit is not None:
             return [self]
         for unit in ("rpm", "rps"):
@@ -87,10 +97,10 @@ class Header:
                 return [
                     attrs.evolve(self, name=name, unit=unit) for name in (self.name, short_name)
                 ]
-        if match := _NAME_AND_LAST_WORD.fullmatch(self.name):
-            short_name, last_word = match.groups()
-            if is_unit(last_word):
-                return [self, attrs.evolve(self, name=short_name, unit=last_word)]
+        for pattern in (_NAME_AND_UNIT_IN_WORDS, _NAME_AND_LAST_WORD):
+            match = pattern.fullmatch(self.name)
+            if match and is_unit(match[2]):
+                return [self, attrs.evolve(self, name=match[1], unit=match[2])]
         return [self]
 
 
@@ -108,6 +118,14 @@ def _header_text(cell: str, unit_cell: str) -> str:
     if not unit or is_only_a_filler:
         return text
     return f"{text} {unit}" if _BRACKET.fullmatch(unit) else f"{text} [{unit}]"
+
+
+def _split_off_froude_length(text: str) -> tuple[str, FroudeLength | None]:
+    match = _FROUDE_ON_A_LENGTH.fullmatch(text)
+    if match is None:
+        return text, None
+    length: FroudeLength = "perpendiculars" if match["perpendiculars"] else "waterline"
+    return match["name"] + match["rest"], length
 
 
 def _split_off_factor(name: str) -> tuple[str, float]:

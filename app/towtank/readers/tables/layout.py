@@ -78,7 +78,7 @@ class Quantity:
 
     def shaft_in(self, header: Header) -> str | None:
         """The shaft that a header names, such as "2" in "T2" or "port" in "Port torque"."""
-        if self.shafts is None:
+        if self.shafts is None or self.converts_to:  # a coefficient is that of one propeller
             return None
         match = self._shaft_header.fullmatch(name_key(header.name))
         if match is None:

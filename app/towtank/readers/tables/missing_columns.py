@@ -1,13 +1,20 @@
 """Which columns a table must have, and the message when a file has no such table."""
 
+import re
 from collections.abc import Iterable
 
 from towtank.readers.tables.layout import ColumnMap, Layout
 from towtank.readers.tables.scan import RejectedHeader
 from towtank_core.errors import did_you_mean, table_option
+from towtank_core.reduction.table_limits import ship_curve_advice
 
 _MAX_LISTED_HEADERS = 12
 _MAX_QUOTED_LENGTH = 40
+_SHIP_RESISTANCE = re.compile(
+    r"^(R_?T?[ _]?S|P_?E|EHP)(\b|_)|effective[ _]power|ship[ _]resistance"
+    r"|^(R_?T?|resistance)\W+(ship|full|real)",
+    re.IGNORECASE,
+)
 
 
 def required_keys(layout: Layout) -> set[str]:
@@ -38,10 +45,23 @@ def why_no_table(
 ) -> str:
     """What is wrong with the header that came nearest to fitting the layout."""
     if not rejected_headers:
-        needs = describe_needs(layout.forms[0].split(), layout)
-        return f"{place}: holds no table; it needs a header with {needs}"
+        return f"{place}: holds no table; {_how_to_name_columns(layout, mapped)}"
     nearest = max(rejected_headers, key=_closeness)
     return f"{nearest.place}: {_why_rejected(nearest, layout, mapped)}"
+
+
+def _how_to_name_columns(layout: Layout, mapped: ColumnMap) -> str:
+    needs = layout.forms[0].split()
+    first_key = needs[0].split("|")[0]
+    advice = f"it needs a header with {describe_needs(needs, layout)}. "
+    if mapped:
+        advice += f"{table_option('columns')} must name each of these as the file has it. "
+    return (
+        f"{advice}If the table has other names, also down its first column, give each with "
+        f"{table_option('columns', 'its name', key=first_key)}. If it has no names, give the "
+        f"number of each column in {table_option('columns')}, from 1 and without quotes, and its "
+        f"unit in {table_option('units')}"
+    )
 
 
 def _header_texts(rejected: RejectedHeader) -> list[str]:
@@ -65,7 +85,14 @@ def _why_rejected(rejected: RejectedHeader, layout: Layout, mapped: ColumnMap) -
         if advice := quantity.caution(header):
             return f"no column for {key}; '{header.text}' is there, but {advice}"
     listed = ", ".join(f"'{text[:_MAX_QUOTED_LENGTH]}'" for text in texts[:_MAX_LISTED_HEADERS])
-    return (
+    message = (
         f"no column for {describe_needs(rejected.missing, layout)} among {listed}; add it, or "
         f"name it with {table_option('columns', 'header', key=key)}"
     )
+    ship_headers = list(filter(_SHIP_RESISTANCE.search, texts))
+    if key == "R" and ship_headers:
+        message += (
+            f". '{ship_headers[0]}' is the ship's, and this table is the model's: "
+            f"{ship_curve_advice()}. Its columns are V and R, which is P_E/V"
+        )
+    return message

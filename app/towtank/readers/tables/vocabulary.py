@@ -69,14 +69,28 @@ TEMPERATURE = Quantity(
     incidental=True,
     dispensable=True,
 )
+_FROUDE_NUMBER = Quantity("Fr", "ratio", "Fn, Froude number", instead_of="V|VS", converts_to="V")
 _TEST_CONDITIONS = (
     Quantity("VS", "speed", "V ship, ship speed", converts_to="V"),  # beside V, it checks V
-    Quantity("Fr", "ratio", "Fn, Froude number", instead_of="V|VS", converts_to="V"),
+    _FROUDE_NUMBER,
     TEMPERATURE,
 )
 _PROPELLER_COEFFICIENTS = (
-    _stand_in("KT", "ratio", "KTm, thrust coefficient", "T"),
+    # It is summed, so that a duct's share can be added.
+    attrs.evolve(_stand_in("KT", "ratio", "KTm, thrust coefficient", "T"), shafts="sum"),
     _stand_in("KQ", "ratio", "KQm, torque coefficient", "Q"),
+)
+_TOTAL_COEFFICIENT = _stand_in("CT", "ratio", "CTm, total resistance coefficient", "R")
+_RESIDUARY_COEFFICIENT = Quantity(
+    "CR",
+    "ratio",
+    "CRm, residuary resistance coefficient, residual resistance coefficient",
+    instead_of="R|CT",
+    converts_to="R",
+)
+_COMPLEMENTS = (
+    _stand_in("1-t", "ratio", "1-tm", "t"),
+    _stand_in("1-w", "ratio", "1-wm, 1-wT, 1-wTm", "w"),
 )
 _SINKAGE_AT_THE_ENDS = (
     Quantity(
@@ -88,6 +102,18 @@ _SINKAGE_AT_THE_ENDS = (
     Quantity("sinkage_aft", "length", "sinkage AP, sinkage stern, zA, zAP, zVA", dispensable=True),
 )
 _TRIM_AS_A_LENGTH = Quantity("trim_length", "length", "trim", dispensable=True, incidental=True)
+
+# Columns that follow from others. Where they are not read, they still check those that are.
+RESTATED = (
+    _FROUDE_NUMBER,
+    _TOTAL_COEFFICIENT,
+    *_PROPELLER_COEFFICIENTS,
+    *_COMPLEMENTS,
+    *POWERS,
+    TORQUE,
+    Quantity("P", "power", "Pm, PDm, power, model power", shafts="sum"),
+    Quantity("eta_0", "ratio", "etaO, eta0m, etaOm, eta, efficiency, open water efficiency"),
+)
 
 
 @attrs.frozen
@@ -109,7 +135,7 @@ _ADDITIONS: dict[type[Table], _Additions] = {
     Resistance: _Additions(
         {
             "V": _TEST_CONDITIONS,
-            "R": (_stand_in("CT", "ratio", "CTm, total resistance coefficient", "R"),),
+            "R": (_TOTAL_COEFFICIENT, _RESIDUARY_COEFFICIENT),
             "sinkage": _SINKAGE_AT_THE_ENDS,
             "trim": (_TRIM_AS_A_LENGTH,),
         }
@@ -119,15 +145,7 @@ _ADDITIONS: dict[type[Table], _Additions] = {
     ),
     SelfPropulsion: _Additions({"V": _TEST_CONDITIONS, "F": _PROPELLER_COEFFICIENTS}),
     LoadVarying: _Additions({"V": _TEST_CONDITIONS, "F": _PROPELLER_COEFFICIENTS}),
-    PropulsionFactors: _Additions(
-        {
-            "V": _TEST_CONDITIONS,
-            "eta_R": (
-                _stand_in("1-t", "ratio", "1-tm", "t"),
-                _stand_in("1-w", "ratio", "1-wm, 1-wT, 1-wTm", "w"),
-            ),
-        }
-    ),
+    PropulsionFactors: _Additions({"V": _TEST_CONDITIONS, "eta_R": _COMPLEMENTS}),
     Waves: _Additions(
         {"V": _TEST_CONDITIONS, "omega": WAVE_FREQUENCIES[1:], "amplitude": WAVE_SIZES[1:]}
     ),
