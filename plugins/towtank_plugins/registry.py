@@ -1,11 +1,13 @@
 """The methods, recipes, sections, readers and templates of a set of plugins."""
 
 import json
+import sys
 from collections.abc import Iterable, Iterator, Mapping
+from copy import copy
 from typing import Any, cast
 
 from towtank_core import STAGES, Case, Estimator, InputError, Method, Note, PluginSection
-from towtank_core.chain.recipe import Choice, Recipe
+from towtank_core.chain.recipe import Choice, Grid, Recipe
 from towtank_core.errors import describe_exception, did_you_mean
 from towtank_core.stages.method import properties_of
 from towtank_core.stages.table import STAGE_TABLE
@@ -34,6 +36,7 @@ class Registry:
 
     def __init__(self, plugins: Iterable[Plugin]) -> None:
         self._plugins = tuple(plugins)
+        self._sections_of_instances: frozenset[str] = frozenset()
         # By stage, and for the estimators by section too.
         self._methods: dict[tuple[str, str | None], NameTable[type[Method]]] = {}
         for stage in METHOD_STAGES:
@@ -176,7 +179,7 @@ class Registry:
             models = [model for model in all_models if model.name == name]
             for model in models:
                 problems += _section_problems(model, values)
-            if not models:
+            if not models and name not in self._sections_of_instances:
                 message = f"no loaded plugin declares [plugin.{name}]"
                 if all_models:
                     message += f"; {did_you_mean(name, (model.name for model in all_models))}"
@@ -184,6 +187,26 @@ class Registry:
         if problems:
             raise InputError(*problems)
         return notes
+
+
+def aware_of(registry: Registry, grid: Grid) -> Registry:
+    """A copy that also knows the sections of the methods that were given as instances."""
+    aware = copy(registry)
+    for choices in grid.values():
+        for choice in choices:
+            if choice.plugin is None:
+                aware._sections_of_instances |= _sections_read_by(choice.method)
+    return aware
+
+
+def _sections_read_by(method: Method) -> set[str]:
+    """Those that it needs, and those that are defined beside it, in its module or notebook."""
+    names = {need.removeprefix("plugin.") for need in method.needs if need.startswith("plugin.")}
+    module = sys.modules.get(type(method).__module__)
+    for value in getattr(module, "__dict__", {}).values():
+        if isinstance(value, type) and PluginSection in value.__mro__[1:]:
+            names.add(getattr(value, "name", ""))
+    return names
 
 
 def _section_problems(model: type[PluginSection], values: Mapping[str, object]) -> list[str]:

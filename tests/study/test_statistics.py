@@ -15,7 +15,7 @@ from towtank_core.study.evidence import Evidence
 from towtank_core.study.log_errors import GridErrors
 from towtank_core.study.verdict.contest import Contest, Difference
 from towtank_core.study.verdict.judging import is_ruled_out, judge_fleet
-from towtank_core.study.verdict.support import Support, certainty, support_by_resampling
+from towtank_core.study.verdict.support import certainty, support_by_resampling
 from towtank_core.trials.log_errors import PointErrors
 from towtank_core.trials.scoring import Score, pooled_measures
 
@@ -112,12 +112,12 @@ def test_each_reason_to_rule_out_a_named_recipe_is_enough(recipes):
     verdict = verdict_on(recipes[:2], [0.03 * SIGNS, 0.01 * SIGNS], ["worse", "better"])
     assert [(r.name, r.ruled_out) for r in verdict.recipes] == [("better", False), ("worse", True)]
     better, worse = verdict.recipes
-    all_supported = {stage: Support([], []) for stage in verdict.stages}
-    its_wake_out = all_supported | {"wake_scaling": Support([], ["ittc78"])}
-    assert not is_ruled_out(better, all_supported, verdict.best)
+    none_out = []
+    its_wake_out = [better.recipe.choices["wake_scaling"]]
+    assert not is_ruled_out(better, none_out, verdict.best)
     assert is_ruled_out(better, its_wake_out, verdict.best)
-    assert is_ruled_out(attrs.evolve(better, reason="unphysical"), all_supported, verdict.best)
-    assert is_ruled_out(worse, all_supported, verdict.best)
+    assert is_ruled_out(attrs.evolve(better, reason="unphysical"), none_out, verdict.best)
+    assert is_ruled_out(worse, none_out, verdict.best)
 
 
 def test_the_best_recipe_never_shares_its_name(recipes):

@@ -47,6 +47,7 @@ from towtank_core.prediction.result import Prediction, predict, prepared_of, tra
 from towtank_core.study.case_study import FailedCase, FailedCaseDict
 from towtank_core.trials.scoring import Measures
 from towtank_plugins import Registry
+from towtank_plugins.registry import aware_of
 from towtank_plugins.specs import Spec
 
 # C_A is fitted as the option `c_a` of the built-in correlation `given`.
@@ -134,6 +135,7 @@ def calibrate(
     listed_cases = as_list(cases, registry)
     names = fitted_names(words(fit), _CORRECTIONS)
     given_recipe = select_recipe(registry, recipe, methods, listed_cases)
+    registry = aware_of(registry, given_recipe.grid())
     # A wrong name is refused here, before any case is read.
     asked = parameters_of(names, _fittable(given_recipe, names, registry), _CORRECTIONS)
 

@@ -28,6 +28,7 @@ from towtank_core.study.ranking.order import RankBy
 from towtank_core.study.result import Study
 from towtank_core.study.run import run_study
 from towtank_plugins import Registry
+from towtank_plugins.registry import aware_of
 from towtank_plugins.specs import Spec, check_stage
 
 _ROWS_TRIED_FIRST = 100  # the whole ranking is slow to list, and is seldom needed
@@ -65,6 +66,8 @@ def compare(
     registry = registry_or_installed(registry)
     listed = as_list(cases, registry)
     selection = select_grid(registry, _recipe_list(recipe), vary, methods, listed)
+    for grid in (selection.grid, *(named.grid() for named in selection.recipes.values())):
+        registry = aware_of(registry, grid)
     request = Request(
         grid=selection.grid,
         unusable=selection.unusable,
@@ -119,12 +122,15 @@ def _required_methods(
         if not equals_sign:
             raise InputError(f"--require {text}: write it like --require form_factor=prohaska")
         check_stage(stage)
-        choice = registry.choose(stage, spec)
-        if choice not in grid[stage]:
-            raise InputError(
-                f"--require {text}: that method is not in this study; add it with --use"
-            )
-        required.append((stage, choice.label))
+        labels = [choice.label for choice in grid[stage]]
+        if spec not in labels:  # a method that was given as an instance has only its label
+            choice = registry.choose(stage, spec)
+            if choice not in grid[stage]:
+                raise InputError(
+                    f"--require {text}: that method is not in this study; add it with --use"
+                )
+            spec = labels[grid[stage].index(choice)]
+        required.append((stage, spec))
     return required
 
 

@@ -29,6 +29,7 @@ from towtank_core.prediction.result import Prediction
 from towtank_core.prediction.tracing import RecipeNotApplicable
 from towtank_core.prediction.uncertainty import Sampling, propagate
 from towtank_plugins import Registry
+from towtank_plugins.registry import aware_of
 from towtank_plugins.specs import Spec
 
 _MOST_POWERS = 200
@@ -96,6 +97,7 @@ def predict(
     """
     registry = registry_or_installed(registry)
     chosen = select_recipe(registry, recipe, methods, [case])
+    registry = aware_of(registry, chosen.grid())
     if sea_margin and power is None:
         raise InputError("a sea margin applies to a stated power; give that too")
     powers = [] if power is None else np.ravel(power).tolist()

@@ -20,6 +20,7 @@ class Choice:
     Attributes:
         shipped: Whether that plugin is towtank's own, whose tests hold it to the contract.
         remark: A warning for every result that uses it.
+        swept_options: The options that the label shows even at their defaults.
     """
 
     method: Method
@@ -28,6 +29,7 @@ class Choice:
     plugin_version: str | None = None
     shipped: bool = attrs.field(default=False, eq=False)
     remark: str | None = attrs.field(default=None, eq=False)
+    swept_options: frozenset[str] = attrs.field(default=frozenset(), eq=False)
 
     def __repr__(self) -> str:
         return f"<{self.method.stage}={self.label}>"
@@ -36,7 +38,12 @@ class Choice:
     def label(self) -> str:
         """The choice as `--use` spells it: "given:k=0.2"."""
         parts = [self.name]
-        for option, value in self.method.changed_options().items():
+        shown = self.method.changed_options()
+        if self.swept_options:
+            names = {*shown, *self.swept_options}
+            options = self.method.options().items()
+            shown = {name: value for name, value in options if name in names}
+        for option, value in shown.items():
             text = str(value).lower() if isinstance(value, bool) else value
             parts.append(f"{option}={text}")
         return ":".join(parts)

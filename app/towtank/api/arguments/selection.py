@@ -54,8 +54,30 @@ def select_recipe(
         recipe = read_recipe(Path(recipe), registry)
     for stage, spec in uses.items():
         check_stage(stage)
-        recipe = recipe.using(registry.choose(stage, spec))
+        recipe = recipe.using(_in_place_of([recipe], registry.choose(stage, spec)))
     return recipe
+
+
+def _in_place_of(recipes: Sequence[Recipe], choice: Choice) -> Choice:
+    """The choice, with a remark if it loses options that a recipe gives to the same method."""
+    stage = choice.method.stage
+    for recipe in recipes:
+        replaced = recipe.choices[stage]
+        if type(replaced.method) is not type(choice.method):
+            continue
+        lost = {
+            option: value
+            for option, value in replaced.method.changed_options().items()
+            if option not in choice.method.model_fields_set
+        }
+        if lost:
+            options = ":".join(f"{option}={value}" for option, value in lost.items())
+            remark = (
+                f"{stage}={choice.label} replaces the recipe's method as a whole, so the recipe's "
+                f"{options} is not used; to keep it, write {stage}={choice.label}:{options}"
+            )
+            return attrs.evolve(choice, remark=remark)
+    return choice
 
 
 def _common_default_recipe(registry: Registry, cases: Cases) -> Recipe | str:
@@ -151,6 +173,8 @@ def select_grid(
             specs = EVERY_METHOD
         grid[stage], unusable_in_stage = select_methods(registry, stage, specs, held)
         unusable += unusable_in_stage
+        if stage in uses:
+            grid[stage] = tuple(_in_place_of(bases, choice) for choice in grid[stage])
     return Selection(grid, unusable, recipes_by_name, asked_names)
 
 
@@ -200,8 +224,22 @@ def select_methods(
         else:
             choices.append(registry.choose(stage, spec))
     chosen = _distinct(stage, [*choices, *held])
+    chosen = tuple(_with_swept_options(choice, choices) for choice in chosen)
     chosen_names = {choice.name for choice in chosen}
     return chosen, [exclusion for exclusion in unusable if exclusion.method not in chosen_names]
+
+
+def _with_swept_options(choice: Choice, listed: Sequence[Choice]) -> Choice:
+    """In a sweep, the default value of an option must not pass for the method as a whole."""
+    if choice not in listed:
+        return choice
+    stated = listed[listed.index(choice)].method.model_fields_set
+    swept: set[str] = set()
+    for other in listed:
+        if type(other.method) is type(choice.method):
+            swept |= stated & other.method.changed_options().keys()
+    swept -= choice.method.changed_options().keys()
+    return attrs.evolve(choice, swept_options=frozenset(swept)) if swept else choice
 
 
 def _single_specs(stage: str, specs: Spec | Sequence[Spec]) -> list[Spec]:

@@ -8,7 +8,7 @@ from towtank.output.view import percent, some_of
 from towtank_core import KNOT
 from towtank_core.study.fleet.missing_methods import LostMethod
 from towtank_core.study.result import Study
-from towtank_core.study.verdict.calibrated import Calibrated
+from towtank_core.study.verdict.calibrated import Calibrated, total_factors
 from towtank_core.study.verdict.contest import Contest, Difference
 from towtank_core.study.verdict.result import Verdict
 
@@ -57,13 +57,14 @@ def _methods_ruled_out(verdict: Verdict) -> str:
 def _expected_error(best: Calibrated) -> str:
     assert best.held_out_power_rms is not None
     power_error = _per_cent(best.held_out_power_rms)
+    c_p, c_n = total_factors(best)
     if best.held_out_rpm_rms is None:
         return (
-            f"With C_P\u00a0{best.c_p:.3f}, the best recipe should miss a new ship's power by "
+            f"With C_P\u00a0{c_p:.3f}, the best recipe should miss a new ship's power by "
             f"{power_error} (rms). The trials give no rpm, so the wake is poorly judged."
         )
     return (
-        f"With C_P\u00a0{best.c_p:.3f} and C_N\u00a0{best.c_n:.3f}, the best recipe should miss a "
+        f"With C_P\u00a0{c_p:.3f} and C_N\u00a0{c_n:.3f}, the best recipe should miss a "
         f"new ship by {power_error} in power and {_per_cent(best.held_out_rpm_rms)} in rpm (rms)."
     )
 

@@ -5,7 +5,7 @@ import attrs
 from towtank.output.view import Document, Listing, ListingColumn, Records, tabulate
 from towtank_core.study.ranking.named import RecipeRank
 from towtank_core.study.result import Study
-from towtank_core.study.verdict.calibrated import Calibrated
+from towtank_core.study.verdict.calibrated import Calibrated, total_factors
 from towtank_core.study.verdict.result import Verdict, best_and_named
 
 
@@ -75,8 +75,8 @@ def recipes_listing(study: Study) -> Listing:
 
 def _number_columns(study: Study) -> list[ListingColumn[_NamedRecipe]]:
     return [
-        ListingColumn("C_P", lambda row: row.calibrated.c_p, ".3f"),
-        ListingColumn("C_N", lambda row: row.calibrated.c_n, ".3f"),
+        ListingColumn("C_P", lambda row: total_factors(row.calibrated)[0], ".3f"),
+        ListingColumn("C_N", lambda row: total_factors(row.calibrated)[1], ".3f"),
         ListingColumn("held out:\npower rms", lambda row: row.calibrated.held_out_power_rms, "%"),
         ListingColumn("rpm\nrms", lambda row: row.calibrated.held_out_rpm_rms, "%"),
         ListingColumn("raw:\npower rms", lambda row: row.raw.power_rms, "%"),

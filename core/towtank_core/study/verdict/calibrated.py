@@ -129,6 +129,14 @@ class Calibrated:
         }
 
 
+def total_factors(calibrated: Calibrated) -> tuple[float | None, float | None]:
+    """C_P and C_N times those that the recipe had already, as a tank would write them down."""
+    correlation = cast(Correlation, calibrated.recipe.choices[Correlation.stage].method)
+    c_p = None if calibrated.c_p is None else calibrated.c_p * correlation.c_p
+    c_n = None if calibrated.c_n is None else calibrated.c_n * correlation.c_n
+    return c_p, c_n
+
+
 def _same_prediction(score: Score | str, expected: Score) -> bool:
     if isinstance(score, str) or not np.allclose(score.power, expected.power, rtol=1e-6):
         return False

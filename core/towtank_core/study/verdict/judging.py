@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 import attrs
 import numpy as np
 
-from towtank_core.chain.recipe import Grid, Recipe
+from towtank_core.chain.recipe import Choice, Grid, Recipe
 from towtank_core.numerics.arrays import Indices
 from towtank_core.study.evidence import Evidence
 from towtank_core.study.verdict.calibrated import Calibrated, JudgedCase
@@ -13,7 +13,6 @@ from towtank_core.study.verdict.choice import ChoiceResult, choose_best, try_cho
 from towtank_core.study.verdict.contest import overall_difference
 from towtank_core.study.verdict.result import BEST_NAME, Verdict
 from towtank_core.study.verdict.support import (
-    Support,
     support_by_resampling,
     support_for_all,
 )
@@ -51,17 +50,25 @@ def judge_fleet(
         choice_results = list(map(try_choice, cases, choices))
     best = _calibrate_best(_name_for_best(recipes), choice_results, cases)
     stages = support_by_resampling(grid, evidence, included, candidates)
-    named = [attrs.evolve(recipe, ruled_out=is_ruled_out(recipe, stages, best)) for recipe in named]
+    rejected = [
+        choice
+        for stage, support in stages.items()
+        for choice in grid[stage]
+        if choice.label in support.ruled_out
+    ]
+    named = [
+        attrs.evolve(recipe, ruled_out=is_ruled_out(recipe, rejected, best)) for recipe in named
+    ]
     return Verdict(len(cases), None, stages, best, named, asked)
 
 
-def is_ruled_out(named: Calibrated, stages: Mapping[str, Support], best: Calibrated) -> bool:
+def is_ruled_out(named: Calibrated, rejected: Sequence[Choice], best: Calibrated) -> bool:
     """A named recipe is out if it is unphysical, has a ruled-out method, or loses to the best."""
     if not named.errors:
         return False  # it does not work on every case, so it is not judged
     if named.reason is not None:
         return True
-    if any(label in stages[stage].ruled_out for stage, label in named.recipe.labels().items()):
+    if any(choice in rejected for choice in named.recipe.choices.values()):
         return True
     return overall_difference(named.errors, best.errors).sign > 0
 
