@@ -11,13 +11,20 @@ from towtank_core.chain.recipe import Choice
 from towtank_core.errors import InputError
 from towtank_core.notes import Note
 from towtank_core.numerics.arrays import Array
-from towtank_core.speed_trial.corrections import current
+from towtank_core.speed_trial.contradictions.sea import sea_contradictions
+from towtank_core.speed_trial.contradictions.wind import wind_contradictions
 from towtank_core.speed_trial.corrections.conditions import Conditions
+from towtank_core.speed_trial.corrections.current import (
+    WaterSpeeds,
+    speed_by_mean_of_means,
+    tide_left_in_means,
+)
 from towtank_core.speed_trial.corrections.environment import (
     AddedForces,
     added_forces,
     to_deep_water,
 )
+from towtank_core.speed_trial.corrections.iterative import iteration_notes, speed_by_iteration
 from towtank_core.speed_trial.corrections.limits import beyond_limits
 from towtank_core.speed_trial.corrections.load import (
     LoadFactors,
@@ -31,6 +38,7 @@ from towtank_core.speed_trial.corrections.wind import Winds
 from towtank_core.speed_trial.description import Trial
 from towtank_core.speed_trial.model_tests import ModelTests
 from towtank_core.trials.curves import Curve
+from towtank_core.trials.double_runs import heading_signs
 from towtank_core.trials.plausibility import check_runs
 from towtank_core.trials.runs import TrialRuns
 
@@ -43,6 +51,7 @@ class CorrectedRuns:
 
     Attributes:
         water_speed: The speed through the water, at the trial's depth.
+        measured_water_speed: The same by the run's own power; see `WaterSpeeds`.
         wind_force, wave_force, water_force: What the day added to the resistance.
         load_power_change: What the removal of those forces does to the power.
         ideal: The speed, power and revolutions after all corrections.
@@ -53,6 +62,7 @@ class CorrectedRuns:
     winds: Winds | None
     load: LoadFactors
     water_speed: Array
+    measured_water_speed: Array
     wind_force: Array | None
     wave_force: Array | None
     water_force: Array | None
@@ -70,8 +80,13 @@ class CorrectedRuns:
 
     @property
     def current(self) -> Array:
-        """The current along each ship's first heading [m/s]."""
-        return current.heading_signs(self.measured) * (self.measured.V - self.water_speed)
+        """The current that is taken out, along the first heading of each course [m/s]."""
+        return heading_signs(self.measured) * (self.measured.V - self.water_speed)
+
+    @property
+    def measured_current(self) -> Array:
+        """The current that each run shows, to which the iterative method fits its tide [m/s]."""
+        return heading_signs(self.measured) * (self.measured.V - self.measured_water_speed)
 
     @property
     def revolutions_change(self) -> Array:
@@ -99,7 +114,8 @@ def correct_runs(
     notes = check_runs(measured)
     conditions = Conditions.of(measured, trial, tests.trial_draught.case if tests else None)
     runs = conditions.runs
-    water_speed, load, forces = _speed_through_water(conditions, power_kind, methods, tests)
+    speeds, load, forces = _speed_through_water(conditions, power_kind, methods, tests)
+    water_speed = speeds.fitted
 
     calm_power = _calm_water_power(runs, load, forces, water_speed)
     is_unloaded = forces.total is not None
@@ -118,8 +134,12 @@ def correct_runs(
     revolutions = _ideal_revolutions(runs, load, runs.P / power, water_speed / deep_speed)
 
     corrections = (forces.wind, forces.waves, forces.water, depth)
+    notes += _weather_contradictions(conditions, forces)
     notes += beyond_limits(conditions)
-    notes += _current_notes(conditions, water_speed)
+    if trial.current == "iterative":
+        notes += iteration_notes(runs, speeds)
+    else:
+        notes += tide_left_in_means(runs, water_speed)
     if is_unloaded or is_deepened or trial.day.volume:
         notes += _load_notes(load, is_unloaded)
     for correction in corrections:
@@ -131,6 +151,7 @@ def correct_runs(
         winds=conditions.winds,
         load=load,
         water_speed=water_speed,
+        measured_water_speed=speeds.measured,
         wind_force=forces.wind.result,
         wave_force=forces.waves.result,
         water_force=forces.water.result,
@@ -147,7 +168,7 @@ def correct_runs(
 
 def _speed_through_water(
     conditions: Conditions, power_kind: PowerKind, methods: TrialMethods, tests: ModelTests | None
-) -> tuple[Array, LoadFactors, AddedForces]:
+) -> tuple[WaterSpeeds, LoadFactors, AddedForces]:
     """Each run's speed through the water [m/s], with the factors and the forces at that speed."""
     runs, trial = conditions.runs, conditions.trial
 
@@ -155,14 +176,15 @@ def _speed_through_water(
         load = load_factors(trial.load, tests, power_kind, speed)
         return load, added_forces(conditions, methods, load, speed)
 
-    speed = current.speed_by_mean_of_means(runs)
-    load, forces = load_and_forces_at(speed)
+    mean_speed = speed_by_mean_of_means(runs)
+    speeds = WaterSpeeds(mean_speed, mean_speed)
+    load, forces = load_and_forces_at(speeds.fitted)
     if trial.current == "iterative":
         for _ in range(_PASSES):
             power_at = partial(_calm_water_power, runs, load, forces)
-            speed = current.speed_by_iteration(runs, power_at, speed)
-            load, forces = load_and_forces_at(speed)
-    return speed, load, forces
+            speeds = speed_by_iteration(runs, power_at, speeds.fitted)
+            load, forces = load_and_forces_at(speeds.fitted)
+    return speeds, load, forces
 
 
 def _calm_water_power(
@@ -199,14 +221,12 @@ def _ideal_revolutions(
     return revolutions
 
 
-def _current_notes(conditions: Conditions, water_speed: Array) -> Iterator[Note]:
-    if conditions.trial.current == "mean_of_means":
-        yield from current.tide_left_in_means(conditions.runs, water_speed)
-    elif conditions.runs.heading is None:
-        yield Note(
-            "estimated_input",
-            "without the column heading, each run is taken to reverse the one before",
-        )
+def _weather_contradictions(conditions: Conditions, forces: AddedForces) -> Iterator[Note]:
+    """Only the columns that correct the runs are checked, since the others do no harm."""
+    if conditions.winds is not None and forces.wind.result is not None:
+        yield from wind_contradictions(conditions.runs, conditions.winds.is_averaged)
+    if forces.waves.result is not None:
+        yield from sea_contradictions(conditions.runs)
 
 
 def _load_notes(load: LoadFactors, is_unloaded: bool) -> Iterator[Note]:

@@ -92,7 +92,7 @@ class Day(Settings):
         for key, value in self:
             if key not in CONDITIONS or value is None:
                 continue
-            if getattr(runs, key) is not None:
+            if getattr(runs, key) is not None or key in runs.unreadable:
                 raise InputError(f"day.{key}: {runs.place()} has that column too; keep one")
             in_si = np.radians(value) if key.endswith("direction") else value
             columns[key] = frozen(np.full_like(runs.V, in_si))

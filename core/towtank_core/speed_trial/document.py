@@ -48,6 +48,8 @@ class TrialRunDict(TypedDict):
     ground_speed_knots: float
     measured_power_kW: float
     measured_rpm: float
+    measured_true_wind_speed_m_s: float | None
+    measured_true_wind_direction_deg: float | None
     true_wind_speed_m_s: float | None
     true_wind_direction_deg: float | None
     relative_wind_speed_m_s: float | None
@@ -60,6 +62,7 @@ class TrialRunDict(TypedDict):
     xi_n: float | None
     xi_v: float | None
     xi_v_at_equal_power: float | None
+    measured_current_knots: float
     current_knots: float
     water_speed_knots: float
     depth_speed_correction_knots: float | None
@@ -185,6 +188,7 @@ def _run_dicts(runs: CorrectedRuns) -> list[TrialRunDict]:
     measured, winds, load = runs.measured, runs.winds, runs.load
     # Each is computed for all runs at once, and so only here.
     elapsed_time, current, rpm_change = runs.elapsed_time, runs.current, runs.revolutions_change
+    measured_current = runs.measured_current
 
     def run_dict(row: int) -> TrialRunDict:
         def value(column: Array, unit: float = 1) -> float:
@@ -201,6 +205,10 @@ def _run_dicts(runs: CorrectedRuns) -> list[TrialRunDict]:
             "ground_speed_knots": value(measured.V, KNOT),
             "measured_power_kW": value(measured.P, _KILO),
             "measured_rpm": value(measured.n, _RPM),
+            "measured_true_wind_speed_m_s": value(winds.measured_true_speed) if winds else None,
+            "measured_true_wind_direction_deg": optional(winds.measured_true_direction, _DEGREE)
+            if winds
+            else None,
             "true_wind_speed_m_s": value(winds.true_speed) if winds else None,
             "true_wind_direction_deg": optional(winds.true_direction, _DEGREE) if winds else None,
             "relative_wind_speed_m_s": value(winds.relative_speed) if winds else None,
@@ -213,6 +221,7 @@ def _run_dicts(runs: CorrectedRuns) -> list[TrialRunDict]:
             "xi_n": optional(values_or_none(load.xi_n)),
             "xi_v": optional(values_or_none(load.xi_v)),
             "xi_v_at_equal_power": optional(values_or_none(load.xi_v_at_equal_power)),
+            "measured_current_knots": value(measured_current, KNOT),
             "current_knots": value(current, KNOT),
             "water_speed_knots": value(runs.water_speed, KNOT),
             "depth_speed_correction_knots": optional(runs.depth_speed_change, KNOT),

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from towtank_core.errors import InputError
 from towtank_core.notes import Note
 from towtank_core.numerics.arrays import KNOT, Array, Indices
+from towtank_core.trials.double_runs import HEADING_TOLERANCE, double_runs
 from towtank_core.trials.runs import TrialRuns, angle_between
 
 _FASTEST_SHAFT = 40  # 1/s
@@ -16,13 +17,23 @@ _SEA_DENSITY = 1025  # kg/m³
 # The propeller's loading is P n²/(ρ V⁵) = 2π N_P K_Q/J₀⁵. A merchant ship has about 1.
 _LEAST_LOADING, _MOST_LOADING = 0.01, 300
 _LEAST_TURN = np.radians(135)  # between the headings of reciprocal runs
+_QUICKEST_TURN = 120  # s, from the middle of one run to the middle of the next
+# The weather changes the power at a fixed rpm, or the rpm at a fixed power, but not both so much.
+_SAME_RPM, _SAME_POWER = 1.04, 1.10
 
 
 def check_runs(runs: TrialRuns) -> list[Note]:
     """Raise `InputError` for runs that cannot be right, and warn of those that are unlikely."""
     _refuse_impossible_speeds(runs)
     _refuse_headings_that_do_not_reverse(runs)
-    return [*_unlikely_loading(runs), *_scatter_within_settings(runs), *_single_runs(runs)]
+    scatter = list(_scatter_within_settings(runs)) or list(_engine_changes_within_settings(runs))
+    return [
+        *_unlikely_loading(runs),
+        *scatter,
+        *_single_runs(runs),
+        *_headings_off_reciprocal(runs),
+        *_turns_too_quick(runs),
+    ]
 
 
 def _refuse_impossible_speeds(runs: TrialRuns) -> None:
@@ -75,6 +86,50 @@ def _scatter_within_settings(runs: TrialRuns) -> Iterator[Note]:
                     f"that of another run of setting '{setting.name}'; check the decimal marks, "
                     "and the settings' names",
                 )
+
+
+def _engine_changes_within_settings(runs: TrialRuns) -> Iterator[Note]:
+    for setting in runs.settings():
+        rows = np.array(setting.rows)
+        slowest, fastest = rows[runs.n[rows].argmin()], rows[runs.n[rows].argmax()]
+        rpm_ratio = runs.n[fastest] / runs.n[slowest]
+        power_ratio = runs.P[fastest] / runs.P[slowest]
+        if rpm_ratio > _SAME_RPM and power_ratio > _SAME_POWER:
+            yield Note(
+                "data_quality",
+                f"{runs.place(int(fastest))}: its rpm is {rpm_ratio - 1:.0%} and its power "
+                f"{power_ratio - 1:.0%} above those of another run of setting '{setting.name}', "
+                "so the engine's setting was not the same; check the settings' names",
+            )
+
+
+def _headings_off_reciprocal(runs: TrialRuns) -> Iterator[Note]:
+    if runs.heading is None:
+        return
+    pairs = double_runs(runs)
+    turns = angle_between(runs.heading[pairs.second] - runs.heading[pairs.first])
+    is_off = np.pi - turns > HEADING_TOLERANCE
+    if is_off.any():
+        yield Note(
+            "data_quality",
+            f"{pairs.select(is_off).place(runs)}: its headings are "
+            f"{np.degrees(turns[is_off][0]):.0f}° apart, and not 180°, so a current across the "
+            "course stays in the speed; check the headings",
+        )
+
+
+def _turns_too_quick(runs: TrialRuns) -> Iterator[Note]:
+    if runs.time is None:
+        return
+    pairs = double_runs(runs)
+    gaps = runs.time[pairs.second] - runs.time[pairs.first]
+    is_quick = gaps < _QUICKEST_TURN
+    if is_quick.any():
+        yield Note(
+            "data_quality",
+            f"{pairs.select(is_quick).place(runs)}: its runs are {gaps[is_quick][0]:.3g} s apart, "
+            "in which no ship turns back; give the time of day of each run, and check its unit",
+        )
 
 
 def _single_runs(runs: TrialRuns) -> Iterator[Note]:

@@ -12,6 +12,7 @@ from towtank_core.speed_trial.corrected_runs import CorrectedRuns
 from towtank_core.speed_trial.corrections.current import fitted_tide
 from towtank_core.speed_trial.result import TrialAnalysis
 from towtank_core.trials.curves import Curve, Point
+from towtank_core.trials.double_runs import courses_of
 
 _HOUR = 3600  # s
 _TIDE_POINTS = 80
@@ -64,15 +65,26 @@ def _against_speed(analysis: TrialAnalysis, y_of: Callable[[Curve], Array]) -> l
 
 
 def _current_series(analysis: TrialAnalysis, x: Array) -> list[Series]:
-    """Each ship's current. For the iterative method `x` is in hours, and the tide is drawn too."""
+    """The current that each run shows, by course. The iterative method's tide is drawn too.
+
+    For that method, `x` is in hours.
+    """
+    runs = analysis.runs
+    measured_current, fitted_current = runs.measured_current / KNOT, runs.current / KNOT
+    courses = courses_of(runs.measured)
     series = []
-    for style, (ship, rows) in enumerate(analysis.runs.measured.rows_by_ship().items()):
-        current = analysis.runs.current[rows] / KNOT
-        series.append(Series("points", ship, x[rows], current, style))
+    for style, course in enumerate(courses):
+        rows = course.rows
+        label, tide_label = course.ship, ""
+        if not course.is_only:
+            label = f"{course.ship} {course.name}".strip()
+        elif len(courses) == 1 and analysis.current_method == "iterative":
+            label, tide_label = "measured", "fitted tide"
+        series.append(Series("points", label, x[rows], measured_current[rows], style))
         if analysis.current_method == "iterative":
             hours = np.linspace(x[rows].min(), x[rows].max(), _TIDE_POINTS)
-            tide = fitted_tide(_HOUR * x[rows], current, _HOUR * hours)
-            series.append(Series("line", "", hours, tide, style))
+            tide = fitted_tide(course, _HOUR * x[rows], fitted_current[rows], _HOUR * hours)
+            series.append(Series("line", tide_label, hours, tide, style))
     return series
 
 

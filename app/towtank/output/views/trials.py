@@ -1,6 +1,7 @@
 """How `trials` and `score` are shown."""
 
 from collections.abc import Sequence
+from math import radians
 from statistics import fmean
 from typing import TypeAlias, TypeVar
 
@@ -10,15 +11,17 @@ from towtank.output.views.prediction import score_listing
 from towtank_core import KNOT, Array, Note
 from towtank_core.case.tables import PowerKind
 from towtank_core.speed_trial.corrected_runs import CorrectedRuns
+from towtank_core.speed_trial.corrections.wind import Winds
 from towtank_core.speed_trial.document import knots_of, trial_dict
 from towtank_core.speed_trial.points import SettingPoint
 from towtank_core.speed_trial.result import TrialAnalysis
 from towtank_core.trials.curves import Point
+from towtank_core.trials.double_runs import courses_of
 
 _Row = TypeVar("_Row")
 _AnyPoint = TypeVar("_AnyPoint", bound=Point)
 _RunColumn: TypeAlias = ListingColumn[int]  # its rows are the indices of the runs
-_HOUR, _KILO, _RPM = 3600, 1e3, 1 / 60  # in SI
+_DEGREE, _HOUR, _KILO, _RPM = radians(1), 3600, 1e3, 1 / 60  # in SI
 _SYMBOLS = {
     "eta_d": "η_D",
     "xi_p": "ξ_P",
@@ -56,6 +59,8 @@ def trials_view(analysis: TrialAnalysis) -> View:
     if analysis.faired:
         blocks.append(tabulate("Faired", analysis.faired, curve_columns))
     blocks.append(_measured_listing(analysis.runs))
+    if analysis.runs.winds is not None:
+        blocks.append(_wind_listing(analysis.runs, analysis.runs.winds))
     blocks.append(_corrections_listing(analysis.runs))
 
     context = _introductions(analysis)
@@ -143,18 +148,35 @@ def _without_empty(
 
 
 def _measured_listing(runs: CorrectedRuns) -> Listing:
-    true_wind = runs.winds.true_speed if runs.winds else None
     columns = [
         _run_column("time\n[h]", runs.elapsed_time, _HOUR, ".2f"),
         _run_column("V_G\n[kn]", runs.measured.V, KNOT, ".2f"),
         _run_column("power\n[kW]", runs.measured.P, _KILO, ".1f"),
         _run_column("n\n[rpm]", runs.measured.n, _RPM, ".2f"),
-        _run_column("true wind\n[m/s]", true_wind, 1, ".1f"),
         _run_column("wind\n[kN]", runs.wind_force, _KILO, "+.1f"),
         _run_column("waves\n[kN]", runs.wave_force, _KILO, "+.1f"),
         _run_column("water\n[kN]", runs.water_force, _KILO, "+.1f"),
     ]
     return _runs_listing("The runs, and what the day added to their resistance", runs, columns)
+
+
+def _wind_listing(runs: CorrectedRuns, winds: Winds) -> Listing:
+    measured = runs.measured
+    columns = [
+        _run_column("heading\n[deg]", measured.heading, _DEGREE, ".0f"),
+        _run_column("relative\n[m/s]", measured.wind_speed, 1, ".1f"),
+        _run_column("off bow\n[deg]", measured.wind_angle, _DEGREE, ".0f"),
+        _run_column("true\n[m/s]", winds.measured_true_speed, 1, ".1f"),
+        _run_column("from\n[deg]", winds.measured_true_direction, _DEGREE, ".0f"),
+    ]
+    caption = "The true wind is each run's own, at the anemometer."
+    if winds.is_averaged:
+        columns += [
+            _run_column("mean\n[m/s]", winds.true_speed, 1, ".1f"),
+            _run_column("from\n[deg]", winds.true_direction, _DEGREE, ".0f"),
+        ]
+        caption += " The correction uses the mean of the double run, at 10 m."
+    return _runs_listing("The wind in each run", runs, columns, caption)
 
 
 def _corrections_listing(runs: CorrectedRuns) -> Listing:
@@ -170,6 +192,9 @@ def _corrections_listing(runs: CorrectedRuns) -> Listing:
         _run_column("n\n[rpm]", runs.ideal.revolutions, _RPM, ".2f"),
     ]
     caption = "The current is along the first heading."
+    courses = [course.name for course in courses_of(runs.measured) if not course.is_only]
+    if courses:
+        caption = f"The current is along the first heading of each course: {', '.join(courses)}."
     return _runs_listing("Their corrections", runs, columns, caption)
 
 

@@ -70,12 +70,12 @@ class Conditions:
     def water_of_the_day(self) -> Fluid:
         """The ideal water, with the temperature and the density that were measured."""
         water = self.ideal_water
-        temperature = self.runs.water_temperature
+        temperature = self.runs.column("water_temperature")
         if temperature is not None:
             in_table = (temperature >= 1) & (temperature <= 40)
             self.runs.require("water_temperature", in_table, "within the water table, 1 to 40 °C")
             water = tabled_fluid(temperature, sea=True)
-        density = self.runs.water_density
+        density = self.runs.column("water_density")
         if density is not None:
             is_water = (density > 990) & (density < 1050)
             self.runs.require("water_density", is_water, "from 990 to 1050 kg/m³")
@@ -84,38 +84,47 @@ class Conditions:
 
     def depth(self) -> Array:
         """The depth of the water in each run [m]."""
-        if self.runs.depth is None:
+        depth = self.runs.column("depth")
+        if depth is None:
             raise NotApplicable.needs("the column depth")
         draught = self.ship.draught if self.ship.has("draught") else 0
         self.runs.require(
-            "depth", self.runs.depth > draught, "the water's whole depth, and so above the draught"
+            "depth", depth > draught, "the water's whole depth, and so above the draught"
         )
-        return self.runs.depth
+        return depth
+
+    @property
+    def seaway_names(self) -> list[_SeawayName]:
+        """Which of the wind sea and the swell the runs have columns for."""
+        return [name for name in _SPECTRA if self.runs.columns_starting(f"{name}_")]
 
     def seaways(self) -> list[Seaway]:
         """The wind sea and the swell, as far as the runs have columns for them."""
-        return [self._seaway(name) for name in _SPECTRA if self.runs.columns_starting(f"{name}_")]
+        return [self._seaway(name) for name in self.seaway_names]
 
     def _seaway(self, name: _SeawayName) -> Seaway:
-        height = self._column(f"{name}_height")
+        height = self.runs.column(f"{name}_height")
         if height is None:
             raise NotApplicable.needs(f"the column {name}_height")
-        angle = self._angle_off_bow(name)
         self.runs.require(f"{name}_height", (height >= 0) & (height <= 15), "from 0 to 15 m")
-        return Seaway(name, height, angle, self._spectra(name, height))
+        if (height <= _CALM).all():  # no sea has no angle and no period
+            return Seaway(name, height, np.zeros_like(height), [None] * len(height))
+        return Seaway(name, height, self._angle_off_bow(name), self._spectra(name, height))
 
     def _angle_off_bow(self, name: _SeawayName) -> Array:
-        angle = self._column(f"{name}_angle")
+        angle = self.runs.column(f"{name}_angle")
         if angle is not None:
             return angle_between(angle)
-        direction = self._column(f"{name}_direction")
-        if direction is None or self.runs.heading is None:
-            raise NotApplicable.needs(f"the column {name}_angle, or {name}_direction and heading")
+        direction = self.runs.column(f"{name}_direction")
+        if direction is None:
+            raise NotApplicable.needs(f"the column {name}_angle or {name}_direction")
+        if self.runs.heading is None:
+            raise NotApplicable.needs(f"the column heading beside {name}_direction")
         return angle_between(direction - self.runs.heading)
 
     def _spectra(self, name: _SeawayName, heights: Array) -> list[Spectrum | None] | None:
-        """The spectrum of each run, or None if the periods are not given."""
-        periods = self._column(f"{name}_period")
+        """The spectrum of each run, or None without periods, which not every method needs."""
+        periods: Array | None = getattr(self.runs, f"{name}_period")
         if periods is None:
             return None
         is_valid = (heights == 0) | ((periods >= 1) & (periods <= 30))
@@ -129,7 +138,3 @@ class Conditions:
             return sea.sampled()
 
         return list(map(spectrum, heights.tolist(), periods.tolist()))
-
-    def _column(self, name: str) -> Array | None:
-        column: Array | None = getattr(self.runs, name)
-        return column

@@ -1,7 +1,5 @@
 """The corrections for wind, waves, water and depth, each through its method."""
 
-from collections.abc import Callable
-
 import attrs
 import numpy as np
 
@@ -10,9 +8,9 @@ from towtank_core.notes import Note
 from towtank_core.numerics.arrays import Array, Value
 from towtank_core.speed_trial.corrections.conditions import Conditions
 from towtank_core.speed_trial.corrections.load import LoadFactors, values_or_none
-from towtank_core.speed_trial.corrections.methods import Correction, MethodCall, TrialMethods
+from towtank_core.speed_trial.corrections.methods import ETA_D, Correction, MethodCall, TrialMethods
 from towtank_core.speed_trial.corrections.wind import wind_resistance
-from towtank_core.stages.inputs import Inputs, extend
+from towtank_core.stages.inputs import extend
 from towtank_core.stages.trials import (
     AddedResistance,
     DeepWater,
@@ -26,6 +24,8 @@ from towtank_core.stages.trials import (
     WindDrag,
     WindInput,
 )
+
+_WIND_COLUMNS = ("wind_speed", "wind_angle")
 
 
 @attrs.frozen(eq=False)
@@ -81,10 +81,13 @@ def _wind_force(
     if WindCoefficient.stage not in methods.chosen:
         if not runs.columns_starting("wind_"):
             return Correction()
-        message = (
-            "the wind is not corrected for; that takes wind_speed, wind_angle, the frontal area "
-            "and --wind-coefficients"
-        )
+        missing = [f"the column {name}" for name in _WIND_COLUMNS if name not in runs.given()]
+        if not conditions.ship.frontal_area:
+            missing.append("--frontal-area")
+        if load.eta_d is None:
+            missing.append("--eta-d")
+        missing.append("--wind-coefficients")
+        message = f"the wind is not corrected for; that takes {', '.join(missing)}"
         return Correction(notes=(Note("data_quality", message),))
 
     if winds is None:
@@ -136,7 +139,7 @@ def _wave_force(
         if not columns:
             raise NotApplicable.needs("the columns wave_…")
         if load.eta_d is None:
-            raise NotApplicable.needs("η_D")
+            raise NotApplicable.needs(ETA_D)
         return extend(
             conditions.ship_inputs,
             SeaInput,
@@ -145,7 +148,16 @@ def _wave_force(
             thrust_deduction=load.calm_water.thrust_deduction if load.calm_water else None,
         )
 
-    return _force_by_method(conditions, methods, WaveResistance.stage, columns, make_inputs)
+    has_sea_and_swell = len(conditions.seaway_names) > 1
+    call = MethodCall(
+        conditions,
+        WaveResistance.stage,
+        columns,
+        make_inputs,
+        AddedResistance,
+        needs_every_column=has_sea_and_swell,
+    )
+    return _force_by_method(call, methods)
 
 
 def _water_force(
@@ -158,7 +170,7 @@ def _water_force(
         if not columns:
             raise NotApplicable.needs("the columns water_…")
         if load.eta_d is None:
-            raise NotApplicable.needs("η_D")
+            raise NotApplicable.needs(ETA_D)
         if load.calm_water is not None:
             calm_resistance = load.calm_water.resistance
         else:
@@ -171,18 +183,13 @@ def _water_force(
             resistance=calm_resistance,
         )
 
-    return _force_by_method(conditions, methods, WaterResistance.stage, columns, make_inputs)
+    call = MethodCall(conditions, WaterResistance.stage, columns, make_inputs, AddedResistance)
+    return _force_by_method(call, methods)
 
 
-def _force_by_method(
-    conditions: Conditions,
-    methods: TrialMethods,
-    stage: str,
-    columns: list[str],
-    make_inputs: Callable[[], Inputs],
-) -> Correction[Array]:
-    added = MethodCall(conditions, stage, columns, make_inputs, AddedResistance).run(methods)
+def _force_by_method(call: MethodCall[AddedResistance], methods: TrialMethods) -> Correction[Array]:
+    added = call.run(methods)
     if added.result is None:
         return Correction(notes=added.notes)
-    force = np.broadcast_to(added.result.force, conditions.runs.V.shape)
+    force = np.broadcast_to(added.result.force, call.conditions.runs.V.shape)
     return Correction(force, added.method, added.notes)

@@ -17,7 +17,7 @@ from towtank_core.stages.outputs import Output
 
 _Out = TypeVar("_Out", bound=Output)
 _Result = TypeVar("_Result", covariant=True)
-_GIVE_PARTICULARS = "give --case, or a trial file with [ship] and [load]"
+ETA_D = "η_D"  # as `NotApplicable.missing` names it
 
 
 @attrs.frozen
@@ -51,6 +51,8 @@ class MethodCall(Generic[_Out]):
     Attributes:
         columns: The columns of the runs that call for this correction.
         make_inputs: It raises `NotApplicable` if the trial lacks what the stage needs.
+        needs_every_column: Whether a missing column is an error. It is where the correction has
+            several parts, since the lack of one would drop them all.
     """
 
     conditions: Conditions
@@ -58,6 +60,7 @@ class MethodCall(Generic[_Out]):
     columns: Sequence[str]
     make_inputs: Callable[[], Inputs]
     output_type: type[_Out]
+    needs_every_column: bool = False
 
     def run(self, methods: TrialMethods) -> Correction[_Out]:
         """Lack of data is an error for a method that the user named, and else a warning."""
@@ -68,18 +71,29 @@ class MethodCall(Generic[_Out]):
         try:
             return self._compute(choice)
         except NotApplicable as error:
-            problem = f"{self.stage}={choice.name} {error}; {self._cure(methods)}"
-            if is_requested:
+            ship_cures = _cures_for_the_ship(error.missing)
+            lacks_only_columns = bool(error.missing) and not ship_cures
+            if lacks_only_columns:
+                self._refuse_unreadable_columns()
+            cure = self._cure(methods, ship_cures)
+            problem = f"{self.stage}={choice.name} {error}; {cure}"
+            if is_requested or (lacks_only_columns and self.needs_every_column):
                 raise InputError(problem) from None
             message = f"{', '.join(self.columns)}: not used, as {problem}"
             note = Note("data_quality", message, stage=self.stage, method=choice.name)
             return Correction(notes=(note,))
 
-    def _cure(self, methods: TrialMethods) -> str:
+    def _refuse_unreadable_columns(self) -> None:
+        for name in self.columns:
+            self.conditions.runs.column(name)
+
+    def _cure(self, methods: TrialMethods, ship_cures: Sequence[str]) -> str:
         working = [choice.label for choice in methods.installed[self.stage] if self._works(choice)]
-        if not working:
-            return _GIVE_PARTICULARS
-        return f"these would work, as --use {self.stage}=METHOD: {', '.join(working)}"
+        if working:
+            return f"these would work, as --use {self.stage}=METHOD: {', '.join(working)}"
+        if ship_cures:
+            return " and ".join(ship_cures)
+        return "add what it needs"
 
     def _works(self, choice: Choice) -> bool:
         try:
@@ -97,6 +111,8 @@ class MethodCall(Generic[_Out]):
         notes = []
         for finding in findings:
             if finding.kind == NOT_APPLICABLE:
+                if finding.missing:
+                    raise NotApplicable.needs(*finding.missing)
                 raise NotApplicable(finding.message)
             rows = np.flatnonzero(np.broadcast_to(finding.by_speed, runs.V.shape))
             reason = finding.message + runs.where(rows)
@@ -121,3 +137,13 @@ class MethodCall(Generic[_Out]):
         except InputError:  # the column will not be used, so its values do not matter
             pass
         return ()
+
+
+def _cures_for_the_ship(missing: Sequence[str]) -> list[str]:
+    """How to give the particulars and η_D, as far as they are among what is `missing`."""
+    cures = []
+    if any(name.startswith("ship.") for name in missing):
+        cures.append("add these particulars to [ship], in a trial file or in its case")
+    if ETA_D in missing:
+        cures.append("give η_D with --eta-d, or --case to compute it")
+    return cures

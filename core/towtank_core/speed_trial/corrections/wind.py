@@ -1,14 +1,21 @@
 """From the anemometer's readings to the wind's added resistance."""
 
+from typing import TypeAlias
+
 import attrs
 import numpy as np
+from numpy.typing import NDArray
 
 from towtank_core.errors import InputError
 from towtank_core.numerics.arrays import Array, Value
 from towtank_core.speed_trial.description import Wind
+from towtank_core.trials.double_runs import double_runs
 from towtank_core.trials.runs import TrialRuns
 
 _REFERENCE_HEIGHT = 10  # m
+
+# A wind is a complex number [m/s], whose argument says where it comes from.
+WindVectors: TypeAlias = NDArray[np.complex128]
 
 
 @attrs.frozen(eq=False)
@@ -16,14 +23,20 @@ class Winds:
     """The wind in each run. Speeds are in m/s, and angles in radians.
 
     Attributes:
-        true_direction: By the compass. It is None without the ship's heading.
+        measured_true_speed, measured_true_direction: From the run's own reading alone, at the
+            anemometer's height. The other attributes are what the correction uses.
+        true_direction: By the compass. Both directions are None without the ship's heading.
         relative_angle: Off the bow.
+        is_averaged: Whether the true wind is the mean of each double run, at 10 m.
     """
 
+    measured_true_speed: Array
+    measured_true_direction: Array | None
     true_speed: Array
     true_direction: Array | None
     relative_speed: Array
     relative_angle: Array
+    is_averaged: bool
 
 
 def winds_of(runs: TrialRuns, wind: Wind) -> Winds | None:
@@ -35,39 +48,44 @@ def winds_of(runs: TrialRuns, wind: Wind) -> Winds | None:
     if runs.wind_speed is None or runs.wind_angle is None:
         return None
     runs.require("wind_speed", (runs.wind_speed >= 0) & (runs.wind_speed < 70), "from 0 to 70 m/s")
-    # A wind is a complex number, whose argument says where it comes from.
     heading = 0 if runs.heading is None else runs.heading
     ship_to_compass = np.exp(1j * heading)
     measured_wind = runs.wind_speed * np.exp(1j * runs.wind_angle)
-    true_wind = (measured_wind - runs.V) * ship_to_compass
+    measured_true_wind = true_wind_off_bow(measured_wind, runs.V) * ship_to_compass
+    true_wind = measured_true_wind
     if wind.anemometer_height is not None:
         if runs.heading is None:
             raise InputError(f"{runs.place()}: to average the true wind, add the column heading")
         height_factor = (_REFERENCE_HEIGHT / wind.anemometer_height) ** wind.profile_exponent
         true_wind = (true_wind + true_wind[_reciprocal_runs(runs)]) / 2 * height_factor
     relative_wind = true_wind / ship_to_compass + runs.V
+
+    def compass_direction(vectors: WindVectors) -> Array | None:
+        return None if runs.heading is None else np.angle(vectors) % (2 * np.pi)
+
     return Winds(
+        measured_true_speed=np.abs(measured_true_wind),
+        measured_true_direction=compass_direction(measured_true_wind),
         true_speed=np.abs(true_wind),
-        true_direction=None if runs.heading is None else np.angle(true_wind) % (2 * np.pi),
+        true_direction=compass_direction(true_wind),
         relative_speed=np.abs(relative_wind),
         relative_angle=np.angle(relative_wind),
+        is_averaged=wind.anemometer_height is not None,
     )
 
 
-def _reciprocal_runs(runs: TrialRuns) -> list[int]:
-    """The other half of each run's double run.
+def true_wind_off_bow(relative_wind: WindVectors, ground_speed: Array) -> WindVectors:
+    """The relative wind, without the head wind that the ship's own speed [m/s] makes."""
+    return np.asarray(relative_wind - ground_speed)
 
-    An odd last run goes with the run before it, and a setting's only run goes with itself.
-    """
-    reciprocal = list(range(len(runs.V)))
-    for setting in runs.settings():
-        rows = setting.rows
-        for first, second in zip(rows[0::2], rows[1::2], strict=False):
-            reciprocal[first] = second
-            reciprocal[second] = first
-        if len(rows) > 1 and len(rows) % 2 == 1:
-            reciprocal[rows[-1]] = rows[-2]
-    return reciprocal
+
+def _reciprocal_runs(runs: TrialRuns) -> list[int]:
+    """The other half of each run's double run. A setting's only run goes with itself."""
+    partners: dict[int, int] = {}
+    for first, second in zip(*double_runs(runs), strict=True):
+        partners.setdefault(first, second)
+        partners.setdefault(second, first)
+    return [partners.get(row, row) for row in range(len(runs.V))]
 
 
 def wind_resistance(
