@@ -85,6 +85,8 @@ def predict_in_waves(
 
     outcome = run_wave_methods(prepared.case, calm_recipe, choices, seas, tails)
     warnings = [*prepared.notes, *spectrum_warnings, *outcome.warnings]
+    provenance = provenance_of({**calm_recipe.grid(), WavePower.stage: choices}, prepared)
+    provenance["input_sha256"] += file_provenance(sea_arguments.spectrum)["input_sha256"]
     return PowerInWaves(
         case=prepared.case,
         recipe=calm_recipe,
@@ -95,7 +97,7 @@ def predict_in_waves(
         not_applicable=(*outcome.not_applicable, *unusable),
         failures=outcome.failures,
         warnings=tuple(dict.fromkeys(warnings)),
-        provenance=provenance_of({**calm_recipe.grid(), WavePower.stage: choices}, prepared),
+        provenance=provenance,
     )
 
 
