@@ -47,6 +47,11 @@ def upcrossing(time: Array, values: Array, level: float, after: float = -np.inf)
     return float(np.interp(level, values[pair], time[pair]))
 
 
+def noise_level(values: Array) -> float:
+    """The standard deviation of the noise on a smooth signal, from its second differences."""
+    return float(1.5 * np.median(np.abs(np.diff(values, 2))) / np.sqrt(6))
+
+
 @attrs.frozen(eq=False)
 class SeparableFit:
     """The nonlinear parameter, the weight of each column of the basis, and the fitted values."""

@@ -130,6 +130,15 @@ def _longest_stretch(mask: Mask, steps: Array) -> slice:
 def _first_leg(holds: list[Hold], largest: Hold, time: Array) -> Hold:
     """Go back from a zigzag's largest hold for as long as the holds are legs of the zigzag."""
     index = holds.index(largest)
+    is_last = index == len(holds) - 1
+    if is_last and index > 0 and _is_leg(holds[index - 1], largest, largest, time):
+        # The rudder may be left over when the test ends, so that leg is no measure for the others.
+        previous = holds[index - 1]
+        largest = attrs.evolve(
+            largest,
+            duration=min(largest.duration, 2 * previous.duration),
+            heading_range=min(largest.heading_range, 2 * previous.heading_range),
+        )
     while index > 0 and _is_leg(holds[index - 1], holds[index], largest, time):
         index -= 1
     return holds[index]
