@@ -20,6 +20,19 @@ class FigureKey(NamedTuple):
 Figures: TypeAlias = Mapping[FigureKey, float]
 
 
+@attrs.frozen
+class FigureSet:
+    """The figures of the model or of the ship.
+
+    Attributes:
+        uncorrected: The quantities that lack their drift correction.
+    """
+
+    values: Figures
+    warnings: tuple[Note, ...]
+    uncorrected: tuple[str, ...] = ()
+
+
 class DifferenceDict(TypedDict):
     condition: str
     quantity: str
@@ -27,6 +40,8 @@ class DifferenceDict(TypedDict):
     ship: float
     difference: float
     relative_difference: float | None
+    model_uncorrected: bool
+    ship_uncorrected: bool
 
 
 class CorrelationDict(ResultDict):
@@ -35,12 +50,14 @@ class CorrelationDict(ResultDict):
 
 @attrs.frozen
 class Difference:
-    """A figure that both the model and the ship have."""
+    """A figure that both the model and the ship have. Either may lack its drift correction."""
 
     condition: str
     quantity: str
     model: float
     ship: float
+    model_uncorrected: bool
+    ship_uncorrected: bool
 
     @property
     def absolute(self) -> float:
@@ -58,6 +75,8 @@ class Difference:
             "ship": self.ship,
             "difference": self.absolute,
             "relative_difference": self.relative,
+            "model_uncorrected": self.model_uncorrected,
+            "ship_uncorrected": self.ship_uncorrected,
         }
 
 
@@ -73,15 +92,25 @@ class ModelAgainstShip(Result):
         }
 
 
-def differences(model: Figures, ship: Figures) -> tuple[Difference, ...]:
+def differences(model: FigureSet, ship: FigureSet) -> tuple[Difference, ...]:
     """The figures that both sides have, in the ship's order."""
-    shared = [key for key in ship if key in model]
+    shared = [key for key in ship.values if key in model.values]
     if not shared:
         raise InputError(
             "model and ship share no figure; give results of the same kind, with the same "
             "conditions"
         )
-    return tuple(Difference(key.condition, key.quantity, model[key], ship[key]) for key in shared)
+    return tuple(
+        Difference(
+            condition=key.condition,
+            quantity=key.quantity,
+            model=model.values[key],
+            ship=ship.values[key],
+            model_uncorrected=key.quantity in model.uncorrected,
+            ship_uncorrected=key.quantity in ship.uncorrected,
+        )
+        for key in shared
+    )
 
 
 def unmatched_warnings(model: Figures, ship: Figures) -> list[Note]:

@@ -20,10 +20,11 @@ def correlate(model: FigureSource, ship: FigureSource) -> CorrelationDict:
 
 
 def model_against_ship(model: FigureSource, ship: FigureSource) -> ModelAgainstShip:
-    model_figures, model_warnings = read_figures(model)
-    ship_figures, ship_warnings = read_figures(ship)
+    model_figures = read_figures(model, "model")
+    ship_figures = read_figures(ship, "ship")
+    unmatched = unmatched_warnings(model_figures.values, ship_figures.values)
     return ModelAgainstShip(
         differences=differences(model_figures, ship_figures),
-        warnings=model_warnings + ship_warnings + unmatched_warnings(model_figures, ship_figures),
+        warnings=[*model_figures.warnings, *ship_figures.warnings, *unmatched],
         provenance=file_provenance(model, ship),
     )

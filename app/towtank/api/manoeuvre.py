@@ -11,13 +11,14 @@ from towtank.readers.cells.text import file_provenance
 from towtank.readers.motions.layouts import MANOEUVRE
 from towtank.readers.tables.reading import Reading
 from towtank.readers.tables.table import read_table
-from towtank_core import InputError, Note
+from towtank_core import InputError
 from towtank_motions.manoeuvring.manoeuvre import (
     Manoeuvre,
     ManoeuvreDict,
     ManoeuvreKind,
     ManoeuvreOptions,
     analyse_records,
+    unused_option_warnings,
 )
 from towtank_motions.manoeuvring.record import Record, record_from_columns
 from towtank_motions.manoeuvring.stability import (
@@ -84,7 +85,7 @@ def analyse_manoeuvre(
         raise InputError("a stated order is that of one record; analyse the two sides apart")
 
     records = []
-    warnings: list[Note] = []
+    warnings = unused_option_warnings(options)
     for file in files:
         reading = read_table(file, MANOEUVRE, table)
         record = _record_of(reading, options)

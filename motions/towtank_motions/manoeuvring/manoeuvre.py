@@ -68,6 +68,29 @@ class Manoeuvre(Result):
         return {**self._opening_keys(self.kind), **self.figures(), **self._closing_keys()}
 
 
+def unused_option_warnings(options: ManoeuvreOptions) -> list[Note]:
+    """Name each option that is given, but means nothing for this kind of manoeuvre."""
+    kinds_by_flag: dict[str, tuple[ManoeuvreKind, ...]] = {}
+    if options.length is not None:
+        kinds_by_flag["--length"] = ("turning",)
+    if options.angle is not None:
+        kinds_by_flag["--angle"] = ("zigzag",)
+    if not options.drift:
+        kinds_by_flag["--no-drift"] = ("turning",)
+    if any(options.antenna):
+        kinds_by_flag["--antenna"] = ("turning", "zigzag")
+
+    warnings = []
+    for flag, kinds in kinds_by_flag.items():
+        if options.kind not in kinds:
+            message = (
+                f"{flag} is not used: it is for --kind {' or '.join(kinds)}, not {options.kind}; "
+                "leave it out"
+            )
+            warnings.append(Note("data_quality", message))
+    return warnings
+
+
 def analyse_records(records: Sequence[Record], options: ManoeuvreOptions) -> Analysis:
     """Analyse the records as the kind of manoeuvre that the options name."""
     if options.kind == "pullout":

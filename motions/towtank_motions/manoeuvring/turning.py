@@ -17,11 +17,22 @@ _ARC_FOR_DRIFT = np.radians(270)  # A shorter steady arc cannot tell a drift fro
 _ARC_FOR_CIRCLE = np.radians(170)
 _FEWEST_STEADY_SAMPLES = 6
 
+# The JSON keys of the figures that are read from the track, so that a drift changes them.
+TRACK_FIGURES = (
+    "advance_m",
+    "transfer_m",
+    "tactical_diameter_m",
+    "final_diameter_m",
+    "steady_speed_m_s",
+)
 
-class DistancesDict(TypedDict):
+
+class UncorrectedDict(TypedDict):
     advance_m: float
     transfer_m: float
     tactical_diameter_m: float | None
+    final_diameter_m: float | None
+    steady_speed_m_s: float | None
 
 
 class DriftDict(TypedDict):
@@ -41,7 +52,8 @@ class TurningDict(TypedDict, total=False):
     steady_heel_deg: float | None
     largest_heel_deg: float | None
     drift_m_s: DriftDict | None
-    uncorrected: DistancesDict
+    drift_corrected: bool
+    uncorrected: UncorrectedDict
     in_ship_lengths: dict[str, float]
 
 
@@ -59,13 +71,6 @@ class TurnTrack:
     advance: float
     transfer: float
     tactical_diameter: float | None
-
-    def to_dict(self) -> DistancesDict:
-        return {
-            "advance_m": self.advance,
-            "transfer_m": self.transfer,
-            "tactical_diameter_m": self.tactical_diameter,
-        }
 
 
 @attrs.frozen
@@ -95,6 +100,7 @@ class TurningCircle:
 
     Attributes:
         corrected: The track with the drift taken off, if the drift is fitted.
+        measured_steady: The circle that is fitted without a drift.
         largest_heel: The largest change from the heel of the approach, with its sign [rad].
         ship_length: [m], if the distances are also wanted in ship lengths.
     """
@@ -102,6 +108,7 @@ class TurningCircle:
     measured: TurnTrack
     corrected: TurnTrack | None
     steady: SteadyTurn | None
+    measured_steady: SteadyTurn | None
     largest_heel: float | None
     ship_length: float | None
     warnings: tuple[Note, ...]
@@ -124,11 +131,22 @@ class TurningCircle:
             "steady_heel_deg": degrees_or_none(steady.heel) if steady else None,
             "largest_heel_deg": degrees_or_none(self.largest_heel),
             "drift_m_s": self._drift_as_dict(),
-            "uncorrected": self.measured.to_dict(),
+            "drift_corrected": self.corrected is not None,
+            "uncorrected": self._uncorrected_as_dict(),
         }
         if self.ship_length is not None:
             figures["in_ship_lengths"] = self._distances_over(self.ship_length)
         return figures
+
+    def _uncorrected_as_dict(self) -> UncorrectedDict:
+        track, steady = self.measured, self.measured_steady
+        return {
+            "advance_m": track.advance,
+            "transfer_m": track.transfer,
+            "tactical_diameter_m": track.tactical_diameter,
+            "final_diameter_m": steady.diameter if steady else None,
+            "steady_speed_m_s": steady.speed if steady else None,
+        }
 
     def _drift_as_dict(self) -> DriftDict | None:
         if self.steady is None or self.steady.drift is None:
@@ -166,7 +184,7 @@ def analyse_turn(
 
     warnings = []
     if correct_drift and drift is None:
-        warnings.append(too_short("the drift correction", "450° of turn"))
+        warnings.append(_no_drift_correction(total_turn, steady))
     if steady is None:
         warnings.append(too_short("the final diameter, steady yaw rate and speed", "350° of turn"))
     if total_turn < np.pi:
@@ -182,10 +200,25 @@ def analyse_turn(
         measured=measured,
         corrected=corrected,
         steady=steady,
+        measured_steady=_steady_turn(record, over_ground, turn_sign, turning, correct_drift=False),
         largest_heel=_largest_heel(record, turning),
         ship_length=ship_length,
         warnings=(*warnings, *frame.warnings),
     )
+
+
+def _no_drift_correction(total_turn: float, steady: SteadyTurn | None) -> Note:
+    """The warning that names each figure which lacks its drift correction."""
+    names = ["advance", "transfer"]
+    if total_turn >= np.pi:
+        names.append("tactical diameter")
+    if steady is not None:
+        names += ["final diameter", "steady speed"]
+    need = (
+        f"450° of turn, and has {np.degrees(total_turn):.0f}°. The {', '.join(names[:-1])} and "
+        f"{names[-1]} are uncorrected, so any current or wind drift is still in them"
+    )
+    return too_short("the drift correction", need)
 
 
 def _steady_turn(

@@ -1,6 +1,6 @@
 """How manoeuvres, seakeeping and their correlation are shown."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from towtank.output.formats import flattened
 from towtank.output.view import Listing, ListingColumn, Records, View, tabulate
@@ -8,6 +8,7 @@ from towtank_core.waves.spectra import Spectrum
 from towtank_motions.correlation import Difference, ModelAgainstShip
 from towtank_motions.manoeuvring.manoeuvre import Manoeuvre
 from towtank_motions.manoeuvring.stability import Stability
+from towtank_motions.manoeuvring.turning import TRACK_FIGURES, TurningCircle
 from towtank_motions.seakeeping.modes import unit_of
 from towtank_motions.seakeeping.raos import Raos
 from towtank_motions.seakeeping.response import Course, Seakeeping, SeaResponse
@@ -28,7 +29,12 @@ _UNITS_BY_ENDING = {
 
 def manoeuvre_view(manoeuvre: Manoeuvre) -> View:
     title = f"{manoeuvre.kind.capitalize()}, at ship scale"
-    return _list_of_figures(manoeuvre, title, manoeuvre.figures())
+    figures = manoeuvre.figures()
+    uncorrected: list[str] = []
+    if isinstance(manoeuvre.analysis, TurningCircle) and manoeuvre.analysis.corrected is None:
+        uncorrected += TRACK_FIGURES
+        uncorrected += [f"in_ship_lengths.{name}" for name in figures.get("in_ship_lengths", ())]
+    return _list_of_figures(manoeuvre, title, figures, uncorrected)
 
 
 def stability_view(stability: Stability) -> View:
@@ -36,13 +42,26 @@ def stability_view(stability: Stability) -> View:
 
 
 def _list_of_figures(
-    result: Manoeuvre | Stability, title: str, figures: Mapping[str, object]
+    result: Manoeuvre | Stability,
+    title: str,
+    figures: Mapping[str, object],
+    uncorrected: Collection[str] = (),
 ) -> View:
-    """A line for each figure on the screen, and one row of all the figures in a sheet."""
+    """A line for each figure on the screen, and one row of all the figures in a sheet.
+
+    `uncorrected` has the keys of the figures that lack their drift correction.
+    """
     values = {row["key"]: row["value"] for row in flattened(figures)}
-    lines = [[_label(key), _cell(value)] for key, value in values.items()]
+    lines = []
+    for key, value in values.items():
+        line = [_label(key), _cell(value)]
+        if uncorrected:
+            is_marked = key in uncorrected and value is not None
+            line.append("not corrected for drift" if is_marked else "")
+        lines.append(line)
     sheet_row = {key.replace(".", "_"): value for key, value in values.items()}
-    listing = Listing(title, ["", ""], lines, align="l")
+    align = "lrl" if uncorrected else "lr"
+    listing = Listing(title, [""] * len(align), lines, align=align)
     return View(result.to_dict(), {"figures": [sheet_row]}, [listing], result.warnings)
 
 
@@ -108,9 +127,16 @@ def correlation_view(correlation: ModelAgainstShip) -> View:
         ListingColumn("difference", lambda row: row.absolute, "+.4g"),
         ListingColumn("[% of the ship's]", lambda row: row.relative, "+%"),
     ]
+    if any(_uncorrected_sides(difference) for difference in differences):
+        columns.append(ListingColumn("not corrected\nfor drift", _uncorrected_sides))
     listing = tabulate("Model against ship, at ship scale", differences, columns)
     sheets = {"differences": [difference.to_dict() for difference in differences]}
     return View(correlation.to_dict(), sheets, [listing], correlation.warnings)
+
+
+def _uncorrected_sides(difference: Difference) -> str:
+    sides = {"model": difference.model_uncorrected, "ship": difference.ship_uncorrected}
+    return ", ".join(side for side, is_uncorrected in sides.items() if is_uncorrected)
 
 
 def _spectrum_rows(spectrum: Spectrum) -> Records:

@@ -15,7 +15,8 @@ from towtank.readers.tables.reading import Reading
 from towtank.readers.tables.table import read_table
 from towtank_core import InputError, Note
 from towtank_core.errors import check_format
-from towtank_motions.correlation import FigureKey, Figures
+from towtank_motions.correlation import FigureKey, Figures, FigureSet
+from towtank_motions.manoeuvring.turning import TRACK_FIGURES
 from towtank_motions.results import RESULT_FORMAT
 
 UncheckedResult: TypeAlias = Mapping[str, Any]
@@ -24,14 +25,21 @@ FigureSource: TypeAlias = UncheckedResult | str | PathLike[str]
 _SHOWN_IN_DEGREES = ("angle", "angular rate")
 
 
-def read_figures(source: FigureSource) -> tuple[Figures, list[Note]]:
-    """The figures of a result, of its JSON file or of a table, and the reader's warnings."""
+def read_figures(source: FigureSource, side: str) -> FigureSet:
+    """The figures of a result, of its JSON file or of a table.
+
+    A result's warnings are passed on, led by `side`, which is "model" or "ship".
+    """
     if not isinstance(source, Mapping) and Path(source).suffix.casefold() != ".json":
         return _figures_of_table(read_table(source, RESULTS))
     place = "the result" if isinstance(source, Mapping) else source
     try:
         result = source if isinstance(source, Mapping) else _read_json(Path(source))
-        return _figures_of_result(result), []
+        return FigureSet(
+            values=_figures_of_result(result),
+            warnings=_warnings_of_result(result, side),
+            uncorrected=_uncorrected_quantities(result),
+        )
     except InputError as error:
         raise error.within(place) from None
     except (KeyError, TypeError, ValueError):
@@ -63,6 +71,17 @@ def _figures_of_result(result: UncheckedResult) -> Figures:
     return figures
 
 
+def _warnings_of_result(result: UncheckedResult, side: str) -> tuple[Note, ...]:
+    warnings = result.get("warnings", ())
+    return tuple(Note(warning["kind"], f"{side}: {warning['message']}") for warning in warnings)
+
+
+def _uncorrected_quantities(result: UncheckedResult) -> tuple[str, ...]:
+    # Older files have no `drift_corrected`, but every turn has `drift_m_s`.
+    lacks_correction = "drift_m_s" in result and result["drift_m_s"] is None
+    return TRACK_FIGURES if lacks_correction else ()
+
+
 def _values_of_signal(signal: UncheckedResult) -> dict[str, object]:
     name, unit = signal["signal"], signal["unit"]
     if name == "elevation":
@@ -75,7 +94,7 @@ def _values_of_signal(signal: UncheckedResult) -> dict[str, object]:
     }
 
 
-def _figures_of_table(reading: Reading) -> tuple[Figures, list[Note]]:
+def _figures_of_table(reading: Reading) -> FigureSet:
     """The rows of one condition are averaged."""
     runs = _runs_by_figure(reading)
     warnings = list(reading.notes)
@@ -85,7 +104,7 @@ def _figures_of_table(reading: Reading) -> tuple[Figures, list[Note]]:
     for key, values in runs.items():
         if min(values) < 0 < max(values):
             warnings.append(_both_signs_warning(reading.place, key))
-    return {key: fmean(values) for key, values in runs.items()}, warnings
+    return FigureSet({key: fmean(values) for key, values in runs.items()}, tuple(warnings))
 
 
 def _both_signs_warning(place: str, key: FigureKey) -> Note:
