@@ -18,10 +18,12 @@ from towtank.readers.section_steps import TableFiles
 from towtank.readers.tables.table import Excerpt
 from towtank_core import Case, InputError, Note
 from towtank_core.case.model import CASE_FORMAT, TABLES, asks_for_estimate, missing_key_problems
+from towtank_core.case.particulars import NO_SHIP
 from towtank_core.errors import check_format, did_you_mean
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods")
+_PROPELLER_SECTIONS = {"propeller", "open_water"}
 
 
 @attrs.frozen
@@ -81,6 +83,36 @@ def read_case(path: Path) -> CaseReading:
         raise InputError(
             f"{path}: is a table, not a case; `towtank init` writes a case to name it in"
         )
+    keys, notes = _read_keys(path)
+    if _is_propeller_alone(keys):
+        problem = (
+            "ship: required, but missing; add it, or run `towtank open-water`, which gives a "
+            "propeller's curves without a ship"
+        )
+        return CaseReading(None, (problem,), notes)
+    return attrs.evolve(build_case(keys, path.parent, {}), notes=notes)
+
+
+def read_propeller_alone(path: Path) -> CaseReading | None:
+    """A file that describes a propeller and no ship; None for any other file."""
+    keys, notes = _read_keys(path)
+    if not _is_propeller_alone(keys):
+        return None
+    # These pass the checks of a whole case, and are taken out again below.
+    stand_ins = {"scale": 1, "ship": {"length_waterline": 1, "wetted_surface": 1}}
+    reading = build_case(stand_ins | keys, path.parent, {})
+    if reading.case is None:
+        return reading
+    stated = {key: value for key, value in reading.case if key in keys or key == "estimates"}
+    return CaseReading(Case.model_construct(ship=NO_SHIP, **stated), reading.problems, notes)
+
+
+def _is_propeller_alone(keys: RawKeys) -> bool:
+    sections = keys.keys() & {"ship", "propeller", *TABLES}
+    return bool(sections) and sections <= _PROPELLER_SECTIONS
+
+
+def _read_keys(path: Path) -> tuple[RawKeys, tuple[Note, ...]]:
     keys, notes = read_toml_with_notes(path)
     try:
         check_format(keys.get("format"), CASE_FORMAT)
@@ -88,7 +120,7 @@ def read_case(path: Path) -> CaseReading:
         raise error.within(path) from None
     default_name = path.resolve().parent.name if path.stem == "case" else path.stem
     keys.setdefault("name", default_name)
-    return attrs.evolve(build_case(keys, path.parent, {}), notes=tuple(notes))
+    return keys, tuple(notes)
 
 
 def build_case(stated_keys: RawKeys, folder: Path, excerpts: Mapping[str, Excerpt]) -> CaseReading:

@@ -32,6 +32,17 @@ class _Particular:
         return self._formula(geometry)
 
 
+class _MonohullBreadth(_Particular):
+    """A formula in `breadth` takes it for that of the only hull, so a multihull withholds it."""
+
+    def __get__(self, geometry: "Geometry | None", owner: type) -> float:
+        if geometry is not None and geometry.hull_count > 1:
+            raise NotApplicable.needs(
+                f"a monohull, for which it was made (ship.hull_count is {geometry.hull_count:g})"
+            )
+        return super().__get__(geometry, owner)
+
+
 @attrs.frozen
 class Geometry:
     """A subclass has an attribute for each particular of the model that it is `declared_by`."""
@@ -42,7 +53,8 @@ class Geometry:
     def __init_subclass__(cls, declared_by: type[BaseModel] | None = None) -> None:
         if declared_by is not None:
             for name in particulars_of(declared_by):
-                setattr(cls, name, _Particular(name=name))
+                if name not in vars(cls):
+                    setattr(cls, name, _Particular(name=name))
 
     def with_value(self, name: str, value: float) -> Self:
         """A copy with one particular changed."""
@@ -63,17 +75,35 @@ class Geometry:
         raise AttributeError(f"{self.section} has no '{name}'; {did_you_mean(name, known)}")
 
 
+def _breadth_of_only_hull(hull: "Hull") -> float:
+    if hull.hull_count > 1:
+        raise NotApplicable.needs("ship.hull_breadth")
+    return hull.breadth
+
+
 class Hull(Geometry, declared_by=Ship):
-    """The numbers in `[ship]`, and the ratios derived from them."""
+    """The numbers in `[ship]`, and the ratios derived from them.
+
+    With several hulls, the ratios and `hull_volume` are those of one hull. Areas and `volume` are
+    totals.
+    """
 
     section = "ship"
+    hull_count = _Particular(lambda _hull: 1)
+    breadth = _MonohullBreadth()
+    hull_breadth = _Particular(_breadth_of_only_hull)
+    hull_volume = _Particular(lambda hull: hull.volume / hull.hull_count)
     draught = _Particular(lambda hull: (hull.draught_fore + hull.draught_aft) / 2)
-    length_breadth_ratio = _Particular(lambda hull: hull.length_waterline / hull.breadth)
-    breadth_draught_ratio = _Particular(lambda hull: hull.breadth / hull.draught)
-    slenderness = _Particular(lambda hull: hull.length_waterline / hull.volume ** (1 / 3))
-    midship_area = _Particular(lambda hull: hull.breadth * hull.draught * hull.midship_coefficient)
+    length_breadth_ratio = _Particular(lambda hull: hull.length_waterline / hull.hull_breadth)
+    breadth_draught_ratio = _Particular(lambda hull: hull.hull_breadth / hull.draught)
+    slenderness = _Particular(lambda hull: hull.length_waterline / hull.hull_volume ** (1 / 3))
+    midship_area = _Particular(
+        lambda hull: hull.hull_count * hull.hull_breadth * hull.draught * hull.midship_coefficient
+    )
     block_coefficient = _Particular(
-        lambda hull: hull.volume / (hull.length_perpendiculars * hull.breadth * hull.draught)
+        lambda hull: (
+            hull.hull_volume / (hull.length_perpendiculars * hull.hull_breadth * hull.draught)
+        )
     )
     prismatic_coefficient = _Particular(
         lambda hull: hull.volume / (hull.length_waterline * hull.midship_area)

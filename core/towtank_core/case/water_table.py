@@ -1,6 +1,9 @@
 """Fresh and standard sea water at whole degrees, from ITTC 7.5-02-01-03 (2011)."""
 
 import numpy as np
+from numpy.polynomial import polynomial
+
+from towtank_core.numerics.arrays import Array
 
 # °C; then density [kg/m³] and kinematic viscosity [m²/s] of fresh water, and of sea water.
 WATER_TABLE = np.array(
@@ -47,3 +50,25 @@ WATER_TABLE = np.array(
         (40, 992.2164, 6.5785e-07, 1018.0142, 6.9503e-07),
     ]
 )
+
+LOWEST_TABLED_TEMPERATURE = 1.0  # °C
+HIGHEST_TEMPERATURE = 40.0  # °C
+SEA_FREEZING_POINT = -2.0  # °C, rounded down
+FRESH_FREEZING_POINT = 0.0  # °C
+
+
+def _cold_rows() -> Array:
+    """The table continued down to freezing sea water, by cubics through its six coldest rows.
+
+    The tests compare the densities with EOS-80, and the viscosities with Sharqawy, Lienhard and
+    Zubair 2010 (both secondary). That correlation ends at 0 °C, so a colder viscosity is
+    unverified.
+    """
+    coldest_rows = WATER_TABLE[:6]
+    cubics = polynomial.polyfit(coldest_rows[:, 0], np.log(coldest_rows[:, 1:]), deg=3)
+    temperatures = np.arange(SEA_FREEZING_POINT, LOWEST_TABLED_TEMPERATURE)
+    properties = np.exp(polynomial.polyval(temperatures, cubics))
+    return np.column_stack([temperatures, *properties])
+
+
+EXTENDED_WATER_TABLE = np.vstack([_cold_rows(), WATER_TABLE])
