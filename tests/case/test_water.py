@@ -89,3 +89,14 @@ def test_water_that_is_not_extrapolated_gets_no_warning(kcs, water):
 def test_impossible_water_is_refused(kcs, section, water, problem):
     with pytest.raises(InputError, match=problem):
         towtank.predict(changed(kcs, section, water=water))
+
+
+def test_an_uncertain_temperature_acts_beside_a_stated_density(kcs):
+    def power_spread(water):
+        case = changed(kcs, "resistance", water=water)
+        case = case.replace(uncertainty={"temperature": {"bias": 0.3}})
+        result = towtank.predict(case, "ittc57", uncertainty=True)
+        return result.uncertainty["points"][0]["delivered_power_kW"]["std"]
+
+    with_density = power_spread({"temperature": 15, "density": 999.1})
+    assert with_density == approx(power_spread({"temperature": 15}), rel=0.05)

@@ -89,7 +89,7 @@ class Sampler:
         if isinstance(speed_error, np.ndarray):
             columns |= self._at_listed_speed(table, columns, 1 + speed_error)
         update: dict[str, object] = {key: frozen(column) for key, column in columns.items()}
-        if isinstance(table, HullTest) and table.water and table.water.density is None:
+        if isinstance(table, HullTest) and table.water and table.water.viscosity is None:
             temperature_error = self.error("temperature", section, 1)
             temperature = np.add(table.water.temperature or 0, temperature_error)
             update["water"] = table.water.model_copy(update={"temperature": temperature})
