@@ -35,6 +35,8 @@ _TABLE_READER: FlagGroup = {
     "sheet": options.SheetName,
     "cells": options.CellRange,
     "decimal": options.DecimalMark,
+    "where": options.Where,
+    "remark": options.Remarks,
 }
 
 

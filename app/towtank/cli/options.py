@@ -108,6 +108,16 @@ CellRange = Annotated[
 DecimalMark = Annotated[
     str | None, typer.Option("--decimal", metavar=".|,", help="The decimal mark.")
 ]
+Where = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--where", metavar="HEADER=VALUE", help="Read only the rows with this value. Repeatable."
+    ),
+]
+Remarks = Annotated[
+    list[str] | None,
+    typer.Option("--remark", metavar="HEADER", help="This column is only a remark. Repeatable."),
+]
 SpectrumName = Annotated[
     str, typer.Option(metavar="ittc|jonswap|FILE", help="The sea's spectrum."), Role.READ
 ]

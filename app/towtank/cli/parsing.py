@@ -64,19 +64,37 @@ def table_options(
     sheet: str | None,
     cells: str | None,
     decimal: str | None,
+    where: list[str] | None = None,
+    remark: list[str] | None = None,
 ) -> Iterator[Table]:
     """The keys of a table section, from flags. Inside this, errors advise flags."""
     headers_by_key: dict[str, list[str | int]] = {}
     for key, header in pairs("--column", column, 'V="Speed [kn]"'):
         headers_by_key.setdefault(key, []).append(int(header) if header.isdecimal() else header)
+    keys: Table = {
+        "columns": headers_by_key,
+        "units": dict(pairs("--unit", unit, "Q=kNm")),
+        "sheet": sheet,
+        "range": cells,
+        "decimal": decimal,
+    }
+    if where:
+        keys["where"] = wanted_values(where)
+    if remark:
+        keys["remarks"] = remark
     with advising(flags=True):
-        yield {
-            "columns": headers_by_key,
-            "units": dict(pairs("--unit", unit, "Q=kNm")),
-            "sheet": sheet,
-            "range": cells,
-            "decimal": decimal,
-        }
+        yield keys
+
+
+def wanted_values(texts: Iterable[str]) -> dict[str, list[str]]:
+    """The values that --where lists for each header. An empty value selects the empty cells."""
+    values_by_header: dict[str, list[str]] = {}
+    for text in texts:
+        header, equals_sign, value = text.partition("=")
+        if not (header.strip() and equals_sign):
+            raise InputError(f'--where {text}: write it like --where "condition=with duct"')
+        values_by_header.setdefault(header.strip(), []).append(value.strip())
+    return values_by_header
 
 
 def percentage(flag: str, text: str) -> float:

@@ -10,9 +10,10 @@ from pathlib import Path
 import numpy as np
 
 from towtank.readers.conversions import Model, RawKeys
+from towtank.readers.labels.cells import joined_labels
 from towtank.readers.section_steps import Section, TableFiles, rules_of
 from towtank.readers.tables.reading import Reading
-from towtank.readers.tables.table import Excerpt, read_tables
+from towtank.readers.tables.table import Excerpt, read_files
 from towtank.readers.tables.vocabulary import layout_of
 from towtank_core import Array, InputError, Note
 from towtank_core.case.base_table import Origin, Table
@@ -61,6 +62,8 @@ def origin_of(readings: Sequence[Reading]) -> Origin:
     warnings: list[Note] = []
     for reading in readings:
         descriptions += reading.descriptions.values()
+        if reading.selection:
+            descriptions.append(reading.selection)
         if reading.unused_headers:
             descriptions.append(f"not used: {', '.join(reading.unused_headers)}")
         warnings += _first_notes(reading.notes)
@@ -71,6 +74,7 @@ def origin_of(readings: Sequence[Reading]) -> Origin:
         rows=np.concatenate([reading.rows for reading in readings]),
         readings=tuple(dict.fromkeys(descriptions)),
         warnings=tuple(warnings),
+        labels=joined_labels([reading.unread_labels for reading in readings], run_counts),
     )
 
 
@@ -110,12 +114,10 @@ def _read_sources(
     table_class: type[Table], sources: Sequence[Path | Excerpt], options: TableFiles
 ) -> tuple[tuple[Reading, ...], tuple[str, ...]]:
     """A reading for each file and range, and the name of each reading's file."""
-    layout = layout_of(table_class)
     readings, file_names = [], []
-    for source in sources:
-        for reading in read_tables(source, layout, options):
-            readings.append(reading)
-            file_names.append(source.stem if isinstance(source, Path) else source.sheet.name)
+    for source, reading in read_files(sources, layout_of(table_class), options):
+        readings.append(reading)
+        file_names.append(source.stem if isinstance(source, Path) else source.sheet.name)
     return tuple(readings), tuple(file_names)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field, PlainValidator, model_validator
 
 from towtank_core.case.declarations import columns_of
+from towtank_core.case.label import Label
 from towtank_core.errors import InputError
 from towtank_core.notes import Note
 from towtank_core.numerics.arrays import Array, Indices, Mask, frozen
@@ -40,6 +41,7 @@ class Origin:
     Attributes:
         readings: For each column, a line that names the header and the unit it was read from.
         warnings: What the reader skipped or had to judge.
+        labels: The columns that were not read, except for those that the user calls remarks.
     """
 
     files: tuple[str, ...]
@@ -47,9 +49,13 @@ class Origin:
     rows: Indices
     readings: tuple[str, ...] = ()
     warnings: tuple[Note, ...] = ()
+    labels: tuple[Label, ...] = ()
 
     def select(self, runs: Indices) -> Self:
-        return attrs.evolve(self, file_of_run=self.file_of_run[runs], rows=self.rows[runs])
+        labels = tuple(label.select(runs) for label in self.labels)
+        return attrs.evolve(
+            self, file_of_run=self.file_of_run[runs], rows=self.rows[runs], labels=labels
+        )
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -163,3 +169,8 @@ def run_count(table: Table) -> int:
 def reader_warnings(table: Table) -> tuple[Note, ...]:
     """What the reader skipped or had to judge, if the table came from a file."""
     return table.origin.warnings if table.origin else ()
+
+
+def labels_of_table(table: Table) -> tuple[Label, ...]:
+    """The columns that were not read, if the table came from a file."""
+    return table.origin.labels if table.origin else ()

@@ -1,12 +1,14 @@
 """The rows under one header, gathered into columns while a sheet is scanned."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from typing import Self
 
 import numpy as np
 
 from towtank.readers.cells.addresses import column_letter
 from towtank.readers.cells.numbers import decimal_mark, is_broken, is_number, parse_plain_numbers
 from towtank.readers.cells.sheet import Cells, Row, Sheet
+from towtank.readers.labels.cells import LabelCollector
 from towtank.readers.tables.column_parser import ColumnParser
 from towtank.readers.tables.headers import Header
 from towtank.readers.tables.layout import TEXT, Source
@@ -17,8 +19,9 @@ from towtank.readers.tables.rows import (
     labels_of,
     lines_up_with,
 )
+from towtank_core.case.label import Label
 from towtank_core.notes import Note
-from towtank_core.numerics.arrays import Indices
+from towtank_core.numerics.arrays import Indices, Mask
 
 MAX_PROBLEMS = 8  # No more than these are reported for one table.
 _CHUNK_ROWS = 2_000  # No more are held as text. The first chunk settles the decimal mark.
@@ -76,6 +79,10 @@ class Block:
         self._decimal_mark = stated_decimal_mark
         self._unparsed_rows: list[Row] = []
         self._row_number_chunks: list[Indices] = []
+        # `where` may name any column, also one that is read.
+        self._label_collectors = {
+            header.index: LabelCollector(header) for header in headers if header.text
+        }
 
     @property
     def cell_range(self) -> str:
@@ -93,6 +100,24 @@ class Block:
     def row_numbers(self) -> Indices:
         """The number of each parsed row in the file."""
         return np.concatenate(self._row_number_chunks)
+
+    def label(self, header: Header) -> Label | None:
+        """The parsed runs' cells under a header. A logged signal is not kept, and gives None."""
+        collector = self._label_collectors[header.index]
+        return None if collector.is_signal else collector.label(self._decimal_mark)
+
+    def with_runs(self, keep: Mask, sheet_rows: Iterable[Row]) -> Self:
+        """A block of only these runs, taken from the sheet's rows again, with only their faults."""
+        stated_mark = self._decimal_mark if self._decimal_mark_is_stated else None
+        block = type(self)(self.sheet, self.first_row, self.headers, self.sources, stated_mark)
+        block._decimal_mark = self._decimal_mark
+        block.notes += self.notes
+        kept_rows = set(self.row_numbers()[keep].tolist())
+        for number, cells in sheet_rows:
+            if number in kept_rows:
+                block.add_run(number, cells)
+        block.parse_added_runs()
+        return block
 
     def cell_place(self, row: int, index: int) -> str:
         """How a message names the cell in this row and in the column of this index."""
@@ -141,6 +166,8 @@ class Block:
             self.number_columns[index].add_values(values)
         for index, labels in self.text_columns.items():
             labels.extend(labels_of(columns[index]))
+        for index, collector in self._label_collectors.items():
+            collector.add_cells(columns[index])
         self._row_number_chunks.append(np.array(row_numbers))
         self.last_row = row_numbers[-1]
         return True
@@ -165,11 +192,11 @@ class Block:
         """Turn the runs that are still held as cells into numbers and labels."""
         rows = self._unparsed_rows
         self._unparsed_rows = []
-        if self.problems or not rows:
+        if not rows:
             return
         row_numbers = [number for number, _ in rows]
         columns = {}
-        for index in self.read_headers:
+        for index in self.read_headers.keys() | self._label_collectors.keys():
             columns[index] = [cells[index] for _, cells in rows]
         if self._decimal_mark is None:
             essential_cells = []
@@ -177,10 +204,13 @@ class Block:
                 essential_cells += columns[index]
             self._decimal_mark = decimal_mark(essential_cells)
 
-        for index, labels in self.text_columns.items():
-            labels.extend(labels_of(columns[index]))
-        for index in self.number_columns:
-            self._parse_numbers(index, row_numbers, columns[index])
+        for index, collector in self._label_collectors.items():
+            collector.add_cells(columns[index])
+        if not self.problems:
+            for index, labels in self.text_columns.items():
+                labels.extend(labels_of(columns[index]))
+            for index in self.number_columns:
+                self._parse_numbers(index, row_numbers, columns[index])
         self._row_number_chunks.append(np.array(row_numbers))
 
     def _parse_numbers(self, index: int, row_numbers: list[int], cells: Cells) -> None:

@@ -44,7 +44,7 @@ def read_block(block: Block, units: Mapping[str, str], required: Collection[str]
         units={},
         descriptions={},
         unused_headers=tuple(header.text for header in _headers_outside(block, sources)),
-        notes=(*block.notes, *_hidden_cell_notes(block), *block.sheet.notes),
+        notes=(*dict.fromkeys(block.notes), *_hidden_cell_notes(block), *block.sheet.notes),
     )
     problems = []
     for key, source in sources.items():

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from towtank.readers.tables.layout import Source
 from towtank_core import Array
+from towtank_core.case.label import Label
 from towtank_core.notes import Note
 from towtank_core.numerics.arrays import Indices, Mask
 
@@ -56,6 +57,8 @@ class Reading:
         units: The unit that the file gave each column in.
         descriptions: How each column was read, such as "V ← 'Vm [kn]' in [kn]".
         unused_headers: The headers of the columns that were not read.
+        unread_labels: The cells of the columns that were not read, except for remarks.
+        selection: Which rows `where` selected, in words. It is empty if there was no `where`.
         notes: What the reader passed over or had to judge.
     """
 
@@ -68,6 +71,8 @@ class Reading:
     units: Mapping[str, str] = attrs.field(converter=_read_only_mapping)
     descriptions: Mapping[str, str] = attrs.field(converter=_read_only_mapping)
     unused_headers: tuple[str, ...]
+    unread_labels: tuple[Label, ...] = ()
+    selection: str = ""
     notes: tuple[Note, ...]
 
     def select(self, keep: Mask) -> Self:
@@ -81,6 +86,7 @@ class Reading:
             columns={key: column[keep] for key, column in self.columns.items()},
             shaft_columns=shaft_columns,
             labels={key: tuple(compress(labels, keep)) for key, labels in self.labels.items()},
+            unread_labels=tuple(label.select(keep) for label in self.unread_labels),
         )
 
     def without(self, *keys: str) -> Self:

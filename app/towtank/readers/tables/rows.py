@@ -61,10 +61,14 @@ def is_units_row(cells: Cells) -> bool:
     return 2 * len(units) >= len(words)
 
 
+def is_remark_header(header: Header) -> bool:
+    return bool(_REMARK_HEADER.fullmatch(header.name))
+
+
 def lines_up_with(headers: Sequence[Header], cells: Cells) -> bool:
     """Whether a space-aligned row has one value under each header. A remark may follow them."""
     value_count = len(headers)
-    if _REMARK_HEADER.fullmatch(headers[-1].name):
+    if is_remark_header(headers[-1]):
         value_count -= 1
     if len(cells) <= value_count:
         return len(cells) == value_count

@@ -1,6 +1,6 @@
 """Read one table out of a file."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -10,7 +10,17 @@ from pydantic import Field
 
 from towtank.readers.cells.addresses import WHOLE_SHEET, parse_range
 from towtank.readers.cells.files import read_sheets
-from towtank.readers.cells.sheet import Sheet, crop, transposed
+from towtank.readers.cells.sheet import Row, Sheet, crop, transposed
+from towtank.readers.labels.selection import (
+    Wanted,
+    Where,
+    describe_selection,
+    has_columns,
+    headers_called,
+    matching_runs,
+    no_column_error,
+    no_match_error,
+)
 from towtank.readers.tables.block import Block
 from towtank.readers.tables.block_reading import read_block
 from towtank.readers.tables.layout import Layout
@@ -18,7 +28,9 @@ from towtank.readers.tables.missing_columns import describe_needs, required_keys
 from towtank.readers.tables.reading import Reading
 from towtank.readers.tables.scan import scan_sheets
 from towtank_core.case.declarations import about
+from towtank_core.case.label import Label
 from towtank_core.errors import InputError, table_option
+from towtank_core.reduction.labels.advice import remarks_option, where_option
 from towtank_core.settings import Settings
 
 _Column = str | int
@@ -41,6 +53,13 @@ class TableOptions(Settings):
     ] = None
     decimal: Annotated[Literal[".", ","] | None, about("Where the file leaves it in doubt")] = None
     encoding: Annotated[str | None, about("Where the file leaves it in doubt")] = None
+    where: Annotated[
+        dict[str, Wanted],
+        about("For each header, the value that a row must have; of a list, any one"),
+    ] = {}
+    remarks: Annotated[
+        list[str], about("Headers of unread columns that say nothing about what was tested")
+    ] = []
 
 
 @attrs.frozen
@@ -49,6 +68,17 @@ class Excerpt:
 
     sheet: Sheet
     decimal: str | None
+
+
+@attrs.frozen
+class _ChosenTable:
+    """The block to read from one file or range, and all the blocks that it was chosen from."""
+
+    file: Path | Excerpt
+    cell_range: str | None
+    block: Block
+    is_transposed: bool
+    candidates: tuple[Block, ...]
 
 
 def read_table(
@@ -63,9 +93,27 @@ def read_table(
 
 def read_tables(file: Path | Excerpt, layout: Layout, options: TableOptions) -> list[Reading]:
     """The table that fits `layout`, or one table for each range that the options list."""
+    return [reading for _, reading in read_files([file], layout, options)]
+
+
+def read_files(
+    files: Sequence[Path | Excerpt], layout: Layout, options: TableOptions
+) -> list[tuple[Path | Excerpt, Reading]]:
+    """Each range of each file, with that file. One in which `where` selects no row is left out."""
     _check_options(layout, options)
     ranges = options.range if isinstance(options.range, list) else [options.range]
-    return [_read_range(file, layout, options, cell_range) for cell_range in ranges]
+    tables = []
+    for file in files:
+        tables += [_choose_table(file, layout, options, cell_range) for cell_range in ranges]
+    blocks = [block for table in tables for block in table.candidates]
+    for name in options.remarks:
+        if not any(headers_called(name, block.headers) for block in blocks):
+            raise no_column_error(remarks_option(), name, blocks)
+    if options.where:
+        tables = [table for table in tables if _has_matching_runs(table.block, options.where)]
+        if not tables:
+            raise no_match_error(blocks, options.where)
+    return [(table.file, _read_chosen(table, layout, options)) for table in tables]
 
 
 def _check_options(layout: Layout, options: TableOptions) -> None:
@@ -77,21 +125,65 @@ def _check_options(layout: Layout, options: TableOptions) -> None:
             raise InputError(f"columns.{quantity.key}: takes one column; only shafts are combined")
 
 
-def _read_range(
+def _choose_table(
     file: Path | Excerpt, layout: Layout, options: TableOptions, cell_range: str | None
-) -> Reading:
-    blocks = _find_blocks(file, layout, options, cell_range)
+) -> _ChosenTable:
+    blocks, is_transposed = _find_blocks(file, layout, options, cell_range)
+    for block in blocks:
+        block.parse_added_runs()
+    if options.where:
+        blocks = [block for block in blocks if has_columns(block, options.where)] or blocks
+        matching_blocks = [block for block in blocks if _has_matching_runs(block, options.where)]
+        if not matching_blocks:
+            return _ChosenTable(file, cell_range, blocks[0], is_transposed, tuple(blocks))
+        blocks = matching_blocks
     chosen = _choose_block(_place_of(file), blocks)
     for block in blocks:
         if block is not chosen:
             chosen.warn(f"{_range_place(block)} would also fit and is not read")
-    reading = read_block(chosen, options.units, required_keys(layout))
+    return _ChosenTable(file, cell_range, chosen, is_transposed, tuple(blocks))
+
+
+def _has_matching_runs(block: Block, where: Where) -> bool:
+    """A block without runs counts as a match, so that it is refused for what it lacks."""
+    return not block.has_runs or bool(matching_runs(block, where).any())
+
+
+def _read_chosen(table: _ChosenTable, layout: Layout, options: TableOptions) -> Reading:
+    block = table.block
+    labels = _unread_labels(block, options.remarks)
+    selection = ""
+    if options.where and block.has_runs:
+        keep = matching_runs(block, options.where)
+        block = block.with_runs(keep, _rows_again(table, options))
+        labels = [label.select(keep) for label in labels]
+        selection = describe_selection(options.where, int(keep.sum()), len(keep))
+    reading = read_block(block, options.units, required_keys(layout))
     if missing := layout.missing({**reading.columns, **reading.labels}):
         raise InputError(
             f"{reading.place}: the column for {describe_needs(missing, layout)} is empty; "
             "fill it in"
         )
-    return reading
+    return attrs.evolve(reading, unread_labels=tuple(labels), selection=selection)
+
+
+def _unread_labels(block: Block, remarks: Sequence[str]) -> list[Label]:
+    if not block.has_runs:
+        return []
+    skipped_indices = set(block.read_headers)
+    for name in remarks:
+        skipped_indices.update(header.index for header in headers_called(name, block.headers))
+    headers = [header for header in block.headers if header.index not in skipped_indices]
+    labels = [block.label(header) for header in headers if header.text]
+    return [label for label in labels if label is not None]
+
+
+def _rows_again(table: _ChosenTable, options: TableOptions) -> Iterable[Row]:
+    """The rows of a table's sheet. The scan has used them up, so the file is opened again."""
+    sheets: Iterable[Sheet] = _open_sheets(table.file, options, table.cell_range)
+    if table.is_transposed:
+        sheets = map(transposed, sheets)
+    return next(sheet.rows for sheet in sheets if sheet.place == table.block.sheet.place)
 
 
 def _place_of(file: Path | Excerpt) -> str:
@@ -117,15 +209,15 @@ def _open_sheets(
 
 def _find_blocks(
     file: Path | Excerpt, layout: Layout, options: TableOptions, cell_range: str | None
-) -> list[Block]:
-    """The upright tables that fit the layout, or else the transposed ones."""
+) -> tuple[list[Block], bool]:
+    """The upright tables that fit the layout, or else the transposed ones; and which it is."""
     decimal_mark: str | None = options.decimal
     if decimal_mark is None and isinstance(file, Excerpt):
         decimal_mark = file.decimal
     sheets = _open_sheets(file, options, cell_range)
     upright = scan_sheets(sheets, layout, options.columns, decimal_mark)
     if upright.blocks:
-        return upright.blocks
+        return upright.blocks, False
 
     maps_only_by_header = all(isinstance(column, str) for column in options.columns.values())
     if maps_only_by_header:
@@ -133,7 +225,7 @@ def _find_blocks(
         turned_sheets = map(transposed, _open_sheets(file, options, cell_range))
         turned = scan_sheets(turned_sheets, layout, options.columns, decimal_mark)
         if turned.blocks:
-            return turned.blocks
+            return turned.blocks, True
 
     # A warning, such as that of a hidden sheet, may tell where the table is.
     messages = [why_no_table(_place_of(file), layout, options.columns, upright.rejected_headers)]

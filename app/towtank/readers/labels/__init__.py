@@ -1,0 +1,1 @@
+"""Labels: the columns that are not read, and the rows that `where` selects by them."""

@@ -1,0 +1,136 @@
+"""Refuse a table that a label sorts into groups that are not repeats of one another."""
+
+import attrs
+import numpy as np
+
+from towtank_core.case.base_table import Table, labels_of_table
+from towtank_core.case.label import Label
+from towtank_core.case.model import Case
+from towtank_core.case.tables import Trials
+from towtank_core.errors import InputError, table_option
+from towtank_core.reduction.labels.advice import remarks_option, where_option
+from towtank_core.numerics.arrays import Indices, Mask
+from towtank_core.reduction.labels.curves import Curves, curves_of
+from towtank_core.reduction.labels.difference import difference_between
+from towtank_core.reduction.labels.particulars import particular_of, values_like_the_case
+
+_MOST_GROUPS = 24  # A label with more values numbers the runs, or logs a quantity.
+_SAME_SETTING = 0.01  # Speeds or loads that are this close are one setting.
+
+
+@attrs.frozen
+class Split:
+    """A label that splits a table, and the reason in words."""
+
+    label: Label
+    reason: str
+
+
+def refuse_split(table: Table, case: Case | None = None) -> None:
+    """Raise an error if a label splits the table. The case helps to choose the value to advise."""
+    splits = splits_of(table)
+    if not splits:
+        return
+    first, *others = splits
+    label = first.label
+    named_labels = f"'{label.header}' ({label.listed_values()})"
+    for other in others:
+        if _same_groups(other.label.value_of_run, label.value_of_run):
+            named_labels += f", like '{other.label.header}' ({other.label.listed_values()}),"
+    advised_values = [] if case is None else values_like_the_case(case, label)
+    advised_values += [value for value in label.values if value.text]
+    message = (
+        f"{table.place()}: the column {named_labels} splits the rows into groups that are not "
+        f"repeats of one another: {first.reason}. Select one group, as in "
+        f"{where_option(label.header, advised_values[0])}. If the rows are true repeats, "
+        f"write {remarks_option(split.label.header for split in splits)}"
+    )
+    if isinstance(table, Trials) and table.ship is None and label.particular is None:
+        message += (
+            f"; if they are sister ships, {table_option('columns', label.header, key='ship')}"
+        )
+    raise InputError(message)
+
+
+def splits_of(table: Table) -> list[Split]:
+    """Every label that splits the table. The one that best names the groups comes first."""
+    labels = [label for label in labels_of_table(table) if 1 < len(label.values) <= _MOST_GROUPS]
+    if not labels:
+        return []
+    curves = curves_of(table)
+    splits = []
+    for label in sorted(labels, key=_rank_as_a_name):
+        reason = _other_particular(label, table)
+        if reason is None and curves is not None:
+            reason = _other_curves(label, curves)
+        if reason is not None:
+            splits.append(Split(label, reason))
+    return splits
+
+
+def _rank_as_a_name(label: Label) -> tuple[bool, int, bool]:
+    """A particular is the best name, then the label with fewest values, then words before dates."""
+    has_digits = any(character.isdigit() for character in label.values[0].text)
+    return label.particular is None, len(label.values), has_digits
+
+
+def _runs_in_groups(label: Label) -> Mask:
+    """The runs that share their value with another run. A single odd run is only an outlier."""
+    return np.bincount(label.value_of_run)[label.value_of_run] > 1
+
+
+def _other_particular(label: Label, table: Table) -> str | None:
+    particular = particular_of(label, table)
+    if particular is None or _is_logged_quantity(label):
+        return None
+    numbers = label.numbers()
+    numbers = numbers[numbers > 0]
+    if numbers.size and numbers.max() > numbers.min() * (1 + particular.other_condition):
+        return f"a case has only one {particular.name}"
+    return None
+
+
+def _other_curves(label: Label, curves: Curves) -> str | None:
+    runs = _runs_in_groups(label)
+    groups = label.value_of_run
+    if len(np.unique(groups[runs])) < 2 or _is_logged_quantity(label):
+        return None
+    if _names_the_settings(groups, curves):
+        return None
+    difference = difference_between(groups, curves, runs)
+    if difference is None:
+        return None
+    return (
+        f"at the same {curves.setting_names}, {difference.symbol} differs by about "
+        f"{100 * difference.size:.0f} %"
+    )
+
+
+def _is_logged_quantity(label: Label) -> bool:
+    """Whether a label holds numbers that were measured or derived, and are equal only by chance.
+
+    A condition has several runs, and they are in one block or about as many as the others have.
+    """
+    if len(label.values) < 3 or any(value.text and value.number is None for value in label.values):
+        return False
+    if _runs_in_groups(label).mean() < 0.75:
+        return True
+    block_count = 1 + np.count_nonzero(np.diff(label.value_of_run))
+    run_counts = np.bincount(label.value_of_run)
+    return bool(block_count > len(label.values) and 2 * run_counts.min() < run_counts.max())
+
+
+def _names_the_settings(groups: Indices, curves: Curves) -> bool:
+    """Whether each group is one speed, load or frequency of its own, as those of Fr are."""
+    for setting in curves.settings.T:
+        by_group = [setting[groups == group] for group in np.unique(groups)]
+        is_constant = all(np.ptp(values) <= _SAME_SETTING for values in by_group)
+        steps = np.diff(np.sort([values.mean() for values in by_group]))
+        if is_constant and np.median(steps) > _SAME_SETTING / 2:
+            return True
+    return False
+
+
+def _same_groups(groups: Indices, other_groups: Indices) -> bool:
+    pairs = set(zip(groups.tolist(), other_groups.tolist(), strict=True))
+    return len(pairs) == len(set(groups.tolist())) == len(set(other_groups.tolist()))
