@@ -20,6 +20,7 @@ from towtank_core import Case, InputError, Note, Trials
 from towtank_core.case.base_table import reader_warnings
 from towtank_core.case.tables import POWER_KINDS, PowerKind
 from towtank_core.notes import WarningDict, warnings_as_dicts
+from towtank_core.reduction.labels.splits import refuse_split
 from towtank_core.trials.curves import score_curve
 from towtank_core.trials.scoring import Score, ScoreDict
 from towtank_plugins import Registry
@@ -112,9 +113,11 @@ def read_power_curve(
         for other_power in set(POWER_KINDS) - {prefer}:
             fields.pop(other_power, None)
     try:
-        return Trials(**fields)
+        trials = Trials(**fields)
     except InputError as error:
         raise error.within(file) from None
+    refuse_split(trials)
+    return trials
 
 
 def trials_of(source: CaseLike, registry: Registry | None) -> tuple[Trials, Case | None]:

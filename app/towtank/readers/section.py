@@ -74,7 +74,9 @@ def origin_of(readings: Sequence[Reading]) -> Origin:
         rows=np.concatenate([reading.rows for reading in readings]),
         readings=tuple(dict.fromkeys(descriptions)),
         warnings=tuple(warnings),
-        labels=joined_labels([reading.unread_labels for reading in readings], run_counts),
+        labels=joined_labels(
+            [list(reading.unread_labels.values()) for reading in readings], run_counts
+        ),
     )
 
 
@@ -99,7 +101,14 @@ def _table_arguments(
 
     sources = options.paths(folder) if excerpt is None else [excerpt]
     readings, file_names = _read_sources(table_class, sources, options)
-    section = Section(readings, file_names, options, model, water=arguments.get("water"))
+    section = Section(
+        readings,
+        file_names,
+        options,
+        model,
+        water=arguments.get("water"),
+        residuary=arguments.get("residuary"),
+    )
     for step in rules.steps:
         section = step(section)
     if section.water is not None:

@@ -9,8 +9,9 @@ import attrs
 from pydantic import Field
 
 from towtank.readers.cells.text import beside
-from towtank.readers.conversions import Model, converted_columns, water_of
+from towtank.readers.conversions import Model, converted, water_of
 from towtank.readers.tables.column_warnings import unread_temperature_notes
+from towtank.readers.tables.headers import FroudeLength
 from towtank.readers.tables.reading import Reading
 from towtank.readers.tables.table import TableOptions
 from towtank.readers.tables.vocabulary import entry_for
@@ -45,7 +46,11 @@ class TableFiles(TableOptions):
         return [beside(folder, name) for name in names]
 
 
-class WaveFiles(TableFiles):
+class HullTestFiles(TableFiles):
+    froude_length: Annotated[FroudeLength | None, about("The length that a column Fr is on")] = None
+
+
+class WaveFiles(HullTestFiles):
     head_seas: Annotated[bool, about("Convert encounter frequencies, as met in head seas")] = False
 
 
@@ -56,7 +61,7 @@ class Section:
     Attributes:
         readings: One for each file, and for each range in it.
         file_names: For each reading, its file's name without the suffix.
-        water: The section's `water` key, which is not checked yet.
+        water, residuary: The section's keys of these names, which are not checked yet.
     """
 
     readings: tuple[Reading, ...]
@@ -64,6 +69,7 @@ class Section:
     options: TableFiles
     model: Model
     water: object
+    residuary: object = None
 
     def map_readings(self, change: Callable[[Reading], Reading]) -> Self:
         return attrs.evolve(self, readings=tuple(map(change, self.readings)))
@@ -115,15 +121,8 @@ def _check_shaft_count(section: Section) -> Section:
     return section
 
 
-def _warn_of_duct_thrust_and_temperatures(section: Section) -> Section:
+def _warn_of_temperatures(section: Section) -> Section:
     def warn(reading: Reading) -> Reading:
-        for header in reading.unused_headers:
-            if "duct" in header.casefold().replace("deduct", ""):
-                reading = reading.with_warning(
-                    f"{reading.place}: '{header}' is not used; if it is duct thrust, add it to T "
-                    "in `columns`"
-                )
-                break
         return reading.with_notes(*unread_temperature_notes(reading))
 
     return section.map_readings(warn)
@@ -149,9 +148,17 @@ def _take_water_from_temperatures(section: Section) -> Section:
 
 
 def _convert_columns(section: Section) -> Section:
+    options = section.options
+    froude_length = options.froude_length if isinstance(options, HullTestFiles) else None
+
     def convert(reading: Reading) -> Reading:
-        columns = converted_columns(reading, section.model, section.water)
-        return attrs.evolve(reading, columns=columns)
+        return converted(
+            reading,
+            section.model,
+            section.water,
+            froude_length=froude_length,
+            residuary=section.residuary,
+        )
 
     return section.map_readings(convert)
 
@@ -212,7 +219,7 @@ def _name_runs_after_files(section: Section) -> Section:
     return attrs.evolve(section, readings=tuple(readings))
 
 
-_COLUMN_CHECKS = (_check_shaft_count, _warn_of_duct_thrust_and_temperatures)
+_COLUMN_CHECKS = (_check_shaft_count, _warn_of_temperatures)
 _HULL_TEST = (
     _drop_rows_at_zero_speed,
     *_COLUMN_CHECKS,
@@ -221,11 +228,11 @@ _HULL_TEST = (
 )
 _RULES: dict[type[Table], SectionRules] = {
     Table: SectionRules((_check_shaft_count,)),
-    Resistance: SectionRules(_HULL_TEST),
-    SelfPropulsion: SectionRules(_HULL_TEST),
-    PropulsionFactors: SectionRules(_HULL_TEST),
-    LoadVarying: SectionRules((*_HULL_TEST, _name_runs_after_files)),
-    Waves: SectionRules((*_HULL_TEST, _convert_waves), file_options=WaveFiles),
+    Resistance: SectionRules(_HULL_TEST, HullTestFiles),
+    SelfPropulsion: SectionRules(_HULL_TEST, HullTestFiles),
+    PropulsionFactors: SectionRules(_HULL_TEST, HullTestFiles),
+    LoadVarying: SectionRules((*_HULL_TEST, _name_runs_after_files), HullTestFiles),
+    Waves: SectionRules((*_HULL_TEST, _convert_waves), WaveFiles),
     OpenWater: SectionRules(
         (_expect_one_shaft, *_COLUMN_CHECKS, _take_water_from_temperatures, _choose_open_water_form)
     ),

@@ -59,6 +59,12 @@ class Label:
         value_of_run = [positions.setdefault(cell, len(positions)) for cell in cells]
         return cls(header, tuple(positions), np.array(value_of_run, dtype=np.intp))
 
+    @property
+    def is_numeric(self) -> bool:
+        """Whether there are numbers, and nothing else but blanks."""
+        filled_values = [value for value in self.values if value.text]
+        return bool(filled_values) and all(value.number is not None for value in filled_values)
+
     def cells(self) -> list[LabelValue]:
         return [self.values[position] for position in self.value_of_run]
 

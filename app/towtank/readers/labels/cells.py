@@ -106,7 +106,8 @@ def _filled_down(label: Label, header: Header) -> Label:
         return label
     is_repeated_below = is_written[1:] & (value_of_run[1:] == value_of_run[:-1])
     is_one_remark = is_written.sum() == 1 and is_remark_header(header)
-    if is_repeated_below.any() or is_one_remark:
+    is_signal_with_gaps = is_written.mean() > 0.5
+    if is_repeated_below.any() or is_one_remark or is_signal_with_gaps:
         is_written = ~is_ditto[value_of_run]  # Here a blank is a value of its own.
     last_written_run = np.maximum.accumulate(np.where(is_written, np.arange(len(is_written)), 0))
     return label.select(last_written_run)

@@ -14,7 +14,7 @@ from towtank.readers.tables.headers import Header, name_key
 from towtank_core.case.label import Label, LabelValue
 from towtank_core.errors import InputError, table_option
 from towtank_core.numerics.arrays import Mask
-from towtank_core.reduction.labels.advice import remarks_option, where_option
+from towtank_core.reduction.labels.advice import where_option
 
 
 def _as_text_or_number(value: object) -> object:

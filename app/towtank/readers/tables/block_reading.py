@@ -51,11 +51,15 @@ def read_block(block: Block, units: Mapping[str, str], required: Collection[str]
         if source.quantity.dimension == TEXT:
             reading = _with_labels(reading, block, source)
             continue
+        if block.number_columns[source.headers[0].index].clock_cells:
+            reading = _with_clock_cells(reading, block, source)
+            continue
         try:
             reading = _with_numbers(reading, block, source, units, key in required)
         except InputError as error:
             if source.quantity.dispensable:
                 reading = reading.with_warning(f"{error}. The column is not used")
+                reading = attrs.evolve(reading, unreadable={**reading.unreadable, key: str(error)})
             else:
                 problems.append(str(error))
     if problems:
@@ -134,6 +138,18 @@ def _with_labels(reading: Reading, block: Block, source: Source) -> Reading:
     return attrs.evolve(
         reading,
         labels={**reading.labels, key: labels},
+        descriptions={**reading.descriptions, key: f"{key} ← '{header.text}'"},
+    )
+
+
+def _with_clock_cells(reading: Reading, block: Block, source: Source) -> Reading:
+    """The reading with one more column of dates or clock times."""
+    key = source.quantity.key
+    header = source.headers[0]
+    cells = tuple(block.number_columns[header.index].clock_cells)
+    return attrs.evolve(
+        reading,
+        clock_cells={**reading.clock_cells, key: cells},
         descriptions={**reading.descriptions, key: f"{key} ← '{header.text}'"},
     )
 

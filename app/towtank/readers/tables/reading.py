@@ -8,6 +8,7 @@ from typing import Any, Self, TypeVar
 import attrs
 from numpy.typing import NDArray
 
+from towtank.readers.tables.headers import Header
 from towtank.readers.tables.layout import Source
 from towtank_core import Array
 from towtank_core.case.label import Label
@@ -33,7 +34,7 @@ def _read_only_shafts(shafts: Mapping[str, Sequence[Array]]) -> Mapping[str, tup
     )
 
 
-def _read_only_mapping(mapping: Mapping[str, Any]) -> Mapping[str, Any]:
+def _read_only_mapping(mapping: Mapping[Any, Any]) -> Mapping[Any, Any]:
     return MappingProxyType(dict(mapping))
 
 
@@ -57,7 +58,9 @@ class Reading:
         units: The unit that the file gave each column in.
         descriptions: How each column was read, such as "V ← 'Vm [kn]' in [kn]".
         unused_headers: The headers of the columns that were not read.
-        unread_labels: The cells of the columns that were not read, except for remarks.
+        unread_labels: By header, the columns that were not read, except for the user's remarks.
+        clock_cells: The columns of dates and clock times, as they were written.
+        unreadable: Why each dispensable column that is there could not be read.
         selection: Which rows `where` selected, in words. It is empty if there was no `where`.
         notes: What the reader passed over or had to judge.
     """
@@ -71,9 +74,22 @@ class Reading:
     units: Mapping[str, str] = attrs.field(converter=_read_only_mapping)
     descriptions: Mapping[str, str] = attrs.field(converter=_read_only_mapping)
     unused_headers: tuple[str, ...]
-    unread_labels: tuple[Label, ...] = ()
+    unread_labels: Mapping[Header, Label] = attrs.field(factory=dict, converter=_read_only_mapping)
+    clock_cells: Mapping[str, tuple[Any, ...]] = attrs.field(
+        factory=dict, converter=_read_only_mapping
+    )
+    unreadable: Mapping[str, str] = attrs.field(factory=dict, converter=_read_only_mapping)
     selection: str = ""
     notes: tuple[Note, ...]
+
+    @property
+    def unread_numbers(self) -> dict[Header, Array]:
+        """The unread columns that hold numbers, in the file's unit. An empty cell gives NaN."""
+        return {
+            header: label.numbers()
+            for header, label in self.unread_labels.items()
+            if label.is_numeric
+        }
 
     def select(self, keep: Mask) -> Self:
         """A copy with only the rows for which `keep` is true."""
@@ -86,7 +102,12 @@ class Reading:
             columns={key: column[keep] for key, column in self.columns.items()},
             shaft_columns=shaft_columns,
             labels={key: tuple(compress(labels, keep)) for key, labels in self.labels.items()},
-            unread_labels=tuple(label.select(keep) for label in self.unread_labels),
+            unread_labels={
+                header: label.select(keep) for header, label in self.unread_labels.items()
+            },
+            clock_cells={
+                key: tuple(compress(cells, keep)) for key, cells in self.clock_cells.items()
+            },
         )
 
     def without(self, *keys: str) -> Self:

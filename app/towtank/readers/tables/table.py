@@ -23,6 +23,7 @@ from towtank.readers.labels.selection import (
 )
 from towtank.readers.tables.block import Block
 from towtank.readers.tables.block_reading import read_block
+from towtank.readers.tables.headers import Header
 from towtank.readers.tables.layout import Layout
 from towtank.readers.tables.missing_columns import describe_needs, required_keys, why_no_table
 from towtank.readers.tables.reading import Reading
@@ -30,7 +31,7 @@ from towtank.readers.tables.scan import scan_sheets
 from towtank_core.case.declarations import about
 from towtank_core.case.label import Label
 from towtank_core.errors import InputError, table_option
-from towtank_core.reduction.labels.advice import remarks_option, where_option
+from towtank_core.reduction.labels.advice import remarks_option
 from towtank_core.settings import Settings
 
 _Column = str | int
@@ -156,7 +157,7 @@ def _read_chosen(table: _ChosenTable, layout: Layout, options: TableOptions) -> 
     if options.where and block.has_runs:
         keep = matching_runs(block, options.where)
         block = block.with_runs(keep, _rows_again(table, options))
-        labels = [label.select(keep) for label in labels]
+        labels = {header: label.select(keep) for header, label in labels.items()}
         selection = describe_selection(options.where, int(keep.sum()), len(keep))
     reading = read_block(block, options.units, required_keys(layout))
     if missing := layout.missing({**reading.columns, **reading.labels}):
@@ -164,18 +165,18 @@ def _read_chosen(table: _ChosenTable, layout: Layout, options: TableOptions) -> 
             f"{reading.place}: the column for {describe_needs(missing, layout)} is empty; "
             "fill it in"
         )
-    return attrs.evolve(reading, unread_labels=tuple(labels), selection=selection)
+    return attrs.evolve(reading, unread_labels=labels, selection=selection)
 
 
-def _unread_labels(block: Block, remarks: Sequence[str]) -> list[Label]:
+def _unread_labels(block: Block, remarks: Sequence[str]) -> dict[Header, Label]:
     if not block.has_runs:
-        return []
+        return {}
     skipped_indices = set(block.read_headers)
     for name in remarks:
         skipped_indices.update(header.index for header in headers_called(name, block.headers))
     headers = [header for header in block.headers if header.index not in skipped_indices]
-    labels = [block.label(header) for header in headers if header.text]
-    return [label for label in labels if label is not None]
+    labels = {header: block.label(header) for header in headers if header.text}
+    return {header: label for header, label in labels.items() if label is not None}
 
 
 def _rows_again(table: _ChosenTable, options: TableOptions) -> Iterable[Row]:

@@ -9,8 +9,8 @@ from towtank_core.case.base_table import Table, labels_of_table
 from towtank_core.case.label import Label, LabelValue
 from towtank_core.case.model import Case
 from towtank_core.case.tables import OpenWater, Resistance, TankTest
-from towtank_core.reduction.labels.advice import remarks_option, where_option
 from towtank_core.notes import Note
+from towtank_core.reduction.labels.advice import remarks_option
 
 
 @attrs.frozen

@@ -8,8 +8,8 @@ from towtank_core.case.label import Label
 from towtank_core.case.model import Case
 from towtank_core.case.tables import Trials
 from towtank_core.errors import InputError, table_option
-from towtank_core.reduction.labels.advice import remarks_option, where_option
 from towtank_core.numerics.arrays import Indices, Mask
+from towtank_core.reduction.labels.advice import remarks_option, where_option
 from towtank_core.reduction.labels.curves import Curves, curves_of
 from towtank_core.reduction.labels.difference import difference_between
 from towtank_core.reduction.labels.particulars import particular_of, values_like_the_case
@@ -111,7 +111,7 @@ def _is_logged_quantity(label: Label) -> bool:
 
     A condition has several runs, and they are in one block or about as many as the others have.
     """
-    if len(label.values) < 3 or any(value.text and value.number is None for value in label.values):
+    if len(label.values) < 3 or not label.is_numeric:
         return False
     if _runs_in_groups(label).mean() < 0.75:
         return True
