@@ -11,6 +11,7 @@ from towtank_core.errors import summed_columns_option, table_option
 from towtank_core.notes import Note
 
 _TEMPERATURE = re.compile(r"temp|(°|deg) ?[CF]\b", re.IGNORECASE)
+_FORMULA = re.compile(r"^1 ?-|/")  # "1-w" and "KT/J2" are not w and KT
 _THRUST_KEYS = ("T", "KT")
 # These patterns are for a header's `name_key`.
 _DUCT_SYMBOL = re.compile(r"k?tm?[dn][m0o]?(\d|port|stbd|ps|sb|bb)?")
@@ -156,6 +157,8 @@ def _is_similar(header: Header, source: Source) -> bool:
     shares_a_word = any(name_key(word) in known_names for word in words)
     has_the_dimension = header.unit is not None and factor_of(header.unit, dimension) is not None
     if dimension == "ratio":
+        if _FORMULA.search(header.name):
+            return False
         return shares_a_word and (has_the_dimension or header.unit is None)
     starts_alike = name_key(header.name).startswith(known_names)
     return has_the_dimension and (source.by_shaft or starts_alike or shares_a_word)

@@ -16,6 +16,7 @@ _GREEK_NAMES = str.maketrans(
 _NAME_PUNCTUATION = re.compile(r"[\s_.\-{}$\\:*]")
 _BRACKET = re.compile(r"\[([^\]]*)\]|\(([^)]*)\)")
 _NAME_IN_BRACKETS = re.compile(r"^\(([^)]*)\)(?=\s*(?:\[|$))")  # As in "(1-t)".
+_DUCT_IN_BRACKETS = re.compile(r"\((duct|nozzle)\)", re.IGNORECASE)  # It is part of the name.
 _POWER_OF_TEN = r"10+|10\^\+?\d|1[eE]\+?\d"
 _FACTOR = re.compile(rf"^({_POWER_OF_TEN})\s*[*x×·]?\s*(?=[^\d\s^])|\s*[*x×·]\s*({_POWER_OF_TEN})$")
 _RAISED_POWERS_OF_TEN = {"10²": "10^2", "10³": "10^3", "10⁴": "10^4"}
@@ -69,6 +70,7 @@ class Header:
         text = _header_text(str(cell), str(unit_cell))
         text_without_length, froude_length = _split_off_froude_length(text)
         name_and_brackets = _NAME_IN_BRACKETS.sub(r"\1", text_without_length)
+        name_and_brackets = _DUCT_IN_BRACKETS.sub(r"\1", name_and_brackets)
         brackets = [
             _Bracket(content=square or round_, is_square=bool(square))
             for square, round_ in _BRACKET.findall(name_and_brackets)
