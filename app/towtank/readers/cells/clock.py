@@ -1,71 +1,122 @@
-"""Times of day and dates, as seconds."""
+"""Clock times as people write them, alone or beside a date."""
 
 import datetime as dt
 import re
-from collections.abc import Sequence
 
-import numpy as np
+import attrs
 
-from towtank.readers.cells.numbers import BadCells, quoted
-from towtank_core import Array
+from towtank.readers.cells.dates import date_fields
+from towtank.readers.cells.units import plain
 
-_CLOCK = re.compile(r"(\d+):([0-5]\d(?:[.,]\d+)?)(?::([0-5]\d(?:[.,]\d+)?))?")
-_MINUTE = 60  # [s]
-_HOUR = 3_600  # [s]
-_DAY = 86_400  # [s]
+MINUTE = 60  # [s]
+HOUR = 3_600  # [s]
+DAY = 86_400  # [s]
+
+_LAST_YEAR_OF_BARE_TIMES = 1904  # A spreadsheet dates a bare time to the start of its calendar.
+_SIXTIETHS = r"[0-5]\d(?:[.,]\d+)?"
+_SUFFIX = (
+    r"(?: ?(?P<half>[ap])\.? ?m\b\.?)?"
+    r"(?: ?(?:h|hrs?|uhr|z|utc|gmt|lt|local)\b\.?)?"
+    r"(?: ?(?P<offset_sign>[-+])(?P<offset_hours>[01]?\d)(?::?(?P<offset_minutes>00|30|45))?)?"
+)
+_WITH_COLONS = re.compile(
+    rf"(?<![\d:])(?P<hours>\d+):(?P<minutes>{_SIXTIETHS})(?::(?P<seconds>{_SIXTIETHS}))?"
+    rf"{_SUFFIX}(?![\d:])"
+)
+# These are 08.00, 8h00, 0800 and 8 am. They look like parts of a date, so they must end the cell.
+_WITHOUT_COLONS = re.compile(
+    r"(?:^| )(?P<hours>[01]?\d|2[0-4])"
+    r"(?:(?:[.,]| ?h ?)?(?P<minutes>[0-5]\d)(?:\.?(?P<seconds>[0-5]\d))?|(?= ?(?:[ap]\.? ?m|h)))"
+    rf"{_SUFFIX}$"
+)
+_T_BEFORE_TIME = re.compile(r"(?<=\d)[t_](?=\d)")
+_MINUTES_FIRST = re.compile(
+    r"(?:mm?|mins?|minutes?)(?:\W+(?:ss?|secs?|seconds?)(?:[.,]\w+)?)?\.?", re.IGNORECASE
+)
 
 
-def is_clock(cell: object) -> bool:
-    if isinstance(cell, str):
-        return ":" in cell
-    return isinstance(cell, dt.time | dt.date | dt.timedelta)
+@attrs.frozen
+class ClockCell:
+    """A cell of a column of dates or times.
 
-
-def parse_clock(cells: Sequence[object], minutes_first: bool) -> Array:
-    """The times [s]. "8:30" is hours and minutes, or with `minutes_first` minutes and seconds.
-
-    Where the time falls by more than 12 hours, midnight has passed.
+    Attributes:
+        text: The cell as it was written. A workbook's date or time is in the ISO form.
+        number: Its value, if it is a number with the table's decimal mark.
+        is_repeated: Whether the cell is empty, and stands for the cell above it.
     """
-    times = []
-    problems = {}
-    for index, cell in enumerate(cells):
-        time = _seconds_of_text(cell, minutes_first) if isinstance(cell, str) else _seconds(cell)
-        if time is None:
-            problems[index] = f"{quoted(cell)} is no time; write 08:30, or 2024-05-17 08:30"
-        else:
-            times.append(time)
-    if problems:
-        raise BadCells(problems)
-    seconds = np.array(times, dtype=np.float64)
-    fall = -np.diff(seconds, prepend=seconds[:1])
-    passes_midnight = (fall > _DAY / 2) & (fall < _DAY)
-    return np.asarray(seconds + _DAY * np.cumsum(passes_midnight), dtype=np.float64)
+
+    text: str
+    number: float | None = None
+    is_repeated: bool = False
 
 
-def _seconds_of_text(text: str, minutes_first: bool) -> float | None:
-    text = text.strip()
-    if match := _CLOCK.fullmatch(text):
-        parts = [float(part.replace(",", ".")) for part in match.groups() if part]
-        if len(parts) == 3:
-            hours, minutes, seconds = parts
-        elif minutes_first:
-            hours, minutes, seconds = 0, parts[0], parts[1]
-        else:
-            hours, minutes, seconds = parts[0], parts[1], 0
-        return _HOUR * hours + _MINUTE * minutes + seconds
-    try:
-        return _seconds(dt.datetime.fromisoformat(text))
-    except ValueError:
-        return None
+@attrs.frozen
+class Moment:
+    """The date in a cell, which is not yet read and may be empty, and its time of day [s]."""
+
+    date: str
+    seconds: float | None
 
 
-def _seconds(cell: object) -> float | None:
-    if isinstance(cell, dt.time):
-        return _HOUR * cell.hour + _MINUTE * cell.minute + cell.second + cell.microsecond / 1e6
+def clock_text(cell: object) -> str:
+    """Any cell as text, so that a workbook's dates and times are read as typed ones are."""
     if isinstance(cell, dt.timedelta):
-        return cell.total_seconds()
-    if isinstance(cell, dt.datetime):
-        return cell.replace(tzinfo=cell.tzinfo or dt.UTC).timestamp()
-    if isinstance(cell, dt.date):
-        return dt.datetime.combine(cell, dt.time(), dt.UTC).timestamp()
-    return None
+        minutes, seconds = divmod(round(cell.total_seconds(), 3), MINUTE)
+        hours, minutes = divmod(int(minutes), 60)
+        return f"{hours}:{minutes:02}:{seconds:06.3f}"
+    if isinstance(cell, dt.datetime) and cell.year <= _LAST_YEAR_OF_BARE_TIMES:
+        return str(cell.time())
+    if isinstance(cell, dt.date) and cell.year <= _LAST_YEAR_OF_BARE_TIMES:
+        return str(dt.time())
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return plain(str(cell)).removeprefix("'")
+
+
+def counts_minutes_first(unit: str | None) -> bool:
+    """Whether a header's unit, such as "min:s", makes "8:30" minutes and seconds."""
+    return bool(_MINUTES_FIRST.fullmatch(unit or ""))
+
+
+def parse_time(text: str, minutes_first: bool = False) -> Moment:
+    """Take apart a cell of a column of times. Whatever is not a time is left as its date."""
+    lowered = _T_BEFORE_TIME.sub(" ", text.casefold())
+    clock = _WITH_COLONS.search(lowered) or _WITHOUT_COLONS.search(lowered)
+    if clock is None:
+        return Moment(text, None)
+    date = f"{lowered[: clock.start()]} {lowered[clock.end() :]}".strip(" ,")
+    is_the_year = clock[0].strip().isdigit() and len(date_fields(date)) == 2  # as in 4 Mar 2025
+    is_a_span = ":" in date or (clock["offset_sign"] == "-" and not date)  # as in 08:00-08:30
+    has_a_remark = bool(date) and not any(map(str.isdigit, date))
+    if is_the_year or is_a_span or has_a_remark:
+        return Moment(text, None)
+    seconds = _seconds(clock, minutes_first and not date)
+    return Moment(text, None) if seconds is None else Moment(date, seconds)
+
+
+def parse_date_and_time(text: str) -> Moment:
+    """Take apart a cell of a column of dates. There, 04.03.25 is a date and not a time."""
+    moment = parse_time(text)
+    return moment if moment.date else Moment(text, None)
+
+
+def _seconds(clock: re.Match[str], minutes_first: bool) -> float | None:
+    hours, minutes, seconds = (
+        float((clock[part] or "0").replace(",", ".")) for part in ("hours", "minutes", "seconds")
+    )
+    if minutes_first and clock["seconds"] is None:
+        hours, minutes, seconds = 0, hours, minutes
+    if clock["half"] == "a":
+        if hours > 12:
+            return None
+        hours %= 12
+    elif clock["half"] == "p" and hours < 12:
+        hours += 12
+    return HOUR * hours + MINUTE * minutes + seconds - _offset_from_utc(clock)
+
+
+def _offset_from_utc(clock: re.Match[str]) -> int:
+    if clock["offset_sign"] is None:
+        return 0
+    offset = HOUR * int(clock["offset_hours"]) + MINUTE * int(clock["offset_minutes"] or 0)
+    return -offset if clock["offset_sign"] == "-" else offset

@@ -5,12 +5,16 @@ from collections.abc import Sequence
 import attrs
 import numpy as np
 
-from towtank.readers.cells.clock import is_clock, parse_clock
+from towtank.readers.cells.clock import ClockCell, clock_text
 from towtank.readers.cells.numbers import BadCells, is_percent, parse_column
 from towtank.readers.cells.sheet import Cells
+from towtank.readers.cells.units import plain
 from towtank.readers.tables.headers import Header
 from towtank.readers.tables.layout import Quantity
 from towtank_core import Array
+
+_NO_VALUE = ("", "-", "--", "n/a", "N/A")
+_DITTO_MARKS = ('"', "”", "〃")
 
 
 @attrs.frozen
@@ -36,7 +40,6 @@ class ColumnParser:
 
     Attributes:
         percent_rows: The numbers of the rows whose cell shows a per-cent sign.
-        has_clock_times: Whether the cells were times of day or dates. They give seconds.
         clock_cells: Dates and clock times as they were written. Their meaning depends on other
             columns, so they are kept in place of values.
         first_bad_cell: If there is one, the column has no values.
@@ -45,8 +48,8 @@ class ColumnParser:
     header: Header
     quantity: Quantity
     percent_rows: list[int] = attrs.field(factory=list, init=False)
-    has_clock_times: bool = attrs.field(default=False, init=False)
-    clock_cells: list[object] = attrs.field(factory=list, init=False)
+    has_clock_times: bool = attrs.field(default=False, init=False)  # SHIM: use clock_cells
+    clock_cells: list[ClockCell] = attrs.field(factory=list, init=False)
     first_bad_cell: BadCell | None = attrs.field(default=None, init=False)
     _chunks: list[Array] = attrs.field(factory=list, init=False)
 
@@ -60,8 +63,13 @@ class ColumnParser:
         self, rows: Sequence[int], cells: Cells, decimal_mark: str | None
     ) -> tuple[list[BadCell], GroupedCell | None]:
         """Parse more cells. Return the bad ones, and the first that has grouped thousands."""
+        if self.quantity.clock:
+            self._add_clock_cells(cells, decimal_mark)
+            return [], None
+        if self.quantity.dispensable and self.quantity.may_be_empty:
+            cells = ["" if plain(str(cell)) in _NO_VALUE else cell for cell in cells]
         try:
-            values, grouped_index = self._parse(cells, decimal_mark)
+            values, grouped_index = parse_column(cells, decimal_mark)
         except BadCells as error:
             bad_cells = [BadCell(rows[index], problem) for index, problem in error.problems.items()]
             self.first_bad_cell = self.first_bad_cell or bad_cells[0]
@@ -74,10 +82,23 @@ class ColumnParser:
             return [], None
         return [], GroupedCell(rows[grouped_index], cells[grouped_index], values[grouped_index])
 
-    def _parse(self, cells: Cells, decimal_mark: str | None) -> tuple[Array, int | None]:
-        if not (self.quantity.clock and any(map(is_clock, cells))):
-            return parse_column(cells, decimal_mark)
-        minutes_first = (self.header.unit or "").startswith("m")
-        seconds = parse_clock(cells, minutes_first)
-        self.has_clock_times = True
-        return seconds, None
+    def _add_clock_cells(self, cells: Cells, decimal_mark: str | None) -> None:
+        for cell in cells:
+            text = clock_text(cell)
+            if text not in _NO_VALUE and text not in _DITTO_MARKS:
+                self.clock_cells.append(ClockCell(text, _number_in(cell, decimal_mark)))
+            elif self.quantity.may_be_empty and self.clock_cells:
+                # A date is often written only on the day's first row.
+                self.clock_cells.append(attrs.evolve(self.clock_cells[-1], is_repeated=True))
+            else:
+                self.clock_cells.append(ClockCell(""))
+
+
+def _number_in(cell: object, decimal_mark: str | None) -> float | None:
+    if is_percent(cell):
+        return None
+    try:
+        values, _ = parse_column([cell], decimal_mark)
+    except BadCells:
+        return None
+    return float(values[0])
