@@ -92,11 +92,11 @@ def test_impossible_water_is_refused(kcs, section, water, problem):
 
 
 def test_an_uncertain_temperature_acts_beside_a_stated_density(kcs):
-    def power_spread(water):
-        case = changed(kcs, "resistance", water=water)
-        case = case.replace(uncertainty={"temperature": {"bias": 0.3}})
-        result = towtank.predict(case, "ittc57", uncertainty=True)
-        return result.uncertainty["points"][0]["delivered_power_kW"]["std"]
+    def predicted(temperature, **options):
+        case = changed(kcs, "resistance", water={"temperature": temperature, "density": 999.1})
+        case = case.replace(uncertainty={"temperature": {"bias": 0.1}})
+        return towtank.predict(case, "ittc57", **options)
 
-    with_density = power_spread({"temperature": 15, "density": 999.1})
-    assert with_density == approx(power_spread({"temperature": 15}), rel=0.05)
+    cold, warm = (predicted(t).to_dict()["points"][0]["delivered_power_kW"] for t in (15.4, 15.6))
+    spread = predicted(15.5, uncertainty=True).uncertainty["points"][0]["delivered_power_kW"]
+    assert spread["std"] == approx(abs(warm - cold) / 2, rel=0.03)  # the sampling error is 0.7 %
