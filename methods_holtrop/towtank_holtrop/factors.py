@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from math import sqrt
+from typing import ClassVar
 
 import numpy as np
 
@@ -24,6 +25,7 @@ class _Factors(Estimator):
     standing = "primary"
     needs = (*NEEDS, "propeller.diameter")
     valid = {**RANGES, "propeller.count": (1, 2)}
+    caps_bulb_height: ClassVar[bool]
 
     open_stern: bool = False  # of a slender single-screw ship; the papers call it tentative
 
@@ -57,7 +59,7 @@ class _Factors(Estimator):
         appendages_part = sum(part.form_factor * part.area for part in x.case.ship.appendages)
         one_plus_k = (hull_part + appendages_part) / _surface_with_appendages(x)
         cf = plate_friction(x.ship_flow.reynolds_number)
-        return one_plus_k * cf + hull.correlation_allowance(x.ship)
+        return one_plus_k * cf + hull.correlation_allowance(x.ship, self.caps_bulb_height)
 
     def _single_screw_factors(self, x: EstimateInput, cv: Array) -> tuple[Value, Value, Value]:
         w = self.single_screw_wake(x, cv)
@@ -124,6 +126,7 @@ class Factors82(_Factors):
 
     name = recipe = "holtrop82"
     source = "Holtrop and Mennen 1982"
+    caps_bulb_height = False
 
     def form_factor(self, ship: Hull) -> float:
         return hull.form_factor_82(ship)
@@ -156,6 +159,7 @@ class Factors84(_Factors):
 
     name = recipe = "holtrop84"
     source = "Holtrop 1984"
+    caps_bulb_height = True
 
     def form_factor(self, ship: Hull) -> float:
         return hull.form_factor_84(ship, ship.stern_shape)

@@ -35,6 +35,7 @@ class _Resistance(Estimator):
     needs = NEEDS
     valid = RANGES
     last_froude: ClassVar[float]  # at which the table ends
+    caps_bulb_height: ClassVar[bool]
 
     tunnel_diameter: Annotated[float, Field(ge=0, le=5)] = 0.0  # of a bow thruster, m
     tunnel_coefficient: Annotated[float, Field(ge=0.003, le=0.012)] = 0.0075
@@ -47,33 +48,48 @@ class _Resistance(Estimator):
     def wave_term(self, ship: Hull, froude: Array) -> Array:
         """R_W/(c₂ c₅ ∇ ρ g)."""
 
-    def bulb_height(self, ship: Hull) -> float:
-        return hull.bulb_height(ship)
+    def highest_froude(self, ship: Hull) -> float:
+        return hull.highest_froude(ship)
 
     def compute(self, x: EstimateInput) -> Estimated:
         ship = x.ship
         surface = hull.wetted_surface(ship)
-        residuary = self._residuary_force(ship, x.ship_flow) / x.ship_flow.dynamic_force(surface)
+        bulb = _bulb_force(ship, hull.bulb_height(ship, self.caps_bulb_height), x.ship_flow)
+        residuary_force = bulb + self._waves_transom_and_tunnel(ship, x.ship_flow)
+        residuary = residuary_force / x.ship_flow.dynamic_force(surface)
         # The regressions were made on the ITTC 1957 line.
         total = self.form_factor(ship) * plate_friction(x.model_flow.reynolds_number) + residuary
         model_force = total * x.model_flow.dynamic_force(surface / x.case.scale**2)
+        bulb_share = bulb / (residuary_force + self._viscous_force(x, surface))
         in_table = x.ship_flow.froude_number <= self.last_froude
         return Estimated(
             Resistance(V=x.model_flow.speed[in_table], R=model_force[in_table]),
-            highest_froude=hull.highest_froude(ship),
+            highest_froude=self.highest_froude(ship),
+            usual_froude=hull.highest_froude(ship),
+            form_factor=self.form_factor(ship) - 1,
+            bulb_share=bulb_share[in_table],
             wetted_surface=surface,
             notes=(_unstated_areas_note(x), _large_bulb_note(ship)),
         )
 
-    def _residuary_force(self, ship: Hull, flow: Flow) -> Array:
-        """The ship's wave, bulb, transom and tunnel resistances together [N]."""
-        bulb_height = self.bulb_height(ship)
+    def _viscous_force(self, x: EstimateInput, surface: float) -> Array:
+        """The ship's R_F (1 + k₁) + R_APP + R_A [N]."""
+        cf = plate_friction(x.ship_flow.reynolds_number)
+        c_a = hull.correlation_allowance(x.ship, self.caps_bulb_height)
+        force = x.ship_flow.dynamic_force(surface) * (self.form_factor(x.ship) * cf + c_a)
+        for part in x.case.ship.appendages:
+            force = force + x.ship_flow.dynamic_force(part.area) * (part.form_factor * cf + c_a)
+        return force
+
+    def _waves_transom_and_tunnel(self, ship: Hull, flow: Flow) -> Array:
+        """The sum of these three resistances of the ship [N]."""
+        bulb_height = hull.bulb_height(ship, self.caps_bulb_height)
         c5 = positive(1 - 0.8 * ship.transom_area / ship.midship_area, "1 − 0.8 A_T/A_M")
         c2 = hull.bulb_factor(ship, bulb_height)
         weight = ship.volume * flow.density * GRAVITY
         waves = c2 * c5 * weight * self.wave_term(ship, flow.froude_number)
         tunnel = 2 * flow.dynamic_force(np.pi * self.tunnel_diameter**2) * self.tunnel_coefficient
-        return waves + _bulb_force(ship, bulb_height, flow) + _transom_force(ship, flow) + tunnel
+        return waves + _transom_force(ship, flow) + tunnel
 
 
 def _unstated_areas_note(x: EstimateInput) -> Note:
@@ -86,8 +102,8 @@ def _unstated_areas_note(x: EstimateInput) -> Note:
 def _large_bulb_note(ship: Hull) -> Note:
     share = ship.bulb_area / ship.midship_area
     message = (
-        f"ship.bulb_area is {share:.0%} of the midship section, and its drag then rules the "
-        "resistance at low speed; check it"
+        f"ship.bulb_area is {share:.0%} of the midship section, far more than an ordinary bulb "
+        "has; check it"
     )
     return Note("data_quality", message, share > _LARGEST_BULB)
 
@@ -98,7 +114,7 @@ def _bulb_force(ship: Hull, height: float, flow: Flow) -> Value:
         return 0.0
     bulb_size = ship.bulb_area**0.5
     emergence = (ship.draught_fore - 1.5 * height) / (0.56 * bulb_size)  # 1/P_B
-    depth = positive(ship.draught_fore - height - 0.25 * bulb_size, "depth of water over the bulb")
+    depth = hull.water_over_bulb(ship, height)
     froude = flow.speed / np.sqrt(GRAVITY * depth + 0.15 * flow.speed**2)
     return np.asarray(
         0.11
@@ -161,6 +177,7 @@ class Resistance82(_Resistance):
     name = recipe = "holtrop82"
     source = "Holtrop and Mennen 1982"
     last_froude = 0.505
+    caps_bulb_height = False
 
     def form_factor(self, ship: Hull) -> float:
         return hull.form_factor_82(ship)
@@ -176,12 +193,13 @@ class Resistance84(_Resistance):
     name = recipe = "holtrop84"
     source = "Holtrop 1984"
     last_froude = 1.0
+    caps_bulb_height = True
 
     def form_factor(self, ship: Hull) -> float:
         return hull.form_factor_84(ship, ship.stern_shape)
 
-    def bulb_height(self, ship: Hull) -> float:
-        return min(hull.bulb_height(ship), 0.6 * ship.draught_fore)
+    def highest_froude(self, ship: Hull) -> float:
+        return self.last_froude if hull.is_fast_form(ship) else hull.highest_froude(ship)
 
     def wave_term(self, ship: Hull, froude: Array) -> Array:
         excess_length = positive(ship.length_breadth_ratio - 2, "L/B − 2")

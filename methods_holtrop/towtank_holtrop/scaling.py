@@ -39,9 +39,10 @@ class HoltropMennenCorrelation(Correlation):
     needs = ("ship.draught", "ship.breadth", "ship.volume")
     contains = HoltropCorrelation.contains
     calibrated_with = HoltropCorrelation.calibrated_with
+    cap_bulb_height: bool = False  # at 0.6 T_F, as Holtrop (1984) does
 
     def compute(self, x: CorrelationInput) -> Allowance:
-        return Allowance(correlation_allowance(x.ship))
+        return Allowance(correlation_allowance(x.ship, self.cap_bulb_height))
 
 
 class HoltropWake(WakeScaling):

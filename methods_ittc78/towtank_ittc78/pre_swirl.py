@@ -15,6 +15,7 @@ from towtank_core import (
     Coverage,
     Gap,
     NotApplicable,
+    Note,
     PluginSection,
     PropulsionFactors,
     Resistance,
@@ -80,7 +81,7 @@ def _factors_without_device(x: WakeInput, tests: WithoutDevice) -> _FactorsWitho
             raise NotApplicable.needs("the column R, or a resistance test, without the device")
         t = _thrust_deduction_from_towed_test(x, test, towed)
         coverage = Coverage.of(test.V, towed.V)
-    return _FactorsWithoutDevice(t, _wake_by_thrust_identity(x, test), coverage)
+    return _FactorsWithoutDevice(t, _model_wake(x, test), coverage)
 
 
 def _thrust_deduction_from_towed_test(
@@ -97,14 +98,27 @@ def _thrust_deduction_from_towed_test(
     cf_propelled = x.friction_line(case.model_flow(speed, test))
     cf_towed = x.friction_line(case.model_flow(speed, towed))
     change_of_ct = (1 + x.k_model) * (cf_propelled - cf_towed)
+    if towed.estimator:  # it is of the bare hull, and the propelled model had its appendages
+        change_of_ct = change_of_ct + x.listed_appendages
     return uncorrected - change_of_ct * interpolate_runs(test.V, dynamic_force / test.T, speed)
 
 
-def _wake_by_thrust_identity(x: WakeInput, test: SelfPropulsion) -> Array:
-    kt, _ = propeller_coefficients(x, test, test.fluid.density)
-    j = open_water_curves(x.case).advance_at_thrust(kt)
+def _model_wake(x: WakeInput, test: SelfPropulsion) -> Array:
+    """w₀ by the same identity as w_M, so that their difference is the device's alone."""
+    kt, kq = propeller_coefficients(x, test, test.fluid.density)
+    curves = open_water_curves(x.case)
+    j = curves.advance_at_torque(kq) if x.identity == "torque" else curves.advance_at_thrust(kt)
     wake = wake_fraction(j, test.n, x.case.model_diameter, test.V)
     return interpolate_runs(test.V, wake, x.model_flow.speed)
+
+
+def _tabled_wake_note(x: WakeInput, tests: WithoutDevice) -> Note:
+    message = (
+        "w_M is by torque identity, so the tabled w without the device must be too; if it is by "
+        "thrust identity, use propulsion_point=thrust_identity"
+    )
+    is_doubtful = x.identity == "torque" and tests.propulsion_factors is not None
+    return Note("data_quality", message, is_doubtful)
 
 
 class _PreSwirl(WakeScaling):
@@ -125,6 +139,7 @@ class _PreSwirl(WakeScaling):
         return Wake(
             x.model_wake,
             self.ship_wake(x, t_0, w_0, ratio),
+            notes=(_tabled_wake_note(x, tests),),
             gaps=(Gap("the tests without the device do not reach this speed", untested),),
             details={
                 "t₀, without the device": t_0,

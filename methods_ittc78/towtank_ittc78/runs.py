@@ -61,7 +61,7 @@ def british(x: AnalysisInput, test: LoadVarying) -> Runs:
     j = curves.advance_for_thrust(thrust / count, speed, diameter, density)
     n = speed / (j * diameter)
     torque = count * unit_thrust(n, diameter, density) * diameter * curves.torque_coefficient(j)
-    notes = (unused_note, _untested_load_note(x, curves, speed, j))
+    notes = (unused_note, _untested_load_note(x, curves, speed, j), _estimated_t_note(x.case))
     gap = gap_at_runs(x, "the tow force F_D has no point on the behind-hull curves", speed, j)
     return Runs(speed, n, thrust, torque, tow_force, x.model_resistance(speed, test), notes, (gap,))
 
@@ -113,6 +113,14 @@ def _paired_towed_speeds(case: Case, speed: Array, same_speed: float) -> tuple[A
         "speed; the option same_speed=0 interpolates instead"
     )
     return np.where(is_paired, nearest, speed), Note("estimated_input", message, matters)
+
+
+def _estimated_t_note(case: Case) -> Note:
+    message = (
+        "t from [load_varying] rests on the estimated resistance, and takes up all of its error"
+    )
+    is_estimated = case.resistance is not None and case.resistance.estimator is not None
+    return Note("estimated_input", message, is_estimated)
 
 
 def _untested_load_note(x: AnalysisInput, curves: Curves, speed: Array, j: Array) -> Note:

@@ -43,7 +43,7 @@ def test_the_example_of_1984():
     assert column(result, "resistance_kN") == approx(printed["R_total [kN]"], abs=1)
     assert column(result, "delivered_power_kW") == approx(printed["P_D [kW]"], rel=2e-3)
     assert column(result, "rpm") == approx(printed["rpm"], abs=0.2)
-    assert "beyond its range" in messages(result)
+    assert "out_of_range" not in kinds(result)
 
 
 def test_the_branches_that_no_example_covers():

@@ -2,9 +2,10 @@
 
 from typing import cast
 
+import attrs
 import numpy as np
 
-from towtank_core.case.base_table import EstimateOrigin, Table
+from towtank_core.case.base_table import EstimateOrigin, run_count
 from towtank_core.case.model import TABLES, Case
 from towtank_core.case.tables import HullTest
 from towtank_core.case.water import Flow, fluid_of
@@ -14,7 +15,13 @@ from towtank_core.errors import InputError
 from towtank_core.notes import Note
 from towtank_core.numerics.arrays import GRAVITY, KNOT, Array
 from towtank_core.numerics.speeds import Coverage, distinct_speeds
-from towtank_core.stages.estimators import Estimated, EstimateInput, Estimator
+from towtank_core.stages.estimators import (
+    EstimateBasis,
+    Estimated,
+    EstimateInput,
+    Estimator,
+    estimate_basis,
+)
 
 # Close enough to follow the humps of the wave resistance, but never so close as to be repeats.
 _FROUDE_NUMBERS = np.r_[12:150, 150:253:2] * 0.004
@@ -34,9 +41,7 @@ def with_estimate(case: Case, choice: Choice) -> tuple[Case, list[Note]]:
     except Exception as error:
         raise InputError(f"{place}: {fault_of(choice, error).message}") from None
 
-    highest_speed = estimated.highest_froude * _model_speed_per_froude(case)
-    origin = EstimateOrigin.of(estimated.table, choice.label, highest_speed)
-    table = estimated.table.model_copy(update={"origin": origin})
+    table = estimated.table.model_copy(update={"origin": _basis(estimated, choice, case)})
     update: dict[str, object] = {method.section: table}
     message = f"not measured, but estimated ({method.source})"
     if case.ship.wetted_surface is None:
@@ -48,6 +53,18 @@ def with_estimate(case: Case, choice: Choice) -> tuple[Case, list[Note]]:
     notes += [note for note in method_notes if np.any(note.where)]
     placed = [Note(note.kind, f"{place}: {note.message}", section=method.section) for note in notes]
     return case.model_copy(update=update), placed
+
+
+def _basis(estimated: Estimated, choice: Choice, case: Case) -> EstimateBasis:
+    speed_per_froude = _model_speed_per_froude(case)
+    highest_speed = estimated.highest_froude * speed_per_froude
+    origin = EstimateOrigin.of(estimated.table, choice.label, highest_speed)
+    return EstimateBasis(
+        **attrs.asdict(origin, recurse=False),
+        usual_speed=min(estimated.usual_froude * speed_per_froude, highest_speed),
+        form_factor=estimated.form_factor,
+        bulb_share=estimated.bulb_share,
+    )
 
 
 def _model_speed_per_froude(case: Case) -> float:
@@ -72,6 +89,11 @@ def _checked(returned: object, method: Estimator, case: Case) -> Estimated:
         raise BrokenContract(f"should return Estimated({table_class.__name__}(…))")
     if case.ship.wetted_surface is None and not returned.wetted_surface:
         raise BrokenContract("gives no wetted surface; add ship.wetted_surface")
+    if returned.form_factor is not None and not -1 < returned.form_factor < np.inf:
+        raise BrokenContract("gives a form_factor that is not a number above -1")
+    row_count = run_count(returned.table)
+    if returned.bulb_share is not None and returned.bulb_share.shape != (row_count,):
+        raise BrokenContract("should give one bulb_share for each row of its table")
     return returned
 
 
@@ -80,18 +102,15 @@ def _hull_tests(case: Case) -> dict[str, HullTest]:
     return {section: table for section, table in tables if isinstance(table, HullTest)}
 
 
-def estimated_hull_tests(case: Case) -> dict[str, HullTest]:
-    return {section: test for section, test in _hull_tests(case).items() if test.estimator}
-
-
-def highest_usual_speed(table: Table) -> float:
-    """The model speed [m/s] at which an estimate's range ends."""
-    return table.origin.highest_speed if isinstance(table.origin, EstimateOrigin) else np.inf
+def _usual_speed(table: HullTest) -> float:
+    """The model speed [m/s] up to which an estimate is shown by default."""
+    basis = estimate_basis(table)
+    return np.inf if basis is None else basis.usual_speed
 
 
 def speeds_to_show(case: Case, coverage: Coverage) -> Array:
     """The model speeds of the test; for an estimate, those of another test, or round knots."""
-    estimates = estimated_hull_tests(case).values()
+    estimates = [test for test in _hull_tests(case).values() if test.estimator]
     if not any(np.isin(coverage.speeds, estimate.V).all() for estimate in estimates):
         return coverage.speeds
     for test in _hull_tests(case).values():
@@ -100,7 +119,7 @@ def speeds_to_show(case: Case, coverage: Coverage) -> Array:
             if coverage.allows(speeds).any():
                 return speeds[coverage.allows(speeds)]
     lowest = _LOWEST_FROUDE_SHOWN * _model_speed_per_froude(case)
-    highest = min(map(highest_usual_speed, estimates))
+    highest = min(map(_usual_speed, estimates))
     if np.isinf(highest):
         highest = _HIGHEST_FROUDE_SHOWN * _model_speed_per_froude(case)
     ends = np.clip([lowest, highest], coverage.low, coverage.high)

@@ -22,6 +22,7 @@ from towtank_core.chain.trace import Log, Trace
 from towtank_core.numerics.arrays import Array, Value, frozen
 from towtank_core.numerics.speeds import MARGIN, Coverage
 from towtank_core.stages.outputs import ModelAnalysis
+from towtank_core.stages.properties import ZERO_THRUST_RESISTANCE
 from towtank_core.stages.table import STAGES
 
 _STAGE = "propulsion_point"
@@ -120,6 +121,8 @@ def _run(
     added_resistance: Value,
 ) -> Trace:
     """The chain under one propulsion method; with None, only as far as the resistance."""
+    if choice is not None and ZERO_THRUST_RESISTANCE in choice.properties:
+        stages = stages.without_towed_test()
     inputs = stages.analysis_input(log, explain)
     if choice is None:
         assert inputs.case.resistance is not None

@@ -6,11 +6,10 @@ import numpy as np
 
 from towtank_core.case.model import Case
 from towtank_core.chain.conflicts import conflicts_of_computed_k
-from towtank_core.chain.estimation import estimated_hull_tests, highest_usual_speed
 from towtank_core.chain.findings import RANK, Finding, axis_of, padded
 from towtank_core.chain.recipe import Grid
 from towtank_core.notes import Kind
-from towtank_core.numerics.arrays import Array, Mask, in_knots
+from towtank_core.numerics.arrays import Array, Mask
 from towtank_core.stages.inputs import Coefficients
 from towtank_core.stages.method import Effect
 from towtank_core.stages.outputs import ModelAnalysis, TrialCorrections, Wake
@@ -43,15 +42,6 @@ def resistance_findings(coefficients: Coefficients, residuary: Array) -> Iterato
     slightly_negative = (residuary < _NOISY_RESIDUARY) & ~clearly_negative
     yield from _warn("unphysical", clearly_negative, f"C_R is clearly negative: {cause}")
     yield from _warn("data_quality", slightly_negative, f"C_R is negative: {cause}")
-    case = coefficients.case
-    for section, table in estimated_hull_tests(case).items():
-        highest = highest_usual_speed(table)
-        yield from _warn(
-            "out_of_range",
-            coefficients.model_flow.speed > highest,
-            f"the estimate of [{section}] is beyond its range for such a hull, which ends at "
-            f"{in_knots(highest * case.speed_scale)}",
-        )
 
 
 def factor_findings(case: Case, analysis: ModelAnalysis) -> Iterator[Finding]:

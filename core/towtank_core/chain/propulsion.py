@@ -48,6 +48,7 @@ def propel(
         model_wake=analysis.model_wake,
         thrust_deduction=analysis.thrust_deduction,
         relative_rotative_efficiency=analysis.relative_rotative_efficiency,
+        identity=analysis.identity,
     )
     wake, ship_analysis = _scale_wake(sweep, wake_inputs, analysis, log)
 

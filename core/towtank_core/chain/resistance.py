@@ -3,18 +3,20 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
-from typing import cast
+from typing import Self, cast
 
 import attrs
 import numpy as np
 
-from towtank_core.case.tables import HullTest
+from towtank_core.case.tables import HullTest, PropelledTest
 from towtank_core.case.water import Flow
-from towtank_core.chain.findings import axis_of, faults_among, padded
+from towtank_core.chain.findings import Finding, axis_of, faults_among, padded
 from towtank_core.chain.physics import allowance_findings, resistance_findings
 from towtank_core.chain.sweep import Sweep, stack
 from towtank_core.chain.trace import Log, Trace
+from towtank_core.notes import Note
 from towtank_core.numerics.arrays import Array, frozen
+from towtank_core.stages import estimate_warnings
 from towtank_core.stages.analysis import AnalysisInput
 from towtank_core.stages.bases import FormFactor
 from towtank_core.stages.corrections import completed_corrections
@@ -27,6 +29,7 @@ from towtank_core.stages.inputs import (
     RoughnessInput,
     extend,
 )
+from towtank_core.stages.low_speed import form_factors
 from towtank_core.stages.outputs import Allowance, Drag, FormFactors, Friction, TrialCorrections
 
 
@@ -52,12 +55,28 @@ class ResistanceStages:
 
     A propulsion method also asks for them at the speeds of its tests, in each test's water. They
     are computed once for each such set of speeds and water.
+
+    Attributes:
+        reads_towed_test: False under a propulsion method that finds the resistance by itself.
     """
 
     sweep: Sweep
     model_speed: Array
+    reads_towed_test: bool = True
     _cached_coefficients: list[_CachedCoefficients] = attrs.field(factory=list, init=False)
     _cached_drags: list[_CachedModelDrag] = attrs.field(factory=list, init=False)
+
+    def without_towed_test(self) -> Self:
+        """The stages for a propulsion method that does not read [resistance]."""
+        if self._estimate is None:
+            return self  # nothing differs, and the caches stay of use
+        return attrs.evolve(self, reads_towed_test=False)
+
+    @property
+    def _estimate(self) -> HullTest | None:
+        """The table of [resistance], if it is an estimate."""
+        towed = self.sweep.base.case.resistance
+        return towed if towed is not None and towed.estimator else None
 
     def analysis_input(self, log: Log, explain: bool) -> AnalysisInput:
         """What a propulsion method is given. Only the faults of what it asks for are logged."""
@@ -81,6 +100,8 @@ class ResistanceStages:
             action=completed_corrections,
         )
         log.findings += resistance_findings(coefficients, residuary)
+        notes = list(self._estimate_notes(test, log))
+        log.findings += [Finding(note.kind, note.message, where=note.where) for note in notes]
         log.findings += allowance_findings(self.sweep.grid, coefficients, corrections)
         model_appendages, ship_appendages = x.appendages(self.model_speed)
         total_ship = residuary + coefficients.ship_part + ship_appendages
@@ -96,6 +117,19 @@ class ResistanceStages:
             log=log,
         )
 
+    def _estimate_notes(self, test: HullTest, log: Log) -> Iterator[Note]:
+        """The warnings about those estimates that the result rests on."""
+        case, estimate, speed = self.sweep.base.case, self._estimate, self.model_speed
+        if not self.reads_towed_test:
+            yield from estimate_warnings.unread_estimate_notes(case, test)
+        elif estimate is not None:
+            yield from estimate_warnings.range_notes(case, estimate, speed)
+            yield from estimate_warnings.bulb_notes(estimate, speed)
+            on_estimate = self._coefficients_for_method(log, speed, estimate)
+            yield from estimate_warnings.scale_notes(on_estimate, self._scale_effect_on_k())
+        if test is not estimate:
+            yield from estimate_warnings.range_notes(case, test, speed)
+
     def _coefficients_for_method(self, log: Log, speed: Array, test: HullTest) -> Coefficients:
         inner_log = Log()
         try:
@@ -107,6 +141,17 @@ class ResistanceStages:
                 log.add_faults_from_other_speeds(inner_log)
 
     def _coefficients(self, speed: Array, test: HullTest, log: Log) -> Coefficients:
+        """The five stages, with `ship.appendages` where no measured force holds them already."""
+        coefficients = self._coefficients_in_water(speed, test, log)
+        if self._estimate is None:
+            return coefficients
+        if not self.reads_towed_test:
+            return attrs.evolve(coefficients, listed_on="neither")
+        if isinstance(test, PropelledTest):
+            return attrs.evolve(coefficients, listed_on="ship_and_model")
+        return coefficients
+
+    def _coefficients_in_water(self, speed: Array, test: HullTest, log: Log) -> Coefficients:
         for cached in self._cached_coefficients:
             if np.array_equal(cached.model_speed, speed) and _same_conditions(cached.test, test):
                 log.add(cached.log)
@@ -125,7 +170,7 @@ class ResistanceStages:
 
         with_friction = self._friction_stage(speed, test, log)
 
-        k = run("form_factor", with_friction, FormFactors, speed_count, log)
+        k = run("form_factor", with_friction, FormFactors, speed_count, log, action=form_factors)
         k_ship = k.ship + self._scale_effect_on_k()
         with_k = extend(with_friction, RoughnessInput, k_model=k.model, k_ship=k_ship)
 

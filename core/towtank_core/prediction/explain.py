@@ -11,6 +11,7 @@ from towtank_core.chain.trace import Trace
 from towtank_core.numerics.arrays import KNOT, Array
 from towtank_core.prediction.points import by_speed
 from towtank_core.stages import screw
+from towtank_core.stages.properties import ZERO_THRUST_RESISTANCE
 from towtank_core.stages.terms import Term
 
 
@@ -77,12 +78,18 @@ def _resistance_sections(trace: Trace, recipe: Recipe) -> dict[str, list[Term]]:
     for stage, results in results_by_stage.items():
         sections[_title(recipe, stage)] = _details(trace, stage) + results
     towed = x.case.resistance
-    if towed is not None and towed.estimator:
+    if towed is not None and towed.estimator and _reads_towed_test(trace, recipe):
         basis = f"of a model that follows the estimate {towed.estimator}"
     else:
         basis = f"with the model in the water of [{x.case.section_of(trace.test)}]"
     sections[f"Resistance, {basis}"] = list(_resistance(trace))
     return sections
+
+
+def _reads_towed_test(trace: Trace, recipe: Recipe) -> bool:
+    if trace.propulsion is None:
+        return True
+    return ZERO_THRUST_RESISTANCE not in recipe.choices["propulsion_point"].properties
 
 
 def _propulsion_sections(trace: Trace, recipe: Recipe) -> dict[str, list[Term]]:
@@ -142,6 +149,8 @@ def _resistance(trace: Trace) -> Iterator[Term]:
     if x.case.appended_resistance is not None:
         yield Term.of("C_APP", model_appendages, formula="appended C_R − bare C_R")
         residuary_formula += " − C_APP"
+    if (x.model_part != x.viscous_model + x.x_model).any():
+        residuary_formula += " − C_LA"
     yield Term.of("C_R", trace.residuary, formula=residuary_formula)
 
     total_formula = "C_R + (1+k) C_FS + ΔC_F + C_A + X_S"

@@ -5,9 +5,10 @@ from typing import ClassVar
 
 import attrs
 
-from towtank_core.case.base_table import Table
+from towtank_core.case.base_table import EstimateOrigin, Table
 from towtank_core.case.water import Flow
 from towtank_core.notes import Note
+from towtank_core.numerics.arrays import Array, frozen_or_none
 from towtank_core.stages.inputs import Inputs
 from towtank_core.stages.method import Method
 
@@ -31,12 +32,42 @@ class Estimated:
         table: As a test would give it, at model scale. But a wake is the ship's own.
         highest_froude: A prediction at a higher Froude number is out of range.
         wetted_surface: The ship's [m²], if the estimator found it because the case has none.
+        usual_froude: Where the speeds shown by default end, if that is below `highest_froude`.
+        form_factor: The k, on the ITTC 1957 line, that a resistance table was built with. A fit of
+            k takes this value, and is not applicable without it.
+        bulb_share: For each row of a resistance table, the share of the ship's resistance that is
+            the drag of a bulb near the surface.
     """
 
     table: Table = attrs.field(validator=attrs.validators.instance_of(Table))
     highest_froude: float = attrs.field(default=float("inf"), kw_only=True)
     wetted_surface: float | None = attrs.field(default=None, kw_only=True)
     notes: tuple[Note, ...] = attrs.field(default=(), kw_only=True)
+    usual_froude: float = attrs.field(default=float("inf"), kw_only=True)
+    form_factor: float | None = attrs.field(
+        default=None, converter=attrs.converters.optional(float), kw_only=True
+    )
+    bulb_share: Array | None = attrs.field(default=None, converter=frozen_or_none, kw_only=True)
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class EstimateBasis(EstimateOrigin):
+    """An estimated table's origin, with what the estimator said of it in `Estimated`.
+
+    Attributes:
+        usual_speed: The model speed [m/s] at which the speeds shown by default end.
+    """
+
+    usual_speed: float
+    form_factor: float | None
+    bulb_share: Array | None
+
+
+def estimate_basis(table: Table | None) -> EstimateBasis | None:
+    """What an estimated table rests on. It is None for a measured table, and for no table."""
+    if table is not None and isinstance(table.origin, EstimateBasis):
+        return table.origin
+    return None
 
 
 class Estimator(Method):

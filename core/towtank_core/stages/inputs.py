@@ -5,7 +5,7 @@ earlier stage adds an axis of its own, so write formulas elementwise and never i
 """
 
 from collections.abc import Callable
-from typing import Any, Self, TypeVar
+from typing import Any, Literal, Self, TypeVar
 
 import attrs
 import numpy as np
@@ -59,7 +59,7 @@ def extend(inputs: Inputs, into: type[_Extended], **added: Any) -> _Extended:
     kept = {
         field.alias: getattr(inputs, field.name)
         for field in attrs.fields(into)
-        if field.alias not in added
+        if field.alias not in added and hasattr(inputs, field.name)
     }
     return into(**kept, **added)
 
@@ -128,6 +128,8 @@ class Coefficients(CorrelationInput):
     """Adds C_A, and with it every part of the resistance but C_R and the appendages."""
 
     c_a: Array = attrs.field(converter=frozen)
+    # Which hulls have `ship.appendages` on top of C_R, where [resistance] is an estimate.
+    _listed_on: Literal["neither", "ship", "ship_and_model"] = "ship"
 
     @property
     def viscous_model(self) -> Array:
@@ -148,7 +150,8 @@ class Coefficients(CorrelationInput):
     def listed_appendages(self) -> Array:
         """`ship.appendages`, which an estimated resistance is without (Holtrop and Mennen 1982)."""
         total = frozen(0)
-        if self.case.resistance is None or not self.case.resistance.estimator:
+        is_estimated = self.case.resistance is not None and self.case.resistance.estimator
+        if not is_estimated or self._listed_on == "neither":
             return total
         for appendage in self.case.ship.appendages:
             friction = appendage.form_factor * self.cf_ship + self.delta_cf + self.c_a
@@ -161,7 +164,13 @@ class Coefficients(CorrelationInput):
 
     @property
     def model_part(self) -> Array:
-        """C_TM − C_R of the bare hull."""
+        """C_TM − C_R of the bare hull.
+
+        A model that was really propelled had the listed appendages, so the forces measured on it
+        hold their drag. It has the ship's coefficient here, as it has within a measured C_R.
+        """
+        if self._listed_on == "ship_and_model":
+            return self.viscous_model + self.x_model + self.listed_appendages
         return self.viscous_model + self.x_model
 
     @property
@@ -178,11 +187,12 @@ class Coefficients(CorrelationInput):
 
 @attrs.frozen(eq=False, kw_only=True)
 class WakeInput(Coefficients):
-    """Adds the model's propulsion factors."""
+    """Adds the model's propulsion factors, and the `identity` by which its wake was found."""
 
     thrust_deduction: Array = attrs.field(converter=frozen)
     relative_rotative_efficiency: Array = attrs.field(default=frozen(1), converter=frozen)
     _model_wake: Array | None = attrs.field(converter=frozen_or_none)
+    identity: Literal["thrust", "torque"] = "thrust"
 
     @property
     def has_model_wake(self) -> bool:

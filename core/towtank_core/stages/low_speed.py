@@ -17,6 +17,7 @@ from towtank_core.numerics.speeds import Coverage, distinct_speeds
 from towtank_core.settings import NonNegative, Positive
 from towtank_core.stages.analysis import faired
 from towtank_core.stages.bases import FormFactor
+from towtank_core.stages.estimators import EstimateBasis, estimate_basis
 from towtank_core.stages.inputs import FormFactorInput
 from towtank_core.stages.method import name_left_free
 from towtank_core.stages.outputs import FormFactors
@@ -40,7 +41,10 @@ class LowSpeedPlot:
 
 
 class LowSpeedFit(FormFactor):
-    """A form factor fitted to the runs between two Froude numbers. Subclasses give W."""
+    """A form factor fitted to the runs between two Froude numbers. Subclasses give W.
+
+    An estimate has no runs, so there the form factor is the k that the estimate was built with.
+    """
 
     depends_on_speed = False
     froude_min: NonNegative = 0.1
@@ -72,6 +76,9 @@ class LowSpeedFit(FormFactor):
         return test, test.V, test.R
 
     def compute(self, x: FormFactorInput) -> FormFactors:
+        basis = _estimate_to_fit(self, x)
+        if basis is not None:
+            return _built_form_factor(basis)
         plot = self.plot(x)
         low, high = self.exponents()
         k = plot.line.intercept - 1
@@ -96,6 +103,8 @@ class LowSpeedFit(FormFactor):
     def plot(self, x: FormFactorInput) -> LowSpeedPlot:
         """The low-speed runs of the bare hull, and the line fitted to them."""
         test, speed, force = self.runs(x)
+        if test.estimator:
+            raise NotApplicable.needs("measured runs, and an estimate has none")
         has_appendages = _has_appendages(x, test)
         if has_appendages:
             reached = Coverage.of(*(towed.V for towed in _towed_tests(x))).allows(speed)
@@ -148,6 +157,39 @@ class LowSpeedFit(FormFactor):
             step = tried[1] - tried[0]
             low, high = np.maximum(best - step, lowest), np.minimum(best + step, highest)
         return np.asarray(best)
+
+
+def form_factors(method: FormFactor, x: FormFactorInput) -> FormFactors:
+    """What the method computes. A fit with its own `compute` is kept off an estimate too."""
+    if isinstance(method, LowSpeedFit):
+        basis = _estimate_to_fit(method, x)
+        if basis is not None:
+            return _built_form_factor(basis)
+    return method.compute(x)
+
+
+def _estimate_to_fit(method: LowSpeedFit, x: FormFactorInput) -> EstimateBasis | None:
+    """The estimate that the method would take its runs from; None if they are measured."""
+    if estimate_basis(x.case.resistance) is None:
+        return None
+    test, _, _ = method.runs(x)
+    return estimate_basis(test)
+
+
+def _built_form_factor(basis: EstimateBasis) -> FormFactors:
+    """A fit would take the drag of a bulb or a transom, which is no friction, into k."""
+    k = basis.form_factor
+    if k is None:
+        raise NotApplicable(
+            f"needs measured runs, but [resistance] is the estimate {basis.estimator}, which does "
+            "not state the k that it was built with. Give that k as form_factor=given:k=…, or "
+            "let the estimator return Estimated(…, form_factor=k)"
+        )
+    message = (
+        f"nothing is fitted, because [resistance] is an estimate; k is {k:.3f}, the value that "
+        f"{basis.estimator} was built with"
+    )
+    return FormFactors(k, k, notes=(Note("estimated_input", message),))
 
 
 def _fitted_parameters(method: LowSpeedFit) -> int:
