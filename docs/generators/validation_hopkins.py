@@ -114,7 +114,7 @@ def predicted_powers(speeds: np.ndarray) -> dict[str, np.ndarray]:
     variants = {
         "ours": {},
         "ours, clean": {"days_out_of_dock": 0},
-        "ours, no bulb": {"bulb_area": 0},
+        "ours, printed bulb": {"bulb_area": 7.3},
     }
     for name, changes in variants.items():
         case = lauzier.replace(ship=dict(lauzier.ship) | changes)
@@ -131,11 +131,11 @@ def estimate() -> list[str]:
         cells = [f"{power:.1f} ({100 * (power / measured - 1):+.0f} %)" for power in predictions]
         rows.append([speed, measured, *cells])
     return [
-        """**An estimate against the trials: a disagreement.** P_D in kW, beside his table 5-1. Ours is the
+        """**An estimate against the trials.** P_D in kW, beside his table 5-1. Ours is the
 example `lauzier` by `holtrop84`, with 390 days of fouling as in his two predictions from model tests.
-NavCAD's is also by Holtrop 1984, but for a clean hull and a guessed propeller. The bulb's printed
-area is 61 % of the midship section, far beyond any hull that the regression knew; the last two
-columns show what the fouling and the bulb do. Nothing is tuned.""",
+NavCAD's is also by Holtrop 1984, but for a clean hull and a guessed propeller. Ours has a bulb of
+2.3 m², which his wetted surface implies; the printed 7.3 m² would be 61 % of the midship section. The
+last two columns show what the fouling and that misprint do. Nothing is tuned to the trials.""",
         table(["V [kn]", "sea trial", *powers], rows),
     ]
 

@@ -7,7 +7,11 @@ import numpy as np
 import pandas as pd
 
 import towtank
-from pages import column_of, table
+from pages import column_of, table, use_test_helpers
+
+use_test_helpers()
+
+import series60  # noqa: E402
 
 KVLCC2_LENGTH = 320  # m
 TANK = "water = { density = 1000, viscosity = 1.14e-6 }"
@@ -56,6 +60,29 @@ def factor_rows(
     return rows
 
 
+def series_60_row(folder: Path, estimator: str) -> list[str]:
+    """How many points the estimate misses or meets, and how many of each get a warning."""
+    points = list(series60.points(folder, estimator))
+    far_too_low = [point for point in points if point.error < -0.15]
+    good = [point for point in points if abs(point.error) <= 0.1]
+    row = [f"`{estimator}`", str(len(points))]
+    for group in (far_too_low, good):
+        row += [str(len(group)), str(sum(point.is_warned_of for point in group))]
+    return row
+
+
+def series_60(folder: Path) -> list[str]:
+    headers = ["estimate", "points", "over 15 % low", "warned of", "within 10 %", "warned of"]
+    return [
+        """## Holtrop's estimates on Series 60
+
+Todd's 22 hulls (1963), taken back to their models and extrapolated by the estimate's own recipe. That
+assumes a ship of 400 ft, Schoenherr's line with +0.0004, and models of 20 ft, none of which is confirmed.
+The [speed warnings](estimates.md#warnings) were set from these same points, so this is no independent test.""",
+        table(headers, [series_60_row(folder, name) for name in ("holtrop82", "holtrop84")]),
+    ]
+
+
 def sections(outside: Path) -> list[str]:
     interpolated_thrust_deduction, *_ = factor_rows(
         "ducted, `same_speed=0`", DUCTED, outside / "ducted", "w", "thrust_identity:same_speed=0"
@@ -83,4 +110,5 @@ MARIN's 35° turn for SIMMAN 2008, before drift correction, has an advance of {a
 diameter of {diameter:.2f} ship lengths. A separate reading of the same file gives 2.95 and 3.09. The advance
 depends on its origin: towtank counts from the rudder's first movement, as Hopkins defines it, and
 counting from the first sample past 5° gives 2.94. No published figure was at hand.""",
+        *series_60(outside / "series60"),
     ]

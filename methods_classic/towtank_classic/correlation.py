@@ -12,6 +12,7 @@ class Harvald(Correlation):
     source = "Harvald 1983, as fitted by Kristensen and Lützen 2013"
     standing = "secondary"
     needs = ("ship.volume",)
+    valid = {"ship.hull_count": (1, 1)}
     contains = ("correlation", "roughness")
     calibrated_with = {"friction_line": ("ittc57_line",), "form_factor": ("zero_k",)}
 

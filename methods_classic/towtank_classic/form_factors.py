@@ -71,7 +71,7 @@ class Couser(_FromProportions):
     source = "Couser et al. 1997"
     standing = "unverified"
     needs = ("ship.volume",)
-    valid = {"ship.slenderness": (6.3, 9.5)}
+    valid = {"ship.slenderness": (6.3, 9.5), "ship.hull_count": (1, 1)}
 
     def compute(self, x: FormFactorInput) -> FormFactors:
         k = 2.76 * x.ship.slenderness**-0.4 - 1

@@ -123,4 +123,7 @@ def test_a_warning_about_a_table_names_its_section(tmp_path):
     ],
 )
 def test_a_fingerprint_never_changes(example, fingerprint):
-    assert towtank.load_case(example).fingerprint() == fingerprint
+    case = towtank.load_case(example)
+    if example == "lauzier":  # that release had the bulb's area as Hopkins misprints it
+        case = case.replace(ship=dict(case.ship) | {"bulb_area": 7.3})
+    assert case.fingerprint() == fingerprint

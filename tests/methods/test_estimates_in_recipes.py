@@ -34,7 +34,7 @@ PLUGIN = """
 
     class WithoutK(Estimator):
         name, section, source = "without_k", "resistance", "a test"
-        stated_k = None
+        stated_k: float | None = None
         def compute(self, x):
             flow = x.model_flow
             total = 1.25 * plate_friction(flow.reynolds_number) + 0.0005
@@ -44,7 +44,7 @@ PLUGIN = """
 
     class WithK(WithoutK):
         name = "with_k"
-        stated_k = 0.25
+        stated_k: float | None = 0.25
 
     @hookimpl
     def towtank_methods():
@@ -53,7 +53,7 @@ PLUGIN = """
     @hookimpl
     def towtank_estimators():
         return [WithoutK, WithK]
-""".replace("stated_k =", "stated_k: float | None =")
+"""
 
 
 @pytest.fixture(scope="module")
@@ -97,7 +97,7 @@ def test_an_estimator_that_states_no_k_is_not_fitted(registry):
     assert predict("with_k").resistance == approx(by_hand.resistance)
 
 
-def test_a_study_counts_the_appendages_once_under_each_propulsion_method():
+def test_appendages_are_counted_once_beside_a_load_varying_test():
     case = towtank.load_case(FAULTS / "appendages_twice")
     assert towtank.predict(case, "load_varying").delivered_power == approx(10969e3, abs=500)
     case = case.replace(open_water={"estimate": "wageningen_b"})
@@ -177,6 +177,14 @@ def test_the_examples_get_no_warning_of_range_bulb_or_scale(case, recipe, speeds
     result = towtank.predict(case, recipe, speeds=speeds)
     assert kinds(result) == {"estimated_input"}
     assert "with scale" not in messages(result)
+
+
+@pytest.mark.parametrize("choice", [{"form_factor": "couser"}, {"correlation": "harvald"}])
+def test_a_monohulls_formula_is_out_of_range_on_a_catamaran(choice):
+    kcs = towtank.load_case("kcs")
+    catamaran = changed(kcs, "ship", hull_count=2, hull_breadth=16.1, breadth=45)
+    result = towtank.predict(catamaran, "ittc57", **choice)
+    assert "ship.hull_count is outside its range, 1" in messages(result)
 
 
 @needs_outside

@@ -185,6 +185,8 @@ def out_of_range(method: Method, inputs: Inputs) -> Iterator[Note]:
 
 
 def describe_range(low: float, high: float) -> str:
+    if low == high:
+        return f"{low:g}"
     if np.isinf(high):
         return f"{low:g} and up"
     if np.isinf(low):

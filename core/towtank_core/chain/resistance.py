@@ -16,6 +16,7 @@ from towtank_core.chain.sweep import Sweep, stack
 from towtank_core.chain.trace import Log, Trace
 from towtank_core.notes import Note
 from towtank_core.numerics.arrays import Array, frozen
+from towtank_core.reduction.given_resistance import given_resistance_notes
 from towtank_core.stages import estimate_warnings
 from towtank_core.stages.analysis import AnalysisInput
 from towtank_core.stages.bases import FormFactor
@@ -100,12 +101,14 @@ class ResistanceStages:
             action=completed_corrections,
         )
         log.findings += resistance_findings(coefficients, residuary)
-        notes = list(self._estimate_notes(test, log))
-        log.findings += [Finding(note.kind, note.message, where=note.where) for note in notes]
         log.findings += allowance_findings(self.sweep.grid, coefficients, corrections)
         model_appendages, ship_appendages = x.appendages(self.model_speed)
         total_ship = residuary + coefficients.ship_part + ship_appendages
         dynamic_force = coefficients.ship_flow.dynamic_force(coefficients.ship.wetted_surface)
+        resistance = dynamic_force * total_ship
+        notes = list(self._estimate_notes(test, log))
+        notes += given_resistance_notes(x.case, self.model_speed, coefficients.k_model, resistance)
+        log.findings += [Finding(note.kind, note.message, where=note.where) for note in notes]
         return Trace(
             test=test,
             coefficients=coefficients,
@@ -113,7 +116,7 @@ class ResistanceStages:
             appendages=(model_appendages, ship_appendages),
             corrections=corrections,
             total_ship=total_ship,
-            resistance=dynamic_force * total_ship,
+            resistance=resistance,
             log=log,
         )
 
