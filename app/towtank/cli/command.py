@@ -23,6 +23,8 @@ OUTPUT: FlagGroup = {
     "table_name": options.TableName,
 }
 PLUGINS: FlagGroup = {"plugin": options.Plugins}
+CASE_ROWS: FlagGroup = {"case_where": options.Where}
+"""For a command whose argument `case` names the case to select rows in."""
 FIGURES: FlagGroup = {
     "plot": options.Plot,
     "report": options.Report,
@@ -58,7 +60,7 @@ def command(*groups: FlagGroup) -> Callable[[_Command], _Command]:
         def run(context: typer.Context, **arguments: Any) -> None:
             with _reporting_system_errors(), ExitStack() as stack:
                 from towtank.cli.invocation import invoke
-                from towtank.cli.parsing import table_options
+                from towtank.cli.parsing import selecting_case_rows, table_options, wanted_values
 
                 files = _files_by_role(parameters, arguments)
                 flags = {name: arguments.pop(name) for name in shared_flags}
@@ -70,6 +72,11 @@ def command(*groups: FlagGroup) -> Callable[[_Command], _Command]:
                 if reads_table:
                     reader_flags = {name: flags[name] for name in _TABLE_READER}
                     arguments["table"] = stack.enter_context(table_options(**reader_flags))
+                if flags.get("case_where"):
+                    where = wanted_values(flags["case_where"])
+                    stack.enter_context(
+                        selecting_case_rows(arguments["case"], where, invocation.registry)
+                    )
                 body(invocation, **arguments)
 
         # Typer reads a command's flags from its signature.

@@ -1,11 +1,12 @@
 """Commands about the data: `init`, `check`, `schema`, `runs`, `plan` and `open-water`."""
 
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from towtank.cli.command import OUTPUT, PLUGINS, command
+from towtank.cli.command import CASE_ROWS, OUTPUT, PLUGINS, command
 from towtank.cli.options import CaseName, OutputFile, Plot, Role, Table, Uses
 
 if TYPE_CHECKING:
@@ -34,7 +35,7 @@ def init(
     )
 
 
-@command(OUTPUT, PLUGINS)
+@command(OUTPUT, PLUGINS, CASE_ROWS)
 def check(run: "Invocation", case: CaseName) -> None:
     """Check a case or a fleet. Shows what was read, all problems, and the recipes that work."""
     from towtank.api.check import all_problems, check
@@ -56,7 +57,7 @@ def schema(run: "Invocation") -> None:
     run.write(as_json(case_schema()))
 
 
-@command(OUTPUT, PLUGINS)
+@command(OUTPUT, PLUGINS, CASE_ROWS)
 def runs(
     run: "Invocation",
     case: CaseName,
@@ -120,6 +121,7 @@ def open_water(
 ) -> None:
     """Fair a propeller's open-water curves, and give its best efficiency."""
     from towtank.api.open_water import analyse_open_water, plot_open_water
+    from towtank.cli.parsing import selecting_case_rows
     from towtank.output.views.open_water import open_water_view
 
     propeller_keys = {
@@ -137,7 +139,12 @@ def open_water(
         "water": None if temperature is None else {"temperature": temperature},
     }
     propeller = {key: value for key, value in propeller_keys.items() if value is not None}
-    result = analyse_open_water(source, propeller, scale, scaling, table | test_keys, run.registry)
+    keys = table | test_keys
+    names_a_case = not Path(source).is_file() or Path(source).suffix == ".toml"
+    with ExitStack() as stack:
+        if names_a_case and "where" in keys:
+            stack.enter_context(selecting_case_rows(source, keys.pop("where"), run.registry))
+        result = analyse_open_water(source, propeller, scale, scaling, keys, run.registry)
     if plot:
         plot_open_water(result, plot)
     run.show(open_water_view(result))

@@ -3,12 +3,16 @@
 import math
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from towtank.cli.options import Table
 from towtank_core import InputError
 from towtank_core.errors import advising
 from towtank_plugins.specs import check_commas, check_stage
+
+if TYPE_CHECKING:
+    from towtank.readers.labels.selection import Where
+    from towtank_plugins import Registry
 
 
 def pairs(flag: str, texts: Iterable[str] | None, example: str) -> list[tuple[str, str]]:
@@ -86,7 +90,7 @@ def table_options(
         yield keys
 
 
-def wanted_values(texts: Iterable[str]) -> dict[str, list[str]]:
+def wanted_values(texts: Iterable[str]) -> dict[str, Any]:
     """The values that --where lists for each header. An empty value selects the empty cells."""
     values_by_header: dict[str, list[str]] = {}
     for text in texts:
@@ -112,3 +116,19 @@ def percentage(flag: str, text: str) -> float:
 def number_lists(**flags: str | None) -> dict[str, Any]:
     """The flags that were given, each as its list of numbers."""
     return {name: numbers(f"--{name}", text) for name, text in flags.items() if text is not None}
+
+
+@contextmanager
+def selecting_case_rows(case: str, where: "Where", registry: "Registry") -> Iterator[None]:
+    """Inside this, --where selects in each table of the case that has its column.
+
+    The case is read once beforehand, so that a misspelt header stops the command before any output.
+    """
+    from towtank.api.arguments.cases import as_list, inspect_case
+    from towtank.readers.labels.case_selection import selecting_in_cases
+
+    with selecting_in_cases(where) as selection:
+        inspections = [inspect_case(member, registry) for member in as_list(case, registry)]
+        if all(inspection.case is not None for inspection in inspections):
+            selection.refuse_unused_names()
+        yield

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from towtank.readers.conversions import Model, RawKeys
+from towtank.readers.labels.case_selection import case_selection
 from towtank.readers.labels.cells import joined_labels
 from towtank.readers.section_steps import Section, TableFiles, rules_of
 from towtank.readers.tables.reading import Reading
@@ -123,8 +124,12 @@ def _read_sources(
     table_class: type[Table], sources: Sequence[Path | Excerpt], options: TableFiles
 ) -> tuple[tuple[Reading, ...], tuple[str, ...]]:
     """A reading for each file and range, and the name of each reading's file."""
+    layout = layout_of(table_class)
+    if selection := case_selection():
+        where = selection.where_for(sources, layout, options)
+        options = options.model_copy(update={"where": where})
     readings, file_names = [], []
-    for source, reading in read_files(sources, layout_of(table_class), options):
+    for source, reading in read_files(sources, layout, options):
         readings.append(reading)
         file_names.append(source.stem if isinstance(source, Path) else source.sheet.name)
     return tuple(readings), tuple(file_names)

@@ -8,6 +8,7 @@ from typing import Annotated, Self
 import attrs
 from pydantic import Field
 
+from towtank.readers.agreement import disagreement_notes
 from towtank.readers.cells.text import beside
 from towtank.readers.conversions import Model, converted, water_of
 from towtank.readers.tables.column_warnings import unread_temperature_notes
@@ -121,6 +122,13 @@ def _check_shaft_count(section: Section) -> Section:
     return section
 
 
+def _compare_columns(section: Section) -> Section:
+    def compare(reading: Reading) -> Reading:
+        return reading.with_notes(*disagreement_notes(reading, section.model, section.water))
+
+    return section.map_readings(compare)
+
+
 def _warn_of_temperatures(section: Section) -> Section:
     def warn(reading: Reading) -> Reading:
         return reading.with_notes(*unread_temperature_notes(reading))
@@ -219,7 +227,7 @@ def _name_runs_after_files(section: Section) -> Section:
     return attrs.evolve(section, readings=tuple(readings))
 
 
-_COLUMN_CHECKS = (_check_shaft_count, _warn_of_temperatures)
+_COLUMN_CHECKS = (_check_shaft_count, _compare_columns, _warn_of_temperatures)
 _HULL_TEST = (
     _drop_rows_at_zero_speed,
     *_COLUMN_CHECKS,
@@ -227,7 +235,7 @@ _HULL_TEST = (
     _convert_columns,
 )
 _RULES: dict[type[Table], SectionRules] = {
-    Table: SectionRules((_check_shaft_count,)),
+    Table: SectionRules((_check_shaft_count, _compare_columns)),
     Resistance: SectionRules(_HULL_TEST, HullTestFiles),
     SelfPropulsion: SectionRules(_HULL_TEST, HullTestFiles),
     PropulsionFactors: SectionRules(_HULL_TEST, HullTestFiles),

@@ -1,6 +1,7 @@
 """Read one table out of a file."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import product
 from os import PathLike
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -102,10 +103,10 @@ def read_files(
 ) -> list[tuple[Path | Excerpt, Reading]]:
     """Each range of each file, with that file. One in which `where` selects no row is left out."""
     _check_options(layout, options)
-    ranges = options.range if isinstance(options.range, list) else [options.range]
-    tables = []
-    for file in files:
-        tables += [_choose_table(file, layout, options, cell_range) for cell_range in ranges]
+    tables = [
+        _choose_table(file, layout, options, cell_range)
+        for file, cell_range in product(files, _ranges(options))
+    ]
     blocks = [block for table in tables for block in table.candidates]
     for name in options.remarks:
         if not any(headers_called(name, block.headers) for block in blocks):
@@ -115,6 +116,22 @@ def read_files(
         if not tables:
             raise no_match_error(blocks, options.where)
     return [(table.file, _read_chosen(table, layout, options)) for table in tables]
+
+
+def headers_in(
+    files: Sequence[Path | Excerpt], layout: Layout, options: TableOptions
+) -> list[Header]:
+    """The headers of every table in these files that fits the layout."""
+    headers: list[Header] = []
+    for file, cell_range in product(files, _ranges(options)):
+        blocks, _ = _find_blocks(file, layout, options, cell_range)
+        for block in blocks:
+            headers += block.headers
+    return headers
+
+
+def _ranges(options: TableOptions) -> Sequence[str | None]:
+    return options.range if isinstance(options.range, list) else [options.range]
 
 
 def _check_options(layout: Layout, options: TableOptions) -> None:

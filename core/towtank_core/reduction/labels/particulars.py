@@ -34,7 +34,7 @@ class Particular:
 
 # Sister ships on trial float a little differently, and a running model sinks and trims.
 _PARTICULARS = {
-    "draught": Particular("mean draught", "m", 1, 0.03, 0.1),
+    "draught": Particular("the mean draught", "m", 1, 0.03, 0.1),
     "draught_fore": Particular("ship.draught_fore", "m", 1, 0.05, 0.2),
     "draught_aft": Particular("ship.draught_aft", "m", 1, 0.05, 0.2),
     "volume": Particular("ship.volume", "m³", 3, 0.03, 0.1),
@@ -44,7 +44,7 @@ _PARTICULARS = {
     "breadth": Particular("ship.breadth", "m", 1, 0.02, 0.05),
     "scale": Particular("scale", "", 0, 0.01, 0.02),
     "pitch_ratio": Particular("propeller.pitch_ratio", "", 0, 0.01, 0.02, is_of_propeller=True),
-    "pitch": Particular("pitch", "m", 1, 0.01, 0.02, is_of_propeller=True),
+    "pitch": Particular("the pitch", "m", 1, 0.01, 0.02, is_of_propeller=True),
     "diameter": Particular("propeller.diameter", "m", 1, 0.01, 0.02, is_of_propeller=True),
     "area_ratio": Particular("propeller.area_ratio", "", 0, 0.02, 0.04, is_of_propeller=True),
     "blades": Particular("propeller.blades", "", 0, 0.01, 0.02, is_of_propeller=True),
@@ -98,7 +98,7 @@ def particular_label_notes(case: Case, table: Table) -> Iterator[Note]:
         yield Note(
             "data_quality",
             f"{table.place()}: '{label.header}' is {label.select(differs).listed_values(4)} in "
-            f"{differs.sum()} of {len(differs)} rows, but the case's {particular.name} is "
+            f"{differs.sum()} of {len(differs)} rows, but in the case {particular.name} is "
             f"{stated_text}, and nothing corrects for that; use the runs of the case's condition, "
             f"or correct the case. If this is intended, write {remarks_option([label.header])}",
         )

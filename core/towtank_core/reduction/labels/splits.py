@@ -6,7 +6,7 @@ import numpy as np
 from towtank_core.case.base_table import Table, labels_of_table
 from towtank_core.case.label import Label
 from towtank_core.case.model import Case
-from towtank_core.case.tables import Trials
+from towtank_core.case.tables import TankTest, Trials
 from towtank_core.errors import InputError, table_option
 from towtank_core.numerics.arrays import Indices, Mask
 from towtank_core.reduction.labels.advice import remarks_option, where_option
@@ -15,6 +15,7 @@ from towtank_core.reduction.labels.difference import difference_between
 from towtank_core.reduction.labels.particulars import particular_of, values_like_the_case
 
 _MOST_GROUPS = 24  # A label with more values numbers the runs, or logs a quantity.
+_MOST_SCATTER = 0.08  # Runs that are sorted by their scatter differ by less than this.
 _SAME_SETTING = 0.01  # Speeds or loads that are this close are one setting.
 
 
@@ -62,7 +63,7 @@ def splits_of(table: Table) -> list[Split]:
     for label in sorted(labels, key=_rank_as_a_name):
         reason = _other_particular(label, table)
         if reason is None and curves is not None:
-            reason = _other_curves(label, curves)
+            reason = how_curves_differ(label, curves)
         if reason is not None:
             splits.append(Split(label, reason))
     return splits
@@ -83,14 +84,17 @@ def _other_particular(label: Label, table: Table) -> str | None:
     particular = particular_of(label, table)
     if particular is None or _is_logged_quantity(label):
         return None
+    if particular.is_of_propeller and not isinstance(table, TankTest):
+        return None  # On trial, a controllable pitch follows the speed.
     numbers = label.numbers()
     numbers = numbers[numbers > 0]
     if numbers.size and numbers.max() > numbers.min() * (1 + particular.other_condition):
-        return f"a case has only one {particular.name}"
+        return f"a case has only one value of {particular.name}"
     return None
 
 
-def _other_curves(label: Label, curves: Curves) -> str | None:
+def how_curves_differ(label: Label, curves: Curves) -> str | None:
+    """How the label's groups differ, in words. It is None if they may be repeats of one another."""
     runs = _runs_in_groups(label)
     groups = label.value_of_run
     if len(np.unique(groups[runs])) < 2 or _is_logged_quantity(label):
@@ -100,6 +104,8 @@ def _other_curves(label: Label, curves: Curves) -> str | None:
     difference = difference_between(groups, curves, runs)
     if difference is None:
         return None
+    if _may_be_a_rounded_result(label) and difference.size < _MOST_SCATTER:
+        return None
     return (
         f"at the same {curves.setting_names}, {difference.symbol} differs by about "
         f"{100 * difference.size:.0f} %"
@@ -107,17 +113,19 @@ def _other_curves(label: Label, curves: Curves) -> str | None:
 
 
 def _is_logged_quantity(label: Label) -> bool:
-    """Whether a label holds numbers that were measured or derived, and are equal only by chance.
+    """Whether a label holds numbers that change from run to run, and are equal only by chance."""
+    return label.is_numeric and len(label.values) > 2 and _runs_in_groups(label).mean() < 0.75
 
-    A condition has several runs, and they are in one block or about as many as the others have.
+
+def _may_be_a_rounded_result(label: Label) -> bool:
+    """Whether a label's numbers come in no order and in unequal groups, as a rounded C_T does.
+
+    Such a label sorts the runs by their scatter.
     """
-    if len(label.values) < 3 or not label.is_numeric:
-        return False
-    if _runs_in_groups(label).mean() < 0.75:
-        return True
     block_count = 1 + np.count_nonzero(np.diff(label.value_of_run))
     run_counts = np.bincount(label.value_of_run)
-    return bool(block_count > len(label.values) and 2 * run_counts.min() < run_counts.max())
+    is_unequal = 3 * run_counts.min() < 2 * run_counts.max()
+    return bool(label.is_numeric and block_count > len(label.values) and is_unequal)
 
 
 def _names_the_settings(groups: Indices, curves: Curves) -> bool:
