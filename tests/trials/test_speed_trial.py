@@ -175,7 +175,7 @@ def test_unused_columns_and_passed_limits_are_named(reduce, columns, values, key
     [
         ("depth [m]", "8", {}, "row 2, column depth"),
         ("depth (under keel) [m]", "30", {}, "whole depth"),
-        ("water_temperature [°C]", "60", {}, "1 to 40"),
+        ("water_temperature [°C]", "60", {}, "-2 to 40"),
         (WAVES, "12,9,0", {}, "take all the power"),
         (WAVES, "1,6,0", {"methods": {"wave_resistance": "snnm"}}, "needs ship.entrance_length"),
         ("depth [m]", "40", {"day": {"depth": 40}}, "keep one"),

@@ -134,8 +134,10 @@ def correct_runs(
     revolutions = _ideal_revolutions(runs, load, runs.P / power, water_speed / deep_speed)
 
     corrections = (forces.wind, forces.waves, forces.water, depth)
-    notes += _weather_contradictions(conditions, forces)
+    notes += _weather_contradictions(conditions)
     notes += beyond_limits(conditions)
+    if forces.water.result is not None:
+        notes += conditions.water_notes()
     if trial.current == "iterative":
         notes += iteration_notes(runs, speeds)
     else:
@@ -221,12 +223,10 @@ def _ideal_revolutions(
     return revolutions
 
 
-def _weather_contradictions(conditions: Conditions, forces: AddedForces) -> Iterator[Note]:
-    """Only the columns that correct the runs are checked, since the others do no harm."""
-    if conditions.winds is not None and forces.wind.result is not None:
+def _weather_contradictions(conditions: Conditions) -> Iterator[Note]:
+    if conditions.winds is not None:
         yield from wind_contradictions(conditions.runs, conditions.winds.is_averaged)
-    if forces.waves.result is not None:
-        yield from sea_contradictions(conditions.runs)
+    yield from sea_contradictions(conditions.runs)
 
 
 def _load_notes(load: LoadFactors, is_unloaded: bool) -> Iterator[Note]:

@@ -77,10 +77,10 @@ class Day(Settings):
     water_temperature: Number | None = None
     water_density: Positive | None = None
     wave_height: NonNegative | None = None
-    wave_period: Positive | None = None
+    wave_period: NonNegative | None = None
     wave_direction: _Degrees | None = None
     swell_height: NonNegative | None = None
-    swell_period: Positive | None = None
+    swell_period: NonNegative | None = None
     swell_direction: _Degrees | None = None
     period: PeriodKind = "t1"
     waves_measured: bool = False  # or else judged by eye

@@ -8,8 +8,9 @@ import numpy as np
 from towtank_core.numerics.arrays import Array, Indices, Mask
 from towtank_core.trials.runs import TrialRuns, angle_between
 
-# Headings this close to one line count as on it. Steering against a cross current takes less.
-HEADING_TOLERANCE = np.radians(20) + 1e-9
+# A setting whose line is this close to a course is on it. A cross current does not turn that line,
+# since the ship steers into it on both headings.
+_SAME_COURSE = np.radians(10) + 1e-9
 
 
 class DoubleRuns(NamedTuple):
@@ -40,6 +41,15 @@ def double_runs(runs: TrialRuns) -> DoubleRuns:
         if len(rows) > 1 and len(rows) % 2 == 1:
             first.append(rows[-2])
             second.append(rows[-1])
+    return DoubleRuns(np.array(first, dtype=np.intp), np.array(second, dtype=np.intp))
+
+
+def successive_runs(runs: TrialRuns) -> DoubleRuns:
+    """Each run with the next one of its setting, so that a run may be in two pairs."""
+    first, second = [], []
+    for setting in runs.settings():
+        first += setting.rows[:-1]
+        second += setting.rows[1:]
     return DoubleRuns(np.array(first, dtype=np.intp), np.array(second, dtype=np.intp))
 
 
@@ -99,7 +109,7 @@ def _rows_by_course(runs: TrialRuns, ship_rows: Indices) -> list[Indices]:
         near_lines = (
             line
             for line in rows_by_line
-            if angle_between(np.array(setting_line - line)) <= 2 * HEADING_TOLERANCE
+            if angle_between(np.array(setting_line - line)) <= 2 * _SAME_COURSE
         )
         rows_by_line.setdefault(next(near_lines, setting_line), []).extend(setting.rows)
     return [np.sort(rows) for rows in rows_by_line.values()]

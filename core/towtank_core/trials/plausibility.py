@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from towtank_core.errors import InputError
 from towtank_core.notes import Note
 from towtank_core.numerics.arrays import KNOT, Array, Indices
-from towtank_core.trials.double_runs import HEADING_TOLERANCE, double_runs
+from towtank_core.trials.double_runs import successive_runs
 from towtank_core.trials.runs import TrialRuns, angle_between
 
 _FASTEST_SHAFT = 40  # 1/s
@@ -17,6 +17,7 @@ _SEA_DENSITY = 1025  # kg/m³
 # The propeller's loading is P n²/(ρ V⁵) = 2π N_P K_Q/J₀⁵. A merchant ship has about 1.
 _LEAST_LOADING, _MOST_LOADING = 0.01, 300
 _LEAST_TURN = np.radians(135)  # between the headings of reciprocal runs
+_MOST_OFF_RECIPROCAL = np.radians(20) + 1e-9  # steering against a cross current takes less
 _QUICKEST_TURN = 120  # s, from the middle of one run to the middle of the next
 # The weather changes the power at a fixed rpm, or the rpm at a fixed power, but not both so much.
 _SAME_RPM, _SAME_POWER = 1.04, 1.10
@@ -57,7 +58,8 @@ def _refuse_headings_that_do_not_reverse(runs: TrialRuns) -> None:
             row = setting.rows[int(turns.argmin()) + 1]
             raise InputError(
                 f"{runs.place(row)}: the heading does not reverse within setting "
-                f"'{setting.name}'; list reciprocal runs in the order they were made"
+                f"'{setting.name}'; list reciprocal runs in the order they were made. If the "
+                "course was changed, give the runs on each course a setting of their own"
             )
 
 
@@ -106,9 +108,9 @@ def _engine_changes_within_settings(runs: TrialRuns) -> Iterator[Note]:
 def _headings_off_reciprocal(runs: TrialRuns) -> Iterator[Note]:
     if runs.heading is None:
         return
-    pairs = double_runs(runs)
+    pairs = successive_runs(runs)
     turns = angle_between(runs.heading[pairs.second] - runs.heading[pairs.first])
-    is_off = np.pi - turns > HEADING_TOLERANCE
+    is_off = np.pi - turns > _MOST_OFF_RECIPROCAL
     if is_off.any():
         yield Note(
             "data_quality",
@@ -121,7 +123,7 @@ def _headings_off_reciprocal(runs: TrialRuns) -> Iterator[Note]:
 def _turns_too_quick(runs: TrialRuns) -> Iterator[Note]:
     if runs.time is None:
         return
-    pairs = double_runs(runs)
+    pairs = successive_runs(runs)
     gaps = runs.time[pairs.second] - runs.time[pairs.first]
     is_quick = gaps < _QUICKEST_TURN
     if is_quick.any():

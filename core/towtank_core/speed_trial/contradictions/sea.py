@@ -14,13 +14,13 @@ from towtank_core.trials.runs import TrialRuns, angle_between
 _LOWEST_SEA = 0.2  # m; a lower sea adds next to nothing, and its direction is hard to see
 # Directions are often judged by eye, to the nearest of eight points.
 _MOST_VEER = np.radians(50)
-_MOST_MISMATCH = np.radians(75)  # of angles off the bow, each of which is judged anew
+_MOST_MISMATCH = np.radians(85)  # of angles off the bow, each of which is judged anew
 _UNCHANGED, _NEAR_THE_BEAM = np.radians(12), np.radians(16)
 _MOST_HEIGHT_RATIO, _MOST_HEIGHT_CHANGE = 2.0, 0.75  # the change is in m
 _MOST_PERIOD_RATIO = 1.6
 _STEEPEST_SEA = 1 / 7  # height over length, at which even a single wave breaks
 _WIND_THAT_RAISES_A_SEA = 5.5  # m/s, Beaufort 4
-_AGAINST_THE_WIND = np.radians(120)
+_AGAINST_THE_WIND = np.radians(110)
 
 
 @attrs.frozen(eq=False)
@@ -121,14 +121,21 @@ def _angle_contradicts_direction(sea: _SeaRecord) -> Iterator[str]:
 def _runs_against_the_wind(sea: _SeaRecord) -> Iterator[str]:
     """A swell may come from anywhere, but a wind sea comes from where the wind does."""
     runs = sea.runs
-    off_bow = sea.angle_by_compass if sea.angle is None else angle_between(sea.angle)
-    if sea.name != "wave" or off_bow is None or runs.wind_speed is None or runs.wind_angle is None:
+    if sea.name != "wave" or runs.wind_speed is None or runs.wind_angle is None:
         return
     true_wind = true_wind_off_bow(runs.wind_speed * np.exp(1j * runs.wind_angle), runs.V)
-    is_windy = sea.has_sea & (np.abs(true_wind) > _WIND_THAT_RAISES_A_SEA)
-    is_opposed = np.abs(off_bow - np.abs(np.angle(true_wind))) > _AGAINST_THE_WIND
-    if 2 * is_windy.sum() > len(is_windy) and is_opposed[is_windy].all():
-        column = "wave_direction" if sea.angle is None else "wave_angle"
+    wind_off_bow = np.angle(true_wind)
+    if sea.angle is not None:
+        column = "wave_angle"
+        off_the_wind = np.abs(angle_between(sea.angle) - np.abs(wind_off_bow))
+    elif sea.direction is not None and runs.heading is not None:
+        column = "wave_direction"
+        off_the_wind = angle_between(sea.direction - runs.heading - wind_off_bow)
+    else:
+        return
+    is_windy = np.abs(true_wind) > _WIND_THAT_RAISES_A_SEA
+    is_opposed = sea.has_sea & is_windy & (off_the_wind > _AGAINST_THE_WIND)
+    if 2 * is_opposed.sum() > len(is_opposed):
         yield (
             f"{runs.place()}: the wind sea runs against the true wind. {column} must say where the "
             "waves come from, so that a head sea is 0° off the bow, and not 180°. If these waves "

@@ -8,8 +8,18 @@ import numpy as np
 from towtank_core.case.geometry import Hull
 from towtank_core.case.model import Case
 from towtank_core.case.particulars import Ship
-from towtank_core.case.water import Flow, Fluid, fluid_of, tabled_fluid
+from towtank_core.case.water import (
+    Flow,
+    Fluid,
+    Water,
+    cold_water_notes,
+    fluid_of,
+    freezing_point,
+    is_sea_water,
+    tabled_fluid,
+)
 from towtank_core.errors import InputError, NotApplicable
+from towtank_core.notes import Note
 from towtank_core.numerics.arrays import Array
 from towtank_core.speed_trial.corrections.wind import Winds, winds_of
 from towtank_core.speed_trial.description import Trial
@@ -20,6 +30,7 @@ from towtank_core.waves.spectra import SeaState, Spectrum
 
 _SeawayName = Literal["wave", "swell"]
 _SPECTRA: dict[_SeawayName, Literal["ittc", "jonswap"]] = {"wave": "ittc", "swell": "jonswap"}
+_WARMEST_WATER = 40  # °C, where the water table ends
 _CALM = 1e-6  # m; a lower wave has no spectrum
 
 
@@ -33,12 +44,13 @@ class Conditions:
     Attributes:
         runs: They include a column for each condition that `trial.day` gives.
         ship_inputs: The part of the inputs that every method gets.
+        stated_water: `ship.water`. It is the ideal water, and says whether the day's is salt.
     """
 
     runs: TrialRuns
     trial: Trial
     ship_inputs: Inputs
-    ideal_water: Fluid
+    stated_water: Water | None
     winds: Winds | None
 
     @classmethod
@@ -54,13 +66,17 @@ class Conditions:
             runs=runs,
             trial=trial,
             ship_inputs=Inputs(case=case, ship=ship, propeller=case.screw),
-            ideal_water=fluid_of(particulars["water"], sea=True),
+            stated_water=particulars["water"],
             winds=winds_of(runs, trial.wind),
         )
 
     @property
     def ship(self) -> Hull:
         return self.ship_inputs.ship
+
+    @property
+    def ideal_water(self) -> Fluid:
+        return fluid_of(self.stated_water, sea=True)
 
     def flow(self, speed: Array, water: Fluid) -> Flow:
         # Without a length, only methods that read no Reynolds or Froude number can apply.
@@ -72,15 +88,29 @@ class Conditions:
         water = self.ideal_water
         temperature = self.runs.column("water_temperature")
         if temperature is not None:
-            in_table = (temperature >= 1) & (temperature <= 40)
-            self.runs.require("water_temperature", in_table, "within the water table, 1 to 40 °C")
-            water = tabled_fluid(temperature, sea=True)
+            is_salt = is_sea_water(self.stated_water, by_default=True)
+            lowest = freezing_point(sea=is_salt)
+            is_liquid = (temperature >= lowest) & (temperature <= _WARMEST_WATER)
+            self.runs.require(
+                "water_temperature", is_liquid, f"from {lowest:g} to {_WARMEST_WATER} °C"
+            )
+            water = tabled_fluid(temperature, sea=is_salt)
         density = self.runs.column("water_density")
         if density is not None:
             is_water = (density > 990) & (density < 1050)
             self.runs.require("water_density", is_water, "from 990 to 1050 kg/m³")
             water = attrs.evolve(water, density=density)
         return water
+
+    def water_notes(self) -> list[Note]:
+        """Warn where the day's water, or the ideal water, is colder than the water table."""
+        notes = []
+        if self.runs.water_temperature is not None:
+            notes += cold_water_notes("water_temperature", self.runs.water_temperature)
+        stated = self.stated_water
+        if stated is not None and stated.temperature is not None and stated.viscosity is None:
+            notes += cold_water_notes("ship.water", stated.temperature)
+        return notes
 
     def depth(self) -> Array:
         """The depth of the water in each run [m]."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from towtank_core.notes import Note
 from towtank_core.numerics.arrays import Array
-from towtank_core.trials.double_runs import Course, courses_of, double_runs
+from towtank_core.trials.double_runs import Course, courses_of, successive_runs
 from towtank_core.trials.runs import TrialRuns
 
 _HOUR = 3600  # s
@@ -67,7 +67,7 @@ def tide_left_in_means(runs: TrialRuns, mean_speed: Array) -> Iterator[Note]:
 
     On each course, the means are compared with a joint fit of one speed per setting and a tide.
     """
-    if runs.time is None:
+    if runs.time is None or "time" in runs.unreadable:
         return
     yield from _long_double_runs(runs, runs.time)
     for course in courses_of(runs):
@@ -94,7 +94,7 @@ def tide_left_in_means(runs: TrialRuns, mean_speed: Array) -> Iterator[Note]:
 
 
 def _long_double_runs(runs: TrialRuns, time: Array) -> Iterator[Note]:
-    pairs = double_runs(runs)
+    pairs = successive_runs(runs)
     gaps = time[pairs.second] - time[pairs.first]
     is_long = gaps > _LONGEST_DOUBLE_RUN
     if is_long.any():
