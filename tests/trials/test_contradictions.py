@@ -343,3 +343,16 @@ def test_an_inland_ship_is_tried_in_fresh_water(reduce):
 
 def test_the_bundled_trial_has_no_warning():
     assert towtank.trials("invented_trial")["warnings"] == []
+
+
+def test_a_power_beside_the_torque_is_said_to_be_unused(reduce, tmp_path):
+    torque = 2.9 * SPEED**3 / (2 * np.pi * 6.2 * SPEED / 60)
+    result = reduce({"Q [kNm]": torque})
+    assert result["unused_power_columns"] == ["P_S [kW]"]
+    assert "gives the power: 'P_S [kW]'" in run("trials", tmp_path / "runs.csv").stdout
+
+
+def test_a_column_of_displacements_is_not_passed_over_in_silence(reduce):
+    columns = {"displacement [t]": 52500}
+    assert "`volume` under [day]" in only_warning(reduce(columns))
+    assert reduce(columns, day={"volume": 51200})["warnings"] == []

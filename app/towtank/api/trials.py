@@ -97,10 +97,14 @@ def _analyse(
     tests = model_tests_of(keys, registry)
     corrected = correct_runs(table.runs, table.power_kind, keys, request.methods, tests)
     table.refuse_misleading_headers(corrected.methods_used)
+    notes = table.notes
+    if keys.day.volume is None:
+        notes += table.unread_displacement_notes()
     origin = TrialOrigin(
         file_name=source.runs.name,
         file_digests=tuple(file_provenance(source.runs, source.path)["input_sha256"]),
         residual_torque=table.residual_torque,
-        notes=table.notes,
+        unused_power_columns=table.passed_over,
+        notes=notes,
     )
     return analyse_trial(corrected, tests, origin, fairing, speeds)

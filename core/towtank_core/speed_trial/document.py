@@ -106,6 +106,7 @@ class TrialDict(TypedDict):
     recipe: dict[str, str] | None
     prediction: list[TrialPointDict] | None
     residual_torque_Nm: list[float] | None
+    unused_power_columns: list[str]
     wind_resistance_kN: list[float] | None
     warnings: list[WarningDict]
     references: list[ReferenceDict]
@@ -133,6 +134,7 @@ def trial_dict(analysis: TrialAnalysis) -> TrialDict:
         "recipe": dict(analysis.recipe) if analysis.recipe else None,
         "prediction": prediction,
         "residual_torque_Nm": list(analysis.residual_torque) if analysis.residual_torque else None,
+        "unused_power_columns": list(analysis.unused_power_columns),
         "wind_resistance_kN": None
         if runs.wind_force is None
         else (runs.wind_force / _KILO).tolist(),

@@ -36,11 +36,13 @@ class TrialOrigin:
 
     Attributes:
         residual_torque: Of each shaft [Nm], if it was taken off.
+        unused_power_columns: The headers of a torque or a power that another column stood in for.
     """
 
     file_name: str
     file_digests: tuple[str, ...]
     residual_torque: tuple[float, ...] | None
+    unused_power_columns: tuple[str, ...]
     notes: tuple[Note, ...]
 
 
@@ -68,6 +70,7 @@ class TrialAnalysis:
     recipe: Mapping[str, str] | None
     cases: tuple[CaseDict, ...]
     residual_torque: tuple[float, ...] | None
+    unused_power_columns: tuple[str, ...]
     notes: tuple[Note, ...]
     references: tuple[ReferenceDict, ...]
     provenance: ProvenanceDict
@@ -133,6 +136,7 @@ def analyse_trial(
         recipe=tests.recipe.labels() if tests else None,
         cases=tuple(describe_case(prepared.case) for prepared in cases),
         residual_torque=origin.residual_torque,
+        unused_power_columns=origin.unused_power_columns,
         notes=tuple(notes),
         references=tuple(references(grid, cases)),
         provenance=made_from,

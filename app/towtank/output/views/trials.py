@@ -106,6 +106,9 @@ def _methods_caption(analysis: TrialAnalysis) -> str:
     if clauses:
         lines.append("; ".join(clauses) + ".")
 
+    if analysis.unused_power_columns:
+        headers = ", ".join(f"'{header}'" for header in analysis.unused_power_columns)
+        lines.append(f"Not used, since another column gives the power: {headers}.")
     if analysis.residual_torque:
         torques = ", ".join(f"{torque:.4g}" for torque in analysis.residual_torque)
         lines.append(f"Residual torque taken off each shaft: {torques} Nm.")
