@@ -299,3 +299,18 @@ def test_a_power_that_the_user_names_is_used_before_the_torque(write):
     path = write({"Q [kNm]": [run[4] / (4 * np.pi * run[3] / 60) for run in RUNS]})
     assert read(path).runs.P[0] == approx(2832e3)
     assert read(path, columns={"P_S": "P_S"}).runs.P[0] == approx(5664e3)
+
+
+def test_a_power_beside_the_torque_is_passed_over_and_compared(write):
+    torques = np.array([run[4] / (2 * np.pi * run[3] / 60) for run in RUNS])
+    agreeing = read(write({"Q [kNm]": torques.round(1)}))
+    assert agreeing.passed_over == ("P_S [kW]",)
+    assert warnings_of(agreeing) == ""
+    assert "P_S [kW]" in warnings_of(read(write({"Q [kNm]": torques / 2})))
+
+
+def test_where_selects_a_trials_runs(write):
+    columns = {"date": written(TWO_DAYS, "%d.%m.%Y"), "time": written(TWO_DAYS, "%H:%M")}
+    path = write({**columns, "valid": ["no"] * 2 + ["yes"] * 8})
+    assert_quietly_read(path, TWO_DAYS[2:], where={"valid": "yes"})
+    assert_quietly_read(path, TWO_DAYS[6:], where={"date": "05.03.2025"})

@@ -7,6 +7,7 @@ from typing import Any
 
 import attrs
 
+from towtank.readers.agreement import disagreement_notes
 from towtank.readers.section import origin_of
 from towtank.readers.tables.reading import Reading
 from towtank.readers.tables.table import read_table
@@ -83,6 +84,7 @@ def read_trial_runs(
     file: str | PathLike[str], table: Mapping[str, Any] | None, take_off_residual: bool
 ) -> TrialTable:
     reading = read_table(file, RUNS_LAYOUT, table)
+    reading = reading.with_notes(*disagreement_notes(reading))
     reading = with_empty_sea_cells_settled(reading)
     measured_key = key_of_torque_or_power(reading)
     reading = with_one_measure_of_power(reading, measured_key)
