@@ -9,8 +9,8 @@ from towtank.output.figures.drawing import write_figure
 from towtank.output.figures.motions import manoeuvre_panels
 from towtank.readers.cells.text import file_provenance
 from towtank.readers.motions.layouts import MANOEUVRE
+from towtank.readers.motions.records import read_record
 from towtank.readers.tables.reading import Reading
-from towtank.readers.tables.table import read_table
 from towtank_core import InputError
 from towtank_motions.manoeuvring.manoeuvre import (
     Manoeuvre,
@@ -57,7 +57,7 @@ def manoeuvre(
         antenna: Where x and y are measured [m], at the record's scale: ahead of the centre of
             gravity, and to the side to which the heading grows (starboard, with a compass).
         plot: Draw it in this PNG, SVG or PDF file.
-        table: How to read the file: columns, units, sheet, range, decimal, encoding.
+        table: How to read the file: columns, units, where, sheet, range, decimal, encoding.
     """
     options = ManoeuvreOptions(
         kind=kind,
@@ -87,7 +87,7 @@ def analyse_manoeuvre(
     records = []
     warnings = unused_option_warnings(options)
     for file in files:
-        reading = read_table(file, MANOEUVRE, table)
+        reading = read_record(file, MANOEUVRE, table)
         record = _record_of(reading, options)
         records.append(record)
         warnings += [*reading.notes, *record.warnings]

@@ -11,7 +11,7 @@ from towtank.output.figures.motions import seakeeping_panels, signal_panels
 from towtank.readers.cells.text import file_provenance
 from towtank.readers.motions.layouts import WAVE_RECORD
 from towtank.readers.motions.raos import read_raos
-from towtank.readers.tables.table import read_table
+from towtank.readers.motions.records import read_record
 from towtank_core import InputError, Note
 from towtank_motions.scale import check_scale
 from towtank_motions.seakeeping.response import Course, Seakeeping, SeakeepingDict, response_to_sea
@@ -45,7 +45,7 @@ def analyse_wave_record(
     file: _File, scale: float, plot: _File | None, table: Mapping[str, Any] | None
 ) -> WaveStatistics:
     check_scale(scale)
-    reading = read_table(file, WAVE_RECORD, table)
+    reading = read_record(file, WAVE_RECORD, table)
     try:
         columns, time_warnings = in_time_order(reading.columns, reading.rows)
     except InputError as error:

@@ -12,10 +12,14 @@ from towtank.readers.tables.table import read_table
 from towtank.readers.wave_columns import wave_amplitude, wave_frequency
 from towtank_core import Array, InputError, Note
 from towtank_core.numerics.speeds import group_repeats
+from towtank_core.reduction.labels.advice import remarks_option, where_option
+from towtank_core.reduction.labels.curves import Curve, Curves
+from towtank_core.reduction.labels.difference import difference_between
 from towtank_motions.seakeeping.modes import MOTIONS, TRANSLATIONS
 from towtank_motions.seakeeping.raos import Raos, raos_at_ship_scale
 
 _LARGEST_TRANSLATION = 10  # m per metre of wave amplitude
+_REPEATABILITY = 0.03  # The standard deviation of a series from its repeat, as a share of the RAO.
 
 
 def read_raos(
@@ -39,11 +43,43 @@ def read_raos(
             )
         measured[motion] = rao
 
+    _refuse_split(reading, omega, measured)
+
+    unused_headers = list(reading.unused_headers)
+    if reading.selection:
+        selected = {
+            label.header for label in reading.unread_labels.values() if len(label.values) == 1
+        }
+        unused_headers = [header for header in unused_headers if header not in selected]
     warnings = list(reading.notes)
-    if reading.unused_headers:
-        message = f"not used: {', '.join(reading.unused_headers)}; a motion needs its unit"
+    if unused_headers:
+        message = f"not used: {', '.join(unused_headers)}; a motion needs its unit"
         warnings.append(Note("data_quality", message))
     return raos_at_ship_scale(omega, measured, scale), warnings
+
+
+def _refuse_split(reading: Reading, omega: Array, measured: Mapping[str, Array]) -> None:
+    """Refuse a label, such as a heading, whose groups of rows have different responses."""
+    curves = []
+    for motion, rao in measured.items():
+        if rao.any():
+            curves.append(Curve(motion, rao / rao.mean(), _REPEATABILITY))
+    responses = Curves(np.log(omega)[:, np.newaxis], "frequency", tuple(curves))
+    every_run = np.ones(len(omega), dtype=bool)
+    for label in sorted(reading.unread_labels.values(), key=lambda label: len(label.values)):
+        groups = label.value_of_run
+        frequency_counts = [len(np.unique(omega[groups == group])) for group in np.unique(groups)]
+        if len(frequency_counts) < 2 or min(frequency_counts) < 2:
+            continue  # Each group of a split is a curve of its own.
+        difference = difference_between(groups, responses, every_run)
+        if difference is not None:
+            raise InputError(
+                f"{reading.place}: the column '{label.header}' ({label.listed_values()}) splits "
+                f"the rows into groups that are not repeats of one another: {difference.symbol} "
+                f"differs by about {100 * difference.size:.0f} %. Select one group, as in "
+                f"{where_option(label.header, label.values[0])}, and give its speed and heading. "
+                f"If the rows are true repeats, write {remarks_option([label.header])}"
+            )
 
 
 def _check_waves(reading: Reading, omega: Array, amplitude: Array | None) -> None:
