@@ -100,9 +100,9 @@ def _running_wetted_surface(reading: Reading) -> Iterator[str]:
             headers.append(header)
     if headers:
         yield (
-            f"{reading.place}: {quoted_headers(headers)} changes from run to run, as on a planing "
-            f"hull, and is not used; {PLANING_IS_OUT_OF_SCOPE}, so the ship's resistance is not "
-            "reliable"
+            f"{reading.place}: the values of {quoted_headers(headers)} change from run to run, as "
+            f"on a planing hull, and are not used; {PLANING_IS_OUT_OF_SCOPE}, so the ship's "
+            "resistance is not reliable"
         )
 
 

@@ -128,10 +128,6 @@ def converted(
     return reading
 
 
-def converted_columns(reading: Reading, model: Model, water: object) -> dict[str, Array]:
-    return dict(converted(reading, model, water).columns)  # SHIM: use converted
-
-
 def _with_froude_length_told(
     reading: Reading, model: Model, stated: FroudeLength | None
 ) -> Reading:
