@@ -314,3 +314,10 @@ def test_where_selects_a_trials_runs(write):
     path = write({**columns, "valid": ["no"] * 2 + ["yes"] * 8})
     assert_quietly_read(path, TWO_DAYS[2:], where={"valid": "yes"})
     assert_quietly_read(path, TWO_DAYS[6:], where={"date": "05.03.2025"})
+
+
+def test_runs_at_two_draughts_are_refused_until_one_is_selected(write):
+    path = write({"draught [m]": [7.5] * 6 + [12] * 4})
+    with pytest.raises(InputError, match="draught"):
+        read(path)
+    assert len(read(path, where={"draught": 12}).runs.V) == 4

@@ -22,6 +22,7 @@ from towtank.readers.trials.seaways import with_empty_sea_cells_settled
 from towtank.readers.trials.timed_runs import with_times
 from towtank_core import Array, InputError, Note, ShallowWater, WaveResistance, WindCoefficient
 from towtank_core.case.tables import POWER_KINDS, PowerKind
+from towtank_core.reduction.labels.splits import refuse_split
 from towtank_core.trials.runs import TrialRuns
 
 _COLUMNS_READ_BY_STAGE = {
@@ -105,6 +106,7 @@ def read_trial_runs(
         unreadable=dict(reading.unreadable),
         origin=origin_of([reading]),
     )
+    refuse_split(runs)
     timed = with_times(runs, times, dates)
     for warning in timed.warnings:
         reading = reading.with_warning(warning)

@@ -200,13 +200,10 @@ def _in_si(
         place = block.cell_place(rows[is_empty.argmax()], header.index)
         raise InputError(f"{place}: is empty; fill it in, or remove the row")
 
-    if parser.has_clock_times:
-        factor, unit = 1.0, "h:min:s"
-    else:
-        try:
-            factor, unit = source.factor(header, units)
-        except InputError as error:
-            raise error.within(block.cell_place(block.first_row, header.index)) from None
+    try:
+        factor, unit = source.factor(header, units)
+    except InputError as error:
+        raise error.within(block.cell_place(block.first_row, header.index)) from None
 
     if parser.percent_rows and source.quantity.dimension != "ratio":
         place = block.cell_place(parser.percent_rows[0], header.index)

@@ -48,7 +48,6 @@ class ColumnParser:
     header: Header
     quantity: Quantity
     percent_rows: list[int] = attrs.field(factory=list, init=False)
-    has_clock_times: bool = attrs.field(default=False, init=False)  # SHIM: use clock_cells
     clock_cells: list[ClockCell] = attrs.field(factory=list, init=False)
     first_bad_cell: BadCell | None = attrs.field(default=None, init=False)
     _chunks: list[Array] = attrs.field(factory=list, init=False)
