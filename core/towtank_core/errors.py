@@ -86,13 +86,18 @@ def advising(*, flags: bool) -> Iterator[None]:
         _ADVISES_FLAGS.reset(token)
 
 
+def advises_flags() -> bool:
+    """Whether advice names the flags of a command, and not the keys of a case file."""
+    return _ADVISES_FLAGS.get()
+
+
 def table_option(name: str, value: str | None = None, *, key: str | None = None) -> str:
     """An option of the table reader, as the user must write it. It is for an error's advice.
 
     For example, `table_option("units", "kn", key="V")` is `units = { V = "kn" }` for a case file
     or for Python, and `--unit V="kn"` for a table that is named on the command line.
     """
-    if _ADVISES_FLAGS.get():
+    if advises_flags():
         name, setting, keyed_setting = _TABLE_FLAGS[name], f'"{value}"', f'{key}="{value}"'
     else:
         setting, keyed_setting = f'= "{value}"', f'= {{ {key} = "{value}" }}'
@@ -104,7 +109,7 @@ def table_option(name: str, value: str | None = None, *, key: str | None = None)
 def summed_columns_option(key: str, headers: Iterable[str]) -> str:
     """The option that adds up several columns, as the user must write it."""
     quoted_headers = [f'"{header}"' for header in headers]
-    if _ADVISES_FLAGS.get():
+    if advises_flags():
         flags = [f"{_TABLE_FLAGS['columns']} {key}={header}" for header in quoted_headers]
         return f"`{' '.join(flags)}`"
     return f"`columns = {{ {key} = [{', '.join(quoted_headers)}] }}`"

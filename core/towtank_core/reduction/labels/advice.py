@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterable
 
 from towtank_core.case.label import LabelValue
-from towtank_core.errors import _ADVISES_FLAGS
+from towtank_core.errors import advises_flags
 
 
 def where_option(header: str | None = None, value: LabelValue | None = None) -> str:
     """The option that selects this value under this header, or else only the option's name."""
     if header is None or value is None:
-        return "`--where`" if _ADVISES_FLAGS.get() else "`where`"
-    if _ADVISES_FLAGS.get():
+        return "`--where`" if advises_flags() else "`where`"
+    if advises_flags():
         text = value.text if value.number is None else str(value)
         return f'`--where "{header}={text}"`'
     key = header if re.fullmatch(r"[A-Za-z0-9_-]+", header) else str(LabelValue(header))
@@ -22,7 +22,7 @@ def remarks_option(headers: Iterable[str] = ()) -> str:
     """The option that calls these columns remarks, or else only the option's name."""
     quoted_headers = [str(LabelValue(header)) for header in headers]
     if not quoted_headers:
-        return "`--remark`" if _ADVISES_FLAGS.get() else "`remarks`"
-    if _ADVISES_FLAGS.get():
+        return "`--remark`" if advises_flags() else "`remarks`"
+    if advises_flags():
         return f"`--remark {' --remark '.join(quoted_headers)}`"
     return f"`remarks = [{', '.join(quoted_headers)}]`"
