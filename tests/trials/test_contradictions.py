@@ -131,7 +131,7 @@ def test_a_sea_that_turns_with_the_ship_is_named(reduce, name, column, degrees, 
 )
 def test_each_sound_way_to_write_one_sea_gives_the_same_speed(reduce, columns):
     result = reduce(WAVES | columns)
-    assert contract_speed(result) == approx(14.75, abs=0.005)  # as an independent review found
+    assert contract_speed(result) == approx(14.75, abs=0.005)  # regression value
     assert result["warnings"] == []
 
 
@@ -169,6 +169,14 @@ RELATIVE_WIND = relative_wind(TRUE_WIND)
 def test_true_winds_that_disagree_are_named_with_their_cause(reduce, recorded, cause):
     wind = WIND | {"frontal_area": 200}
     assert cause in messages_of(reduce(wind_columns(recorded), wind=wind))
+
+
+def test_the_relative_wind_corrects_what_the_true_wind_in_its_place_would_hide(reduce):
+    true_wind = np.full(10, 8 * np.exp(1j * np.radians(50)))
+    result = reduce(wind_columns(relative_wind(true_wind)), wind=WIND)
+    assert contract_speed(result) == approx(14.71, abs=0.005)  # regression value
+    assert result["warnings"] == []
+    assert "true wind by the compass" in only_warning(reduce(wind_columns(true_wind), wind=WIND))
 
 
 def test_one_wrong_wind_is_named_by_its_double_run(reduce):

@@ -71,11 +71,10 @@ class MethodCall(Generic[_Out]):
         try:
             return self._compute(choice)
         except NotApplicable as error:
-            ship_cures = _cures_for_the_ship(error.missing)
-            lacks_only_columns = bool(error.missing) and not ship_cures
+            lacks_only_columns = bool(error.missing) and all(map(_is_column, error.missing))
             if lacks_only_columns:
                 self._refuse_unreadable_columns()
-            cure = self._cure(methods, ship_cures)
+            cure = self._cure(methods, error.missing)
             problem = f"{self.stage}={choice.name} {error}; {cure}"
             if is_requested or (lacks_only_columns and self.needs_every_column):
                 raise InputError(problem) from None
@@ -87,13 +86,12 @@ class MethodCall(Generic[_Out]):
         for name in self.columns:
             self.conditions.runs.column(name)
 
-    def _cure(self, methods: TrialMethods, ship_cures: Sequence[str]) -> str:
+    def _cure(self, methods: TrialMethods, missing: Sequence[str]) -> str:
         working = [choice.label for choice in methods.installed[self.stage] if self._works(choice)]
         if working:
             return f"these would work, as --use {self.stage}=METHOD: {', '.join(working)}"
-        if ship_cures:
-            return " and ".join(ship_cures)
-        return "add what it needs"
+        cures = _cures_for(missing)
+        return ", and ".join(cures) or f"choose another method, with --use {self.stage}=METHOD"
 
     def _works(self, choice: Choice) -> bool:
         try:
@@ -139,11 +137,17 @@ class MethodCall(Generic[_Out]):
         return ()
 
 
-def _cures_for_the_ship(missing: Sequence[str]) -> list[str]:
-    """How to give the particulars and η_D, as far as they are among what is `missing`."""
+def _is_column(need: str) -> bool:
+    return need.startswith("the column")
+
+
+def _cures_for(missing: Sequence[str]) -> list[str]:
+    """How to give the particulars, η_D and the columns, as far as they are `missing`."""
     cures = []
     if any(name.startswith("ship.") for name in missing):
         cures.append("add these particulars to [ship], in a trial file or in its case")
     if ETA_D in missing:
         cures.append("give η_D with --eta-d, or --case to compute it")
+    if any(map(_is_column, missing)):
+        cures.append("give that column a value in every run")
     return cures
