@@ -35,11 +35,7 @@ def towtank_recipes() -> dict[str, dict[str, str]]:
             "propeller_scaling": "ittc78",
         },
         "holtrop82": {"base": "holtrop78", "form_factor": "holtrop82", "correlation": "holtrop82"},
-        "holtrop84": {
-            "base": "holtrop.holtrop82",
-            "form_factor": "holtrop84",
-            "correlation": "holtrop.holtrop82:cap_bulb_height=true",
-        },
+        "holtrop84": {"base": "holtrop.holtrop82", "form_factor": "holtrop84"},
     }
 
 

@@ -14,7 +14,14 @@ from towtank_core import (
     LowSpeedFit,
     Value,
 )
-from towtank_holtrop.hull import RANGES, form_factor_82, form_factor_84, fullness, length_of_run
+from towtank_holtrop.hull import (
+    CAPPED_BULB_HEIGHT,
+    RANGES,
+    form_factor_82,
+    form_factor_84,
+    fullness,
+    length_of_run,
+)
 
 _FOR_PRISMATIC_COEFFICIENT = (
     "ship.volume",
@@ -96,6 +103,9 @@ class Regression84(_Regression):
     source = "Holtrop 1984"
 
     c_stern: Annotated[float | None, Field(ge=-25, le=10)] = None  # in place of ship.stern_shape
+
+    def provides(self) -> set[str]:
+        return super().provides() | {CAPPED_BULB_HEIGHT}
 
     def compute(self, x: FormFactorInput) -> FormFactors:
         c_stern = x.ship.stern_shape if self.c_stern is None else self.c_stern

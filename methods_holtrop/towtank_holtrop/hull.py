@@ -16,6 +16,7 @@ RANGES = {
     "ship.prismatic_coefficient": (0.55, 0.85),
 }
 NEEDS = ("ship.breadth", "ship.draught", "ship.volume", "ship.midship_coefficient", "ship.lcb")
+CAPPED_BULB_HEIGHT = "capped_bulb_height"  # the property by which C_A knows the 1984 method
 
 # For the five parents of Series 60 (Todd 1963): C_B on the waterline length, and the Fr just past
 # which both estimates fall more than 15 % below the tests.

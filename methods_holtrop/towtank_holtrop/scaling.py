@@ -1,16 +1,19 @@
 """Holtrop's correlation allowances and wake scale effect, all regressions on sea trials."""
 
+import numpy as np
+
 from towtank_core import (
     Allowance,
     Correlation,
     CorrelationInput,
+    Gap,
     NotApplicable,
     Note,
     Wake,
     WakeInput,
     WakeScaling,
 )
-from towtank_holtrop.hull import correlation_allowance
+from towtank_holtrop.hull import CAPPED_BULB_HEIGHT, correlation_allowance
 
 
 class HoltropCorrelation(Correlation):
@@ -31,7 +34,11 @@ class HoltropCorrelation(Correlation):
 
 
 class HoltropMennenCorrelation(Correlation):
-    """C_A = 0.006 (L + 100)^−0.16 − 0.00205, plus terms for ballast and roughness."""
+    """C_A = 0.006 (L + 100)^−0.16 − 0.00205, plus terms for ballast and roughness.
+
+    Holtrop (1984) keeps the formula, but caps the bulb's height. So the cap acts beside his form
+    factor of that year.
+    """
 
     name = "holtrop82"
     source = "Holtrop and Mennen 1982"
@@ -39,10 +46,19 @@ class HoltropMennenCorrelation(Correlation):
     needs = ("ship.draught", "ship.breadth", "ship.volume")
     contains = HoltropCorrelation.contains
     calibrated_with = HoltropCorrelation.calibrated_with
-    cap_bulb_height: bool = False  # at 0.6 T_F, as Holtrop (1984) does
 
     def compute(self, x: CorrelationInput) -> Allowance:
-        return Allowance(correlation_allowance(x.ship, self.cap_bulb_height))
+        is_capped = x.form_factor_provides(CAPPED_BULB_HEIGHT)
+        capped = correlation_allowance(x.ship, caps_bulb_height=True)
+        try:
+            uncapped = correlation_allowance(x.ship, caps_bulb_height=False)
+        except NotApplicable as error:
+            if not is_capped.any():
+                raise
+            return Allowance(capped, gaps=(Gap(str(error), ~is_capped),))
+        if capped == uncapped:  # as on most hulls; C_A then needs no axis for the form factors
+            return Allowance(capped)
+        return Allowance(np.where(is_capped, capped, uncapped))
 
 
 class HoltropWake(WakeScaling):

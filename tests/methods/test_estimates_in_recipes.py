@@ -132,6 +132,17 @@ def test_the_1984_cap_on_the_bulbs_height_acts_in_the_correlation_allowance(heig
     assert towtank.predict(case, "holtrop84", speeds=15).resistance == approx(1346.5e3, abs=50)
 
 
+def test_the_1982_method_has_no_cap_on_the_bulbs_height():
+    case = towtank.load_case(FAULTS / "bulb_height_in_ca")
+    with pytest.raises(towtank.NotApplicable, match="nears the surface"):
+        towtank.predict(case, "holtrop82", speeds=15)
+    high, capped = (
+        steps(towtank.predict(changed(case, "ship", bulb_height=height), "holtrop82", speeds=15))
+        for height in (13, 0.6 * 10.9)
+    )
+    assert high["C_A"] < capped["C_A"]
+
+
 def test_the_1984_cap_acts_in_the_estimated_wake():
     def wake(height):
         ship = SHIP_82 | {"draught_fore": 7, "draught_aft": 13, "bulb_height": height}

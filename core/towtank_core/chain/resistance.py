@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
+from functools import cached_property, partial
 from typing import Self, cast
 
 import attrs
@@ -10,12 +10,12 @@ import numpy as np
 
 from towtank_core.case.tables import HullTest, PropelledTest
 from towtank_core.case.water import Flow
-from towtank_core.chain.findings import Finding, axis_of, faults_among, padded
+from towtank_core.chain.findings import RANK, Finding, axis_of, faults_among, padded
 from towtank_core.chain.physics import allowance_findings, resistance_findings
 from towtank_core.chain.sweep import Sweep, stack
 from towtank_core.chain.trace import Log, Trace
 from towtank_core.notes import Note
-from towtank_core.numerics.arrays import Array, frozen
+from towtank_core.numerics.arrays import Array, Mask, frozen
 from towtank_core.reduction.given_resistance import given_resistance_notes
 from towtank_core.stages import estimate_warnings
 from towtank_core.stages.analysis import AnalysisInput
@@ -182,7 +182,13 @@ class ResistanceStages:
 
         air_inputs = partial(_for_air_method, with_roughness)
         drag = run("air_and_transom", air_inputs, Drag, speed_count, log)
-        with_drag = extend(with_roughness, CorrelationInput, x_model=drag.model, x_ship=drag.ship)
+        with_drag = extend(
+            with_roughness,
+            CorrelationInput,
+            x_model=drag.model,
+            x_ship=drag.ship,
+            form_factor_masks=self._form_factor_masks,
+        )
 
         c_a = run("correlation", with_drag, Allowance, speed_count, log)
         return extend(with_drag, Coefficients, c_a=c_a.value)
@@ -214,6 +220,16 @@ class ResistanceStages:
     def _friction(self, flow: Flow, log: Log) -> Array:
         inputs = extend(self.sweep.base, FrictionInput, flow=flow)
         return self.sweep.run("friction_line", inputs, Friction, flow.speed.size, log).cf
+
+    @cached_property
+    def _form_factor_masks(self) -> dict[str, Mask]:
+        """For each property of some form factor, those that provide it, on their stage's axis."""
+        choices = self.sweep.grid["form_factor"]
+        shape = (-1, *[1] * (RANK - 1 - axis_of("form_factor")))
+        masks = {}
+        for name in frozenset().union(*(choice.properties for choice in choices)):
+            masks[name] = np.reshape([name in choice.properties for choice in choices], shape)
+        return masks
 
     def _scale_effect_on_k(self) -> Array:
         """What the option `scale_slope` of each form factor adds to the ship's k."""

@@ -4,7 +4,7 @@ Arrays are read-only and broadcast against one another. Speed is the last axis; 
 earlier stage adds an axis of its own, so write formulas elementwise and never index or reduce.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, Literal, Self, TypeVar
 
 import attrs
@@ -16,7 +16,7 @@ from towtank_core.case.plugin_inputs import PluginSection
 from towtank_core.case.tables import HullTest
 from towtank_core.case.water import Flow
 from towtank_core.errors import InputError, NotApplicable
-from towtank_core.numerics.arrays import Array, Value, frozen, frozen_or_none
+from towtank_core.numerics.arrays import Array, Mask, Value, frozen, frozen_or_none
 from towtank_core.propeller.curves import Curves
 
 _Section = TypeVar("_Section", bound=PluginSection)
@@ -121,6 +121,11 @@ class CorrelationInput(AirInput):
 
     x_model: Array = attrs.field(converter=frozen)
     x_ship: Array = attrs.field(converter=frozen)
+    _form_factor_masks: Mapping[str, Mask] = attrs.field(factory=dict)
+
+    def form_factor_provides(self, name: str) -> Mask:
+        """Where the recipe's form factor provides this property. It broadcasts like k."""
+        return self._form_factor_masks.get(name, np.asarray(False))
 
 
 @attrs.frozen(eq=False, kw_only=True)
