@@ -139,7 +139,7 @@ def open_water(
         "water": None if temperature is None else {"temperature": temperature},
     }
     propeller = {key: value for key, value in propeller_keys.items() if value is not None}
-    keys = table | test_keys
+    keys: Table = table | test_keys
     names_a_case = not Path(source).is_file() or Path(source).suffix == ".toml"
     with ExitStack() as stack:
         if names_a_case and "where" in keys:

@@ -90,7 +90,7 @@ def table_options(
         yield keys
 
 
-def wanted_values(texts: Iterable[str]) -> dict[str, Any]:
+def wanted_values(texts: Iterable[str]) -> "Where":
     """The values that --where lists for each header. An empty value selects the empty cells."""
     values_by_header: dict[str, list[str]] = {}
     for text in texts:
@@ -98,7 +98,7 @@ def wanted_values(texts: Iterable[str]) -> dict[str, Any]:
         if not (header.strip() and equals_sign):
             raise InputError(f'--where {text}: write it like --where "condition=with duct"')
         values_by_header.setdefault(header.strip(), []).append(value.strip())
-    return values_by_header
+    return {header: [*values] for header, values in values_by_header.items()}
 
 
 def percentage(flag: str, text: str) -> float:

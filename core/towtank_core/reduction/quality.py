@@ -73,12 +73,20 @@ def _viscous_level_notes(case: Case, test: Resistance) -> Iterator[Note]:
     least_ratio = (ct / estimated_friction(flow)).min()
     low, high = _USUAL_CT_OVER_CF
     is_bare_and_slow = test is case.resistance and flow.froude_number.min() < 0.2
-    if least_ratio < low or (is_bare_and_slow and least_ratio > high):
+    if least_ratio < low or (is_bare_and_slow and _is_usual_model(case) and least_ratio > high):
         yield Note(
             "data_quality",
             f"C_T is {least_ratio:.2f} times a plate's C_F at its least, where a hull has 1 to "
             f"{high} at low speed; check scale, wetted_surface and the unit of R",
         )
+
+
+def _is_usual_model(case: Case) -> bool:
+    """A barge, a tug and a ship at full scale have far more drag than their plate has."""
+    hull = case.hull
+    is_full = hull.has("block_coefficient") and hull.block_coefficient > 0.9
+    is_short = hull.has("length_breadth_ratio") and hull.length_breadth_ratio < 3.5
+    return not (is_full or is_short or case.scale == 1)
 
 
 def _open_water_notes(case: Case, test: OpenWater) -> Iterator[Note]:

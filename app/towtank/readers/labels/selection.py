@@ -100,7 +100,8 @@ def _label_called(name: str, block: Block) -> Label:
 
 def _wanted_values(wanted: Wanted) -> list[LabelValue]:
     values = []
-    for value in wanted if isinstance(wanted, list) else [wanted]:
+    alternatives = wanted if isinstance(wanted, list) else [wanted]
+    for value in alternatives:
         if isinstance(value, str):
             values += label_values([plain(value)], table_mark="," if "," in value else ".")
         else:

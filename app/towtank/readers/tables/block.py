@@ -1,6 +1,7 @@
 """The rows under one header, gathered into columns while a sheet is scanned."""
 
 from collections.abc import Iterable, Mapping
+from itertools import compress
 from typing import Self
 
 import numpy as np
@@ -117,6 +118,11 @@ class Block:
             if number in kept_rows:
                 block.add_run(number, cells)
         block.parse_added_runs()
+        for index, column in block.number_columns.items():
+            # An empty date stands for the one above it, even if that row is not kept.
+            clock_cells = self.number_columns[index].clock_cells
+            if len(clock_cells) == len(keep):
+                column.clock_cells = list(compress(clock_cells, keep))
         return block
 
     def cell_place(self, row: int, index: int) -> str:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import attrs
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from towtank.readers.cells.addresses import WHOLE_SHEET, parse_range
 from towtank.readers.cells.files import read_sheets
@@ -40,6 +40,10 @@ _MAX_LISTED_TABLES = 6
 _MAX_EXTRA_COLUMNS = 2  # With more unread columns than these, a table is of another kind.
 
 
+def _as_list(headers: object) -> object:
+    return [headers] if isinstance(headers, str) else headers
+
+
 class TableOptions(Settings):
     """How to find a table in a file and read its columns."""
 
@@ -60,7 +64,9 @@ class TableOptions(Settings):
         about("For each header, the value that a row must have; of a list, any one"),
     ] = {}
     remarks: Annotated[
-        list[str], about("Headers of unread columns that say nothing about what was tested")
+        list[str],
+        BeforeValidator(_as_list),
+        about("Headers of unread columns that say nothing about what was tested"),
     ] = []
 
 

@@ -14,12 +14,14 @@ from towtank_core.case.tables import (
     Waves,
 )
 from towtank_core.numerics.arrays import Array
+from towtank_core.trials.runs import TrialRuns
 
 # The standard deviation of a whole series from its true repeat, as a fraction. Series count as
 # different from five times this: 2 % in a force, 1 % in revolutions, and 12.5 % in a trial's power.
 _FORCE = 0.004
 _REVOLUTIONS = 0.002
 _UNSTEADY_FORCE = 0.006  # in ramps and in waves
+_UNKNOWN_QUANTITY = 0.01  # in a plugin's table
 _SISTER_SHIPS_POWER = 0.025
 _SISTER_SHIPS_REVOLUTIONS = 0.01
 
@@ -48,7 +50,7 @@ class Curves:
 
 
 def curves_of(table: Table) -> Curves | None:
-    """The curves of a table. There are none for a kind of table that towtank does not know."""
+    """The curves of a table. There are none where its rows are not expected to agree."""
     if isinstance(table, Resistance):
         return _over_speed(table.V, _logarithms(table, R=_FORCE))
     if isinstance(table, SelfPropulsion):
@@ -67,7 +69,9 @@ def curves_of(table: Table) -> Curves | None:
         return _load_varying_curves(table)
     if isinstance(table, Waves):
         return _wave_curves(table)
-    return None
+    if isinstance(table, TrialRuns):
+        return None  # Current and weather make single runs differ, and are corrected later.
+    return _plugin_curves(table)
 
 
 def _over_speed(speed: Array, curves: list[Curve]) -> Curves:
@@ -86,6 +90,13 @@ def _logarithms(table: Table, **repeatabilities: float) -> list[Curve]:
 
 def _usual_size(values: Array) -> float:
     return float(np.abs(values).mean()) or 1.0
+
+
+def _relative(values: Array) -> Array:
+    """Values whose differences are fractions: their logarithms, if they have them."""
+    if (values > 0).all():
+        return np.log(values)
+    return values / _usual_size(values)
 
 
 def _open_water_curves(test: OpenWater) -> Curves | None:
@@ -115,3 +126,20 @@ def _wave_curves(test: Waves) -> Curves:
     )
     settings = np.column_stack([np.log(test.V), np.nan_to_num(test.omega), test.amplitude])
     return Curves(settings, "speed and waves", tuple(curves))
+
+
+def _plugin_curves(table: Table) -> Curves | None:
+    """The first column is taken for a setting, and so is any that mostly repeats its values."""
+    columns = {
+        key: column for key, column in table.given().items() if isinstance(column, np.ndarray)
+    }
+    settings: dict[str, Array] = {}
+    curves = []
+    for key, column in columns.items():
+        if not settings or 2 * len(np.unique(column)) <= len(column):
+            settings[key] = _relative(column)
+        else:
+            curves.append(Curve(key, _relative(column), _UNKNOWN_QUANTITY))
+    if not curves:
+        return None
+    return Curves(np.column_stack(list(settings.values())), " and ".join(settings), tuple(curves))

@@ -92,7 +92,9 @@ def particular_label_notes(case: Case, table: Table) -> Iterator[Note]:
         differs = np.array([value not in agreeing for value in label.values])[label.value_of_run]
         differs &= np.isfinite(label.numbers())
         is_logged_under_way = isinstance(table, TankTest) and len(label.values) > len(differs) / 2
-        if not differs.any() or (is_logged_under_way and agreeing):
+        # A running wetted area has a warning of its own, from the reader.
+        is_explained = bool(agreeing) or label.particular == "wetted_surface"
+        if not differs.any() or (is_logged_under_way and is_explained):
             continue
         stated_text = f"{stated:.5g} {particular.unit}".strip()
         yield Note(
