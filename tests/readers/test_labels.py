@@ -75,7 +75,7 @@ def test_trials_at_the_draught_of_the_case_give_no_bias(tmp_path):
     add_key(case, "trials", "where = { draught = 11.3 }")
     assert "draught" not in messages_of(run_json("check", case))
     calibration = run_json("calibrate", case, "--recipe", "ittc78_revised", "--fit", "c_p,c_n")
-    assert calibration["parameters"][0]["value"] == pytest.approx(1, abs=0.01)
+    assert calibration["fitted"]["c_p"] == pytest.approx(1, abs=0.01)
 
 
 @pytest.mark.parametrize(
