@@ -1,6 +1,7 @@
 """Unread columns: `where` selects by them, and a table that one splits is refused."""
 
 import shutil
+from itertools import product
 from pathlib import Path
 from typing import Annotated
 
@@ -114,7 +115,9 @@ def test_the_flag_selects_in_the_tables_of_a_case():
     assert not refusal.stdout
 
 
-@pytest.mark.parametrize("form", ["plain", "first row only", "transposed", "bad cells", "blocks"])
+@pytest.mark.parametrize(
+    "form", ["plain", "first row only", "transposed", "bad cells", "blocks", "headings"]
+)
 def test_where_selects_in_any_layout(tmp_path, form):
     rows = [list(row) for row in BULBS]
     if form == "first row only":
@@ -126,6 +129,9 @@ def test_where_selects_in_any_layout(tmp_path, form):
         rows[1][2], rows[2][1], rows[3][2] = "#REF!", "n/a", ""
     elif form == "blocks":
         rows[4:4] = [[], rows[0]]
+    elif form == "headings":
+        runs = [["", *row[1:]] for row in rows[1:]]
+        rows = [rows[0], ["old", "", ""], *runs[:3], ["New bulb", "", ""], *runs[3:]]
     write(tmp_path / "r.csv", rows, ";")
     assert read(tmp_path, where={"BOW": "newbulb"}).R.tolist() == [19, 76, 171]
 
@@ -161,6 +167,24 @@ def test_a_wrong_selection_lists_what_there_is(tmp_path, keys, listed):
     write(tmp_path / "r.csv", BULBS)
     with pytest.raises(InputError, match=listed):
         read(tmp_path, **keys)
+
+
+@pytest.mark.parametrize(("header", "name"), [("", "column A"), ("trim [deg]", "trim")])
+def test_a_trim_or_a_column_without_a_header_splits(tmp_path, header, name):
+    runs = [[trim, speed, (20 + trim) * speed**2] for trim in (0, 1) for speed in (1, 1.5, 2, 3)]
+    write(tmp_path / "r.csv", [[header, "V [m/s]", "R [N]"], *runs])
+    with pytest.raises(InputError, match=name):
+        refuse_split(read(tmp_path))
+    assert read(tmp_path, where={name: 1}).R[0] == 21
+
+
+def test_two_labels_do_not_hide_each_other(tmp_path):
+    rows = [["bow", "stern", "V [m/s]", "R [N]"]]
+    for bow, stern, speed in product((0, 1), (0, 1), (1, 1.2, 1.4, 1.6, 1.8)):
+        rows.append(["AB"[bow], "CD"[stern], speed, 20 * speed**2 * 1.04 ** (bow + stern)])
+    write(tmp_path / "r.csv", rows)
+    with pytest.raises(InputError, match=r"'bow'.*'stern'"):
+        refuse_split(read(tmp_path))
 
 
 def test_the_table_of_a_plugin_has_labels_too(tmp_path):

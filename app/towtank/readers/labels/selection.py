@@ -50,7 +50,7 @@ def no_match_error(blocks: Sequence[Block], where: Where) -> InputError:
 
 
 def has_columns(block: Block, where: Where) -> bool:
-    return all(headers_called(name, block.headers) for name in where)
+    return all(headers_called(name, block.label_headers) for name in where)
 
 
 def describe_selection(where: Where, selected_count: int, run_count: int) -> str:
@@ -82,7 +82,7 @@ def no_column_error(option: str, name: str, blocks: Sequence[Block]) -> InputErr
 
 
 def _label_called(name: str, block: Block) -> Label:
-    headers = headers_called(name, block.headers)
+    headers = headers_called(name, block.label_headers)
     if not headers:
         raise no_column_error(where_option(), name, [block])
     place = f"{block.sheet.place}: {where_option()} names '{name}'"

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from itertools import compress
 from typing import Self
 
+import attrs
 import numpy as np
 
 from towtank.readers.cells.addresses import column_letter
@@ -15,6 +16,7 @@ from towtank.readers.tables.headers import Header
 from towtank.readers.tables.layout import TEXT, Source
 from towtank.readers.tables.rows import (
     filled_cells,
+    is_blank,
     is_comment,
     is_comment_or_summary,
     labels_of,
@@ -81,9 +83,13 @@ class Block:
         self._unparsed_rows: list[Row] = []
         self._row_number_chunks: list[Indices] = []
         # `where` may name any column, also one that is read.
+        self.label_headers = [
+            header if header.text else self._named_by_letter(header) for header in headers
+        ]
         self._label_collectors = {
-            header.index: LabelCollector(header) for header in headers if header.text
+            header.index: LabelCollector(header) for header in self.label_headers
         }
+        self._labels_for_next_run: dict[int, object] = {}
 
     @property
     def cell_range(self) -> str:
@@ -142,6 +148,8 @@ class Block:
             self._check_width(number, cells)
             padding = [""] * (len(self.headers) - len(cells))
             cells = [*cells, *padding]
+        if self._labels_for_next_run:
+            cells = self._with_labels_from_above(cells)
         self._unparsed_rows.append((number, cells))
         self.last_row = number
         if len(self._unparsed_rows) >= _CHUNK_ROWS:
@@ -193,6 +201,7 @@ class Block:
             elif any(map(is_number, cells)) or (runs_follow and not is_comment(cells)):
                 text = " ".join(map(str, filled_cells(cells)))[:_MAX_QUOTED_LENGTH]
                 self.warn(f"{self.sheet.place}, row {number} is not read as a run: '{text}'")
+                self._hold_label_for_next_run(cells)
 
     def parse_added_runs(self) -> None:
         """Turn the runs that are still held as cells into numbers and labels."""
@@ -218,6 +227,24 @@ class Block:
             for index in self.number_columns:
                 self._parse_numbers(index, row_numbers, columns[index])
         self._row_number_chunks.append(np.array(row_numbers))
+
+    def _named_by_letter(self, header: Header) -> Header:
+        name = f"column {column_letter(self.sheet.first_column + header.index)}"
+        return attrs.evolve(header, text=name, name=name)
+
+    def _hold_label_for_next_run(self, cells: Cells) -> None:
+        """A row with only one cell, in an unread column, may be the heading of a block of runs."""
+        filled_indices = [index for index, cell in enumerate(cells) if not is_blank(cell)]
+        if len(filled_indices) == 1 and filled_indices[0] not in self.read_headers:
+            self._labels_for_next_run[filled_indices[0]] = cells[filled_indices[0]]
+
+    def _with_labels_from_above(self, cells: Cells) -> Cells:
+        labelled_cells = list(cells)
+        for index, label in self._labels_for_next_run.items():
+            if index < len(cells) and is_blank(cells[index]):
+                labelled_cells[index] = label
+        self._labels_for_next_run = {}
+        return labelled_cells
 
     def _parse_numbers(self, index: int, row_numbers: list[int], cells: Cells) -> None:
         column = self.number_columns[index]

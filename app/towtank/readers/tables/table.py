@@ -36,6 +36,7 @@ from towtank_core.reduction.labels.advice import remarks_option
 from towtank_core.settings import Settings
 
 _Column = str | int
+_READ_CONDITIONS = {"trim", "trim_length"}  # These may be set before a run, so they are labels too.
 _MAX_LISTED_TABLES = 6
 _MAX_EXTRA_COLUMNS = 2  # With more unread columns than these, a table is of another kind.
 
@@ -115,7 +116,7 @@ def read_files(
     ]
     blocks = [block for table in tables for block in table.candidates]
     for name in options.remarks:
-        if not any(headers_called(name, block.headers) for block in blocks):
+        if not any(headers_called(name, block.label_headers) for block in blocks):
             raise no_column_error(remarks_option(), name, blocks)
     if options.where:
         tables = [table for table in tables if _has_matching_runs(table.block, options.where)]
@@ -132,7 +133,7 @@ def headers_in(
     for file, cell_range in product(files, _ranges(options)):
         blocks, _ = _find_blocks(file, layout, options, cell_range)
         for block in blocks:
-            headers += block.headers
+            headers += block.label_headers
     return headers
 
 
@@ -195,10 +196,12 @@ def _unread_labels(block: Block, remarks: Sequence[str]) -> dict[Header, Label]:
     if not block.has_runs:
         return {}
     skipped_indices = set(block.read_headers)
+    for key in _READ_CONDITIONS & block.sources.keys():
+        skipped_indices -= {header.index for header in block.sources[key].headers}
     for name in remarks:
-        skipped_indices.update(header.index for header in headers_called(name, block.headers))
-    headers = [header for header in block.headers if header.index not in skipped_indices]
-    labels = {header: block.label(header) for header in headers if header.text}
+        skipped_indices.update(header.index for header in headers_called(name, block.label_headers))
+    headers = [header for header in block.label_headers if header.index not in skipped_indices]
+    labels = {header: block.label(header) for header in headers}
     return {header: label for header, label in labels.items() if label is not None}
 
 

@@ -1,10 +1,12 @@
 """Refuse a table that a label sorts into groups that are not repeats of one another."""
 
+from itertools import combinations
+
 import attrs
 import numpy as np
 
 from towtank_core.case.base_table import Table, labels_of_table
-from towtank_core.case.label import Label
+from towtank_core.case.label import Label, LabelValue
 from towtank_core.case.model import Case
 from towtank_core.case.tables import TankTest, Trials
 from towtank_core.errors import InputError, table_option
@@ -15,6 +17,7 @@ from towtank_core.reduction.labels.difference import difference_between
 from towtank_core.reduction.labels.particulars import particular_of, values_like_the_case
 
 _MOST_GROUPS = 24  # A label with more values numbers the runs, or logs a quantity.
+_MOST_CROSSED_GROUPS = 4  # for each of two labels that are judged together
 _MOST_SCATTER = 0.08  # Runs that are sorted by their scatter differ by less than this.
 _SAME_SETTING = 0.01  # Speeds or loads that are this close are one setting.
 
@@ -66,7 +69,32 @@ def splits_of(table: Table) -> list[Split]:
             reason = how_curves_differ(label, curves)
         if reason is not None:
             splits.append(Split(label, reason))
+    if not splits and curves is not None:
+        return _crossed_splits(labels, curves)
     return splits
+
+
+def _crossed_splits(labels: list[Label], curves: Curves) -> list[Split]:
+    """Two labels that each change the runs, so that each looks like scatter beside the other."""
+    conditions = [
+        label
+        for label in labels
+        if len(label.values) <= _MOST_CROSSED_GROUPS and not _may_be_a_rounded_result(label)
+    ]
+    for first, second in combinations(conditions, 2):
+        pairs = zip(first.value_of_run, second.value_of_run, strict=True)
+        crossed = Label.of(first.header, [LabelValue(str(pair)) for pair in pairs])
+        is_finer = len(crossed.values) > max(len(first.values), len(second.values))
+        is_condition = not any(
+            _names_the_settings(label.value_of_run, curves) for label in (first, second)
+        )
+        reason = how_curves_differ(crossed, curves) if is_finer and is_condition else None
+        if reason is not None:
+            return [
+                Split(first, f"together with '{second.header}', {reason}"),
+                Split(second, reason),
+            ]
+    return []
 
 
 def _rank_as_a_name(label: Label) -> tuple[bool, int, bool]:
