@@ -1,12 +1,10 @@
-"""Fleets of invented hulls, with trials that follow a planted recipe; and the verdict on them.
+"""Fleets of invented hulls, with trials that follow a planted recipe.
 
 The model tests come from `Invented`. The trials come from towtank's own chain, which other tests
 hold to closed forms, with a tank's bias and random errors on top.
 """
 
-from collections import defaultdict
 from dataclasses import dataclass
-from types import SimpleNamespace
 from typing import Annotated
 
 import numpy as np
@@ -14,26 +12,9 @@ from pydantic import Field
 
 import towtank
 from invented import AT_15, OPEN_WATER, G, Invented
-from towtank_core import STAGES, Wake, WakeScaling
-from towtank_core.chain.blocks import evaluate_grid
-from towtank_core.chain.findings import mask_of
-from towtank_core.chain.recipe import index_of, shape_of
-from towtank_core.chain.scope import Scope
-from towtank_core.study.evidence import Evidence
-from towtank_core.study.log_errors import GridErrors
-from towtank_core.study.verdict.judging import judge_fleet
-from towtank_core.trials.scoring import Score
+from towtank_core import Wake, WakeScaling
 
 C_P, C_N = 1.07, 1.01
-GRID = {
-    "friction_line": "ittc57,grigson,hughes",
-    "form_factor": "none,prohaska,holtrop78_power,holtrop78_exponential,holtrop78_regression,"
-    "holtrop84,marintek,watanabe,conn_ferguson",
-    "air_and_transom": "none,ittc78,ittc78_revised,marintek",
-    "correlation": "none,ittc57,ittc78_revised,holtrop78,marintek",
-    "propulsion_point": "thrust_identity",
-    "wake_scaling": "none,ittc78,holtrop78,friction_ratio",
-}
 
 
 class PowerLaw(WakeScaling):
@@ -70,6 +51,11 @@ class Noise:
 
 def hull(rng, name):
     """A single-screw merchant ship with its model tests, and the speeds of its trials."""
+    return tested(rng, name, *merchant_ship(rng))
+
+
+def merchant_ship(rng):
+    """An `Invented` ship, with its block coefficient, breadth, draught and volume."""
     length, block = round(rng.uniform(110, 330), 1), rng.uniform(0.58, 0.84)
     breadth = round(length / rng.uniform(5.5, 7.5), 1)
     draught = round(breadth / rng.uniform(2.6, 3.6), 2)
@@ -85,6 +71,12 @@ def hull(rng, name):
         w=0.72 * block - 0.15 + 0.03 * rng.standard_normal(),
         eta_r=rng.uniform(0.99, 1.03),
     )
+    return ship, block, breadth, draught, volume
+
+
+def tested(rng, name, ship, block, breadth, draught, volume):
+    """The case of a ship from `merchant_ship`, and the speeds of its trials."""
+    length = ship.length
     froude = (0.40 - 0.28 * block) * np.array([0.85, 0.93, 1.0, 1.06])
     towed = ship.speeds(np.arange(0.10, max(froude[-1], 0.2) + 0.02, 0.015) + 0.002)
     propelled = towed[towed > ship.speeds(froude[0] - 0.015)]
@@ -138,133 +130,3 @@ def planted_fleet(size, recipe, noise=None, seed=0, registry=None):
             trials["n"] = truth.revolutions * np.exp(rpm)
         cases.append(case.replace(trials=trials))
     return cases
-
-
-@dataclass
-class SimulatedCase:
-    """A ship of a `Population` with noisy trials, in the form in which the verdict takes a case.
-
-    `truth` is the place in the grid of the planted recipe, and `noise` is what `Noise.draw` gave.
-    """
-
-    population: "Population"
-    ship: int
-    truth: int
-    noise: tuple
-    recipes: dict
-
-    def __post_init__(self):
-        self.case = SimpleNamespace(name=f"ship {self.ship}")
-        self.named = {name: self.score(recipe) for name, recipe in self.recipes.items()}
-        self.unphysical = {}
-
-    def ratios(self, places):
-        """Prediction/trial in power and in rpm, on the axes (point, combination)."""
-        results = (self.population.power[self.ship], self.population.rpm[self.ship])
-        ratios = []
-        for logs, noise in zip(results, self.noise, strict=True):
-            if noise is None:
-                ratios.append(None)
-                continue
-            trial = (logs[:, self.truth] + noise).astype(np.float32)
-            ratios.append(np.exp(logs[:, places] - trial[:, np.newaxis]))
-        return ratios
-
-    def grid_errors(self):
-        return GridErrors.of(*self.ratios(slice(None)))
-
-    def score(self, recipe):
-        power, rpm = self.ratios([self.population.place(recipe)])
-        unit_trials = SimpleNamespace(power=1.0, n=1.0)
-        rpm = None if rpm is None else rpm[:, 0].astype(float)
-        return Score(unit_trials, power[:, 0].astype(float), rpm)
-
-
-class Population:
-    """Hulls that are extrapolated once by every combination, so that many fleets cost little.
-
-    `power` and `rpm` hold logarithms for each hull, on the axes (point, combination).
-    """
-
-    def __init__(self, size, seed=0, **methods):
-        rng = np.random.default_rng(seed)
-        hulls = [hull(rng, "") for _ in range(size)]
-        study = towtank.compare(hulls[0][0], registry=towtank.discover(), **methods)
-        self.grid = {}
-        for stage in STAGES:
-            working = study.influence.effects[stage]
-            self.grid[stage] = tuple(c for c in study.grid[stage] if c.label in working)
-        self.power, self.rpm, self.unphysical = [], [], []
-        for case, speed in hulls:
-            evaluation = evaluate_grid(Scope(case, self.grid), speed)
-            power, revolutions = evaluation.arrays
-            self.power.append(relative_logs(power))
-            self.rpm.append(relative_logs(revolutions))
-            flaws = (f for f in evaluation.findings if f.kind == "unphysical" or f.is_fault)
-            self.unphysical.append(mask_of(flaws, shape_of(self.grid)).ravel())
-
-    def place(self, recipe):
-        return np.ravel_multi_index(index_of(self.grid, recipe), shape_of(self.grid))
-
-    def verdict(self, rng, size, recipes, noise):
-        """The verdict on a fleet in which `recipes["planted"]` is true; and the other ships."""
-        truth = self.place(recipes["planted"])
-        ships, others = np.split(rng.permutation(len(self.power)), [size])
-        cases = [SimulatedCase(self, ship, truth, noise.draw(rng, 4), recipes) for ship in ships]
-        evidence = Evidence.of(case.grid_errors() for case in cases)
-        physical = ~np.any([self.unphysical[ship] for ship in ships], axis=0)
-        included = np.arange(len(physical))
-        verdict = judge_fleet(self.grid, evidence, included, included[physical], cases, recipes)
-        return verdict, others
-
-    def fresh_square(self, rng, ships, planted, recipe, noise, c_p=None):
-        """A recipe's mean square power error on other ships, with this C_P or with theirs."""
-        truth, place = self.place(planted), self.place(recipe)
-        errors = []
-        for ship in ships:
-            power_noise, _ = noise.draw(rng, 4)
-            errors.append(self.power[ship][:, place] - self.power[ship][:, truth] - power_noise)
-        log_c_p = -np.mean(errors) if c_p is None else np.log(c_p)
-        return np.mean(np.expm1(np.array(errors) + log_c_p) ** 2)
-
-
-def relative_logs(results):
-    """ln(result/first result) on the axes (point, combination), in single precision."""
-    by_point = results.reshape(-1, results.shape[-1]).T
-    return np.log(by_point / results.flat[0]).astype(np.float32)
-
-
-@dataclass
-class Tally:
-    """What became of many fleets of one size with one truth, fleet by fleet."""
-
-    figures: dict
-
-    @classmethod
-    def of(cls, population, planted, noise, size, fleets, seed=0):
-        rng = np.random.default_rng([seed, size])
-        recipes = {"planted": planted, "other": towtank.load_recipe("ittc57")}
-        labels = planted.labels()
-        many_ships = np.tile(np.arange(len(population.power)), 25)
-        planted_rms, other_rms = (
-            population.fresh_square(rng, many_ships, planted, recipe, noise) ** 0.5
-            for recipe in recipes.values()
-        )
-        figures = defaultdict(list)
-        for _ in range(fleets):
-            verdict, others = population.verdict(rng, size, recipes, noise)
-            best = verdict.best
-            ruled_out = {stage: support.ruled_out for stage, support in verdict.stages.items()}
-            named = {recipe.name: recipe for recipe in verdict.recipes}
-            gap = verdict.versus("planted", "other").power
-            figures["method_lost"].append(any(labels[s] in ruled_out[s] for s in STAGES))
-            figures["recipe_lost"].append(named["planted"].ruled_out)
-            figures["covered"].append(gap.low <= planted_rms - other_rms <= gap.high)
-            figures["held_out"].append(best.held_out_power_rms**2)
-            figures["fresh"].append(
-                population.fresh_square(rng, others[:100], planted, best.recipe, noise, best.c_p)
-            )
-            for stage in ("wake_scaling", "form_factor"):
-                wrong = [c.label for c in population.grid[stage] if c.label != labels[stage]]
-                figures[stage].append(np.mean([label in ruled_out[stage] for label in wrong]))
-        return cls(figures)

@@ -81,4 +81,4 @@ def _keys_at(model: type[BaseModel], path: list[str]) -> list[str]:
         for member in (annotation, *get_args(annotation)):
             if isinstance(member, type) and issubclass(member, BaseModel):
                 model = member
-    return [name for name, field in model.model_fields.items() if not field.exclude]
+    return [field.alias or name for name, field in model.model_fields.items() if not field.exclude]

@@ -17,7 +17,7 @@ import towtank
 from helpers import PLUGIN, changed, loose, run, run_json
 from invented import fleet
 from towtank_core import Wake, WakeScaling
-from towtank_core.study import folds
+from towtank_core.study import bins
 from towtank_core.study.fleet import parallel
 
 GRID = {
@@ -134,7 +134,7 @@ def test_an_executor_may_share_the_result_of_a_case_that_is_given_twice():
 
 def test_batches_of_any_size_add_up_to_the_same_study(ships, kcs, monkeypatch):
     """With three folds, a batch holds cases that are far apart in the list."""
-    monkeypatch.setattr(folds, "MOST_FOLDS", 3)
+    monkeypatch.setattr(bins, "MOST_BINS", 3)
     cases = [kcs, *ships[:4], "no/such/case", ships[1], *ships[4:]]
     singly = towtank.compare(cases, **GRID)
     monkeypatch.setattr(parallel, "_FEWEST_BATCHES", 2)

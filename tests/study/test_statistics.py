@@ -14,8 +14,9 @@ from towtank_core.numerics.held_out import Folds, jackknife_covariance
 from towtank_core.study.evidence import Evidence
 from towtank_core.study.log_errors import GridErrors
 from towtank_core.study.verdict.contest import Contest, Difference
-from towtank_core.study.verdict.judging import is_ruled_out, judge_fleet
+from towtank_core.study.verdict.judging import Field, is_ruled_out, judge_fleet
 from towtank_core.study.verdict.support import certainty, support_by_resampling
+from towtank_core.trials.factors.fleet import Fleet, FleetShip
 from towtank_core.trials.log_errors import PointErrors
 from towtank_core.trials.scoring import Score, pooled_measures
 
@@ -51,7 +52,9 @@ def grid_of(recipes):
 
 def evidence_of(errors):
     """From errors in power on the axes (recipe, case)."""
-    return Evidence.of(GridErrors.of([np.exp(case)], None) for case in np.transpose(errors))
+    by_case = [GridErrors.of([np.exp(case)], None) for case in np.transpose(errors)]
+    ships = [FleetShip(f"ship {number}", number, {}) for number in range(len(by_case))]
+    return Evidence.of(Fleet(ships), by_case)
 
 
 def verdict_on(recipes, errors, names):
@@ -70,19 +73,27 @@ def verdict_on(recipes, errors, names):
     named = dict(zip(names, recipes, strict=True))
     cases = [planted_case(number) for number in range(len(errors[0]))]
     places = np.arange(len(recipes))
-    return judge_fleet(grid_of(recipes), evidence_of(errors), places, places, cases, named)
+    field = Field(
+        grid=grid_of(recipes),
+        included=places,
+        physical=places,
+        without_double_counting=places,
+        recipes=named,
+        asked=(),
+        within_study=named,
+    )
+    return judge_fleet(field, evidence_of(errors), cases)
 
 
 def test_folds_leave_their_cases_out_together():
     folds = Folds.by_key("abac")
     assert list(folds.others("wxyz")) == [["x", "z"], ["w", "y", "z"], ["w", "x", "y"]]
     assert list(folds.sums_of_others(np.array([1.0, 2, 4, 8]))) == [10, 13, 7]
-    assert folds.means_of_others([1, None, 4, None]) == [None, 2.5, 2.5]
 
 
 def test_the_jackknife_of_a_mean_is_its_textbook_variance():
     values = np.array([1.0, 2, 4, 8])
-    means = np.array(Folds.one_per_case(4).means_of_others(values))[:, np.newaxis]
+    means = np.array(list(Folds.one_per_case(4).sums_of_others(values)))[:, np.newaxis] / 3
     assert jackknife_covariance(means).item() == approx(values.var(ddof=1) / 4)
 
 
@@ -118,11 +129,6 @@ def test_each_reason_to_rule_out_a_named_recipe_is_enough(recipes):
     assert is_ruled_out(better, its_wake_out, verdict.best)
     assert is_ruled_out(attrs.evolve(better, reason="unphysical"), none_out, verdict.best)
     assert is_ruled_out(worse, none_out, verdict.best)
-
-
-def test_the_best_recipe_never_shares_its_name(recipes):
-    verdict = verdict_on(recipes[:2], [0.03 * SIGNS, 0.01 * SIGNS], ["best", "other"])
-    assert verdict.best.name not in {recipe.name for recipe in verdict.recipes}
 
 
 def test_the_interval_of_a_difference_is_students():

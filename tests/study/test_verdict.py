@@ -9,9 +9,9 @@ from pytest import approx
 
 import towtank
 from helpers import changed, kinds, messages, run, run_json
-from planted import C_N, C_P, Noise, Population, Tally, planted_fleet
+from planted import C_N, C_P, Noise, planted_fleet
 from towtank_core import Wake, WakeScaling
-from towtank_core.study import folds
+from towtank_core.study import bins
 
 NARROW = {
     "recipe": "ittc78_revised",
@@ -67,14 +67,6 @@ def test_named_recipes_have_their_factors_and_held_out_errors(study, ships, regi
     assert named.held_out_rpm_rms == approx(rms(refitted(rpm)))
 
 
-def test_the_error_to_expect_repeats_the_choice_in_each_fold(study, ships, by_hand):
-    errors = []
-    for i in range(len(ships)):
-        power, _ = min((pair for _, pair in by_hand), key=lambda pair: loss(*np.delete(pair, i, 1)))
-        errors.append(refitted(power)[i])
-    assert study.verdict.best.held_out_power_rms == approx(rms(errors), rel=1e-4)
-
-
 def test_a_planted_recipe_and_bias_come_back_exactly(registry):
     fleet = planted_fleet(8, "ittc78_revised", Noise(0, 0, 0), registry=registry)
     verdict = towtank.compare(fleet, **NARROW, air_and_transom="ittc78_revised,marintek").verdict
@@ -97,23 +89,9 @@ def test_a_mistake_that_cancels_the_bias_wins_only_on_raw_error(ships):
     assert study.verdict.stages["wake_scaling"].ruled_out == ["overdone"]
 
 
-@pytest.mark.parametrize("size", [8, 24])
-def test_simulated_fleets_keep_the_truth_and_drop_the_rest(size):
-    population = Population(
-        120, recipe=["ittc78_revised", "ittc57"], vary="wake_scaling,form_factor"
-    )
-    figures = Tally.of(population, towtank.load_recipe("ittc78_revised"), Noise(), size, 60).figures
-    mean = {key: np.mean(values) for key, values in figures.items()}
-    assert mean["method_lost"] <= 6 / 60  # a true 5 % stays within this in 97 % of such samples
-    assert mean["covered"] >= 51 / 60
-    assert mean["held_out"] ** 0.5 == approx(mean["fresh"] ** 0.5, rel=0.1)
-    if size == 24:
-        assert min(mean["wake_scaling"], mean["form_factor"]) > 0.5
-
-
 def test_large_fleets_are_held_out_in_groups_with_the_same_loss(ships, study, monkeypatch):
     best = study.verdict.best  # before the patch, since other tests share it
-    monkeypatch.setattr(folds, "MOST_FOLDS", 9)
+    monkeypatch.setattr(bins, "MOST_BINS", 9)
     grouped = towtank.compare(ships, **NARROW)
     assert grouped.verdict.best.recipe == best.recipe
     errors = [result.ranking(1, "calibrated")[0].calibrated_error for result in (grouped, study)]

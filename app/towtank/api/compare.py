@@ -42,6 +42,7 @@ def compare(
     speeds: ArrayLike | None = None,
     consistent: bool = False,
     require: str | Iterable[str] = (),
+    by: str | None = None,
     executor: Executor | None = None,
     progress: Callable[[str], object] | None = None,
     registry: Registry | None = None,
@@ -57,6 +58,7 @@ def compare(
         speeds: Ship speeds [kn] for the spread; the ranking is always at the trial speeds.
         consistent: Leave out double counting, use off calibration and use out of range.
         require: Methods, as "stage=method". Cases that cannot use them are left out.
+        by: A label of the cases. The verdict then gives C_P and C_N for each of its values.
         executor: Runs a fleet's cases in parallel. The result is the same without it.
         progress: Called with each case's name as it is done.
         registry: From `discover`, to add loose plugin files; by default what is installed.
@@ -76,6 +78,7 @@ def compare(
         ship_speed=ship_speeds(speeds),
         consistent=consistent,
         required=_required_methods(registry, selection.grid, require),
+        by=by,
     )
     if len(listed) == 1:
         only_case = ListedCase(0, name_of(listed[0]), prepare_case(listed[0], registry))

@@ -94,6 +94,15 @@ class Case(Settings):
     name: str = "unnamed case"
     source: Annotated[str, about("Where the data come from")] = ""
     notes: Annotated[str, about("What is measured, reconstructed, assumed or invented")] = ""
+    hull_name: Annotated[
+        str | None,
+        Field(alias="hull", coerce_numbers_to_str=True),
+        about("Cases with the same hull count as one ship in a fleet"),
+    ] = None
+    labels: Annotated[
+        dict[str, Annotated[str, Field(coerce_numbers_to_str=True)]],
+        about("Anything by which to group a fleet, such as the type of ship or the yard"),
+    ] = {}
     recipe: Annotated[
         str | None, about("Its default recipe: a name, or a TOML file beside the case")
     ] = None
@@ -176,7 +185,8 @@ class Case(Settings):
 
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some sections or keys replaced."""
-        kept = {key: getattr(self, key) for key in self.model_fields_set}
+        fields = type(self).model_fields
+        kept = {fields[name].alias or name: getattr(self, name) for name in self.model_fields_set}
         kept["estimates"] = {
             name: spec for name, spec in self.estimates.items() if name not in changes
         }
@@ -237,7 +247,7 @@ class Case(Settings):
 
     def fingerprint(self) -> str:
         """SHA-256 of the input data in SI. Names, notes and file layout do not enter it."""
-        not_data = {"format", "name", "source", "notes", "recipe"}
+        not_data = {"format", "name", "source", "notes", "recipe", "hull_name", "labels"}
         keys = self.model_dump(exclude={*not_data, "plugin", *TABLES}, exclude_defaults=True)
         sections: dict[str, object] = {**self.tables()}
         if self.plugin:

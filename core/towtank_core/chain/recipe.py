@@ -9,6 +9,7 @@ import attrs
 from towtank_core.notebook import notebook_table
 from towtank_core.stages.method import Method, properties_of
 from towtank_core.stages.table import STAGES
+from towtank_core.trials.factors.trends import FleetRecord, Trends
 
 RECIPE_FORMAT = 1
 
@@ -20,6 +21,7 @@ class Choice:
     Attributes:
         shipped: Whether that plugin is towtank's own, whose tests hold it to the contract.
         remark: A warning for every result that uses it.
+        trends: For a correlation, how a fleet's C_P and C_N vary with the ship.
         swept_options: The options that the label shows even at their defaults.
     """
 
@@ -29,6 +31,7 @@ class Choice:
     plugin_version: str | None = None
     shipped: bool = attrs.field(default=False, eq=False)
     remark: str | None = attrs.field(default=None, eq=False)
+    trends: Trends | None = None
     swept_options: frozenset[str] = attrs.field(default=frozenset(), eq=False)
 
     def __repr__(self) -> str:
@@ -64,10 +67,15 @@ Grid: TypeAlias = Mapping[str, tuple[Choice, ...]]
 
 @attrs.frozen(repr=False)
 class Recipe:
-    """A choice for every stage."""
+    """A choice for every stage.
+
+    Attributes:
+        fleet: If it is calibrated, how well it predicted the ships that were held out.
+    """
 
     choices: Mapping[str, Choice]
     name: str = ""
+    fleet: FleetRecord | None = attrs.field(default=None, eq=False)
 
     def __repr__(self) -> str:
         return f"<Recipe {self.name or ', '.join(self.labels().values())}>"
@@ -86,7 +94,7 @@ class Recipe:
         return {stage: (self.choices[stage],) for stage in STAGES}
 
     def using(self, choice: Choice) -> Self:
-        """This recipe with one stage done another way. A changed recipe has no name."""
+        """This recipe with one stage done another way. A changed one has no name and no `fleet`."""
         if choice == self.choices[choice.method.stage]:
             return self
         return type(self)({**self.choices, choice.method.stage: choice})

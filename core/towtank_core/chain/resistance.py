@@ -11,9 +11,11 @@ import numpy as np
 from towtank_core.case.tables import HullTest, PropelledTest
 from towtank_core.case.water import Flow
 from towtank_core.chain.findings import RANK, Finding, axis_of, faults_among, padded
+from towtank_core.chain.guard import fault_of
 from towtank_core.chain.physics import allowance_findings, resistance_findings
 from towtank_core.chain.sweep import Sweep, stack
 from towtank_core.chain.trace import Log, Trace
+from towtank_core.errors import NotApplicable
 from towtank_core.notes import Note
 from towtank_core.numerics.arrays import Array, Mask, frozen
 from towtank_core.reduction.given_resistance import given_resistance_notes
@@ -32,6 +34,7 @@ from towtank_core.stages.inputs import (
 )
 from towtank_core.stages.low_speed import form_factors
 from towtank_core.stages.outputs import Allowance, Drag, FormFactors, Friction, TrialCorrections
+from towtank_core.trials.factors.trends import Factors
 
 
 @attrs.frozen(eq=False)
@@ -100,6 +103,7 @@ class ResistanceStages:
             log,
             action=completed_corrections,
         )
+        corrections = self._with_trends(corrections, log)
         log.findings += resistance_findings(coefficients, residuary)
         log.findings += allowance_findings(self.sweep.grid, coefficients, corrections)
         model_appendages, ship_appendages = x.appendages(self.model_speed)
@@ -132,6 +136,28 @@ class ResistanceStages:
             yield from estimate_warnings.scale_notes(on_estimate, self._scale_effect_on_k())
         if test is not estimate:
             yield from estimate_warnings.range_notes(case, test, speed)
+
+    def _with_trends(self, corrections: TrialCorrections, log: Log) -> TrialCorrections:
+        """C_P and C_N times the trends that a calibration gave to each correlation."""
+        choices, case = self.sweep.grid["correlation"], self.sweep.base.case
+        if all(choice.trends is None for choice in choices):
+            return corrections
+        factors = [Factors()] * len(choices)
+        for index, choice in enumerate(choices):
+            if choice.trends is None:
+                continue
+            try:
+                factors[index] = choice.trends.factors(case)
+                findings = [
+                    Finding("extrapolated", text) for text in choice.trends.extrapolations(case)
+                ]
+            except NotApplicable as error:
+                findings = [fault_of(choice, error)]
+            log.findings += [finding.pinned({"correlation": index}) for finding in findings]
+        axis = axis_of("correlation")
+        c_p = stack([frozen(of_method.c_p) for of_method in factors], axis)
+        c_n = stack([frozen(of_method.c_n) for of_method in factors], axis)
+        return attrs.evolve(corrections, c_p=corrections.c_p * c_p, c_n=corrections.c_n * c_n)
 
     def _coefficients_for_method(self, log: Log, speed: Array, test: HullTest) -> Coefficients:
         inner_log = Log()

@@ -62,13 +62,6 @@ class Folds:
         for members in self.cases_in_each():
             yield total - _sum(values[case] for case in members)
 
-    def means_of_others(self, values: Sequence[float | None]) -> list[float | None]:
-        """For each fold, the mean over the other cases that have a value; None if none has."""
-        known = np.array([value is not None for value in values], dtype=np.float64)
-        filled = np.array([value or 0.0 for value in values])
-        pairs = zip(self.sums_of_others(filled), self.sums_of_others(known), strict=True)
-        return [float(total / count) if count else None for total, count in pairs]
-
 
 def _sum(values: Iterable[Array]) -> Array:
     """In double precision, whatever the precision of the values."""
@@ -78,12 +71,8 @@ def _sum(values: Iterable[Array]) -> Array:
     return total
 
 
-def held_out_widening(case_count: float) -> float:
-    """How much further a case is from the mean of the others than from the mean of all."""
-    return case_count / (case_count - 1)
-
-
 def jackknife_covariance(estimates: Array) -> Array:
     """The covariance of an estimate, from its values on the axes (fold left out, parameter)."""
     departures = estimates - estimates.mean(axis=0)
-    return np.asarray(departures.T @ departures / held_out_widening(len(estimates)))
+    fold_count = len(estimates)
+    return np.asarray(departures.T @ departures * (fold_count - 1) / fold_count)

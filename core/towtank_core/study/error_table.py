@@ -1,6 +1,5 @@
 """A tidy table of errors: one row for each recipe, case and trial point."""
 
-from collections.abc import Sequence
 from typing import TypedDict
 
 import numpy as np
@@ -13,8 +12,8 @@ from towtank_core.chain.scope import Scope
 from towtank_core.numerics.arrays import Array, Indices
 from towtank_core.stages.table import STAGES
 from towtank_core.study.case_study import CaseStudy
-from towtank_core.study.verdict.calibrated import JudgedCase
-from towtank_core.study.verdict.result import Verdict
+from towtank_core.study.verdict.calibrated import basis_of
+from towtank_core.study.verdict.result import Verdict, best_and_named
 from towtank_core.trials.log_errors import PointErrors
 from towtank_core.trials.scoring import ResidualDict, Score, value_at
 
@@ -35,19 +34,14 @@ class ErrorRow(_RowKey, ResidualDict):
     froude_number: float
 
 
-def error_rows(verdict: Verdict, cases: Sequence[JudgedCase]) -> list[ErrorRow]:
-    """The rows of the best recipe, and then those of each named recipe on the cases it works on."""
+def error_rows(verdict: Verdict) -> list[ErrorRow]:
+    """The rows of the best recipe, and then those of each named one, on the cases that allow it."""
     rows = []
-    if verdict.best is not None:
-        best = verdict.best
-        for judged, best_score, errors in zip(cases, best.scores, best.errors, strict=True):
-            rows += _case_rows(best.name, judged.case, best_score, errors)
-    for named in verdict.recipes:
-        for number, judged in enumerate(cases):
-            score = judged.named[named.name]
-            if isinstance(score, Score):
-                held_out = named.errors[number] if named.errors else None
-                rows += _case_rows(named.name, judged.case, score, held_out)
+    for recipe in best_and_named(verdict):
+        for place, score in enumerate(recipe.scores):
+            case = basis_of(recipe).cases[place].case
+            held_out = recipe.errors[place] if recipe.errors else None
+            rows += _case_rows(recipe.name, case, score, held_out)
     return rows
 
 

@@ -1,7 +1,7 @@
 """What a fleet's trials say of every combination, once each has its own C_P and C_N."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import reduce
+from functools import cached_property, reduce
 from operator import add
 from typing import Self
 
@@ -9,9 +9,11 @@ import attrs
 import numpy as np
 
 from towtank_core.numerics.arrays import Array, Indices
-from towtank_core.numerics.held_out import Folds, held_out_widening
-from towtank_core.study.folds import verdict_folds
+from towtank_core.numerics.held_out import Folds
+from towtank_core.numerics.ridge import Ridge
+from towtank_core.study.bins import Place, places_in
 from towtank_core.study.log_errors import Compact, GridErrors
+from towtank_core.trials.factors.fleet import CONSTANT, FactorModel, Fleet
 from towtank_core.trials.log_errors import RPM_WEIGHT, Shift
 
 _CHUNK = 2048  # combinations at a time, so that the work stays in the processor's cache
@@ -38,8 +40,8 @@ class MeanError:
 
 
 @attrs.frozen(eq=False)
-class FoldErrors:
-    """The logarithmic errors of the cases that are held out together, for each combination.
+class BinErrors:
+    """The logarithmic errors of the cases in one bin, for each combination.
 
     Attributes:
         rpm: The error in rpm at equal power.
@@ -66,111 +68,205 @@ class FoldErrors:
 
 
 @attrs.frozen(eq=False)
-class Evidence:
-    """Three numbers for each combination and fold, from which the loss on any folds follows.
+class _Chunk:
+    """Some combinations' errors, on the axes (bin, combination).
 
-    A combination is given by its flat place in the grid. Its loss is its held-out mean square
-    error, after C_P and C_N.
+    Attributes:
+        means: The mean error in power; and that in rpm, if two folds give the rpm.
+        within: The part of the loss that no factor can remove, on the axes (fold, combination).
     """
 
-    division: Folds
-    errors_by_fold: Sequence[FoldErrors]
+    means: list[Compact]
+    within: Compact
+
+
+@attrs.frozen(eq=False, slots=False)
+class _BinRegression:
+    """The regression of one error on the bins, as matrices that serve every combination.
+
+    Attributes:
+        of_cases: The same regression, with a row for each case.
+        shares: On the axes (fold, bin): the share of the fleet's loss that this error's square has.
+    """
+
+    ridge: Ridge
+    of_cases: Ridge
+    shares: Compact
+
+    @cached_property
+    def held_out(self) -> Compact:
+        return self.ridge.held_out_residuals(np.eye(len(self.ridge.design))).astype(np.float32)
+
+    @cached_property
+    def in_sample(self) -> Compact:
+        return self.ridge.residuals(np.eye(len(self.ridge.design))).astype(np.float32)
+
+
+@attrs.frozen(eq=False)
+class Picks:
+    """For each fold, the combination that the other folds choose; and the loss of so choosing."""
+
+    combinations: Indices
+    loss: float
+
+
+@attrs.frozen(eq=False, slots=False)
+class Evidence:
+    """Three numbers for each combination and bin, from which its loss follows for any model.
+
+    A combination is given by its flat place in the grid. Its loss is its mean square error after
+    C_P and C_N, with each fold predicted by the others. The held-out errors are a linear map of
+    the errors, which is the same for all combinations, so nothing is fitted again.
+
+    Attributes:
+        places: The fold and the bin of each ship of the fleet.
+        has_rpm: Whether each ship's trials give the rpm.
+        errors_by_bin: In the order in which the bins first occur in `places`.
+    """
+
+    fleet: Fleet
+    places: Sequence[Place]
+    has_rpm: Sequence[bool]
+    errors_by_bin: Sequence[BinErrors]
+    _regressions: dict[FactorModel, list[_BinRegression]] = attrs.field(factory=dict, init=False)
 
     @classmethod
-    def of(cls, errors_by_case: Iterable[GridErrors]) -> Self:
-        """From the flat errors of independent cases."""
-        cases = [FoldErrors.of(errors) for errors in errors_by_case]
-        division = verdict_folds(Folds.one_per_case(len(cases)))
-        errors_by_fold = []
-        for members in division.cases_in_each():
-            errors_by_fold.append(reduce(add, [cases[number] for number in members]))
-        return cls(division, errors_by_fold)
+    def of(cls, fleet: Fleet, errors_by_case: Iterable[GridErrors]) -> Self:
+        """From the flat errors of each ship of the fleet."""
+        cases = [BinErrors.of(errors) for errors in errors_by_case]
+        places = places_in(fleet)
+        errors_by_bin = []
+        for members in Folds.by_key(place.bin for place in places).cases_in_each():
+            errors_by_bin.append(reduce(add, [cases[number] for number in members]))
+        return cls(fleet, places, [case.rpm.count > 0 for case in cases], errors_by_bin)
 
-    @property
-    def cases(self) -> int:
-        return len(self.division.fold_of_case)
-
-    @property
-    def folds(self) -> int:
-        return len(self.errors_by_fold)
-
-    def fold_of(self, case: int) -> int:
-        return self.division.fold_of_case[case]
+    @cached_property
+    def folds(self) -> Folds:
+        """The fold of each case."""
+        return Folds.by_key(place.fold for place in self.places)
 
     def loss(self, combinations: Indices) -> Compact:
-        """The loss of each combination on the whole fleet."""
-        return self.losses(np.ones((1, self.folds)), combinations)[:, 0]
+        """The loss of each combination, with constant factors."""
+        return self.losses([CONSTANT], combinations)[0]
 
-    def losses(self, weights: Array, combinations: Indices) -> Compact:
-        """The losses on the axes (combination, row of `weights`).
+    def losses(self, models: Sequence[FactorModel], combinations: Indices) -> Compact:
+        """The losses on the whole fleet, on the axes (model, combination)."""
+        by_chunk = [
+            [self._fold_losses(model, chunk).sum(axis=0) for model in models]
+            for chunk in self._chunks(combinations)
+        ]
+        return np.asarray(np.concatenate(by_chunk, axis=1))
 
-        A row of `weights` says how often each fold counts.
+    def resampled_losses(self, model: FactorModel, draws: Array, combinations: Indices) -> Compact:
+        """On the axes (combination, resample). A row of `draws` says how often each fold counts."""
+        counts = draws.astype(np.float32).T
+        chunks = self._chunks(combinations)
+        return np.concatenate([self._fold_losses(model, chunk).T @ counts for chunk in chunks])
+
+    def picks(self, models: Sequence[FactorModel], combinations: Indices) -> list[Picks]:
+        """For each model, what each fold gets if the combination is chosen without it."""
+        shape, folds = (len(models), self.folds.count), np.arange(self.folds.count)
+        least_misfit = np.full(shape, np.inf, dtype=np.float32)
+        picked, losses = np.zeros(shape, dtype=np.intp), np.zeros(shape)
+        for number, chunk in enumerate(self._chunks(combinations)):
+            for row, model in enumerate(models):
+                misfits, fold_losses = self._misfits_without_each_fold(model, chunk)
+                in_chunk = misfits.argmin(axis=1)
+                is_better = misfits[folds, in_chunk] < least_misfit[row]
+                least_misfit[row, is_better] = misfits[folds, in_chunk][is_better]
+                picked[row, is_better] = number * _CHUNK + in_chunk[is_better]
+                losses[row, is_better] = fold_losses[folds, in_chunk][is_better]
+        pairs = zip(picked, losses, strict=True)
+        return [Picks(combinations[places], float(loss.sum())) for places, loss in pairs]
+
+    def held_out_shifts(self, model: FactorModel, picks: Picks) -> list[Shift]:
+        """For each case, the mean errors that the other folds predict for its fold's pick."""
+        chunk = self._chunk(picks.combinations)
+        fold_of_case = np.array(self.folds.fold_of_case)
+        predicted = []
+        for regression, means in zip(self._regressions_of(model), chunk.means, strict=True):
+            coefficients = regression.ridge.coefficients_without(means.astype(np.float64))
+            of_case = coefficients[fold_of_case, :, fold_of_case]
+            predicted.append((regression.of_cases.design * of_case).sum(axis=1).tolist())
+        rpm = predicted[1] if len(predicted) > 1 else [None] * len(fold_of_case)
+        return list(map(Shift, predicted[0], rpm))
+
+    def _fold_losses(self, model: FactorModel, chunk: _Chunk) -> Compact:
+        """Each fold's part of the loss, on the axes (fold, combination)."""
+        losses = chunk.within
+        for regression, means in zip(self._regressions_of(model), chunk.means, strict=True):
+            losses = losses + regression.shares @ np.square(regression.held_out @ means)
+        return losses
+
+    def _misfits_without_each_fold(
+        self, model: FactorModel, chunk: _Chunk
+    ) -> tuple[Compact, Compact]:
+        """What a fit to the other folds leaves of their errors; and `_fold_losses`.
+
+        Leaving out a fold lowers the least squares by its residuals times its held-out residuals.
         """
-        return np.concatenate(list(self._losses_by_chunk(weights, combinations)))
+        misfits, losses = chunk.within.sum(axis=0) - chunk.within, chunk.within
+        for regression, means in zip(self._regressions_of(model), chunk.means, strict=True):
+            residuals, held_out = regression.in_sample @ means, regression.held_out @ means
+            least_squares = regression.shares.sum(axis=0) @ (residuals * means)
+            misfits += least_squares - regression.shares @ (residuals * held_out)
+            losses = losses + regression.shares @ np.square(held_out)
+        return misfits, losses
 
-    def best_without_each_fold(self, combinations: Indices) -> Indices:
-        """For each fold, the combination with the least loss on all the other folds."""
-        weights = Folds.one_per_case(self.folds).weights_of_others()
-        least_loss = np.full(self.folds, np.inf, dtype=np.float32)
-        best = np.zeros(self.folds, dtype=np.intp)
-        for chunk, losses in enumerate(self._losses_by_chunk(weights, combinations)):
-            least_in_chunk = losses.min(axis=0)
-            for fold in np.flatnonzero(least_in_chunk < least_loss):
-                best[fold] = chunk * _CHUNK + losses[:, fold].argmin()
-            least_loss = np.minimum(least_loss, least_in_chunk)
-        return combinations[best]
-
-    def shift(self, combination: int, without: int | None = None) -> Shift:
-        """A combination's mean errors, on every fold but the one numbered `without`."""
-        folds = [fold for number, fold in enumerate(self.errors_by_fold) if number != without]
-        power = _mean_over_cases([fold.power for fold in folds], combination)
-        rpm = _mean_over_cases([fold.rpm for fold in folds], combination)
-        return Shift(power or 0.0, rpm)
-
-    def _losses_by_chunk(self, weights: Array, combinations: Indices) -> Iterator[Compact]:
-        """The loss is the mean of the squares, less the square of the mean that C_P and C_N take.
-
-        Leaving a case out of the calibration only widens its mean error, so no refit is needed.
-        """
-        folds = self.errors_by_fold
-        power, rpm = [fold.power for fold in folds], [fold.rpm for fold in folds]
-        cases_counted = weights @ _case_counts(power)
-        shares = (weights / cases_counted[:, np.newaxis]).astype(np.float32).T
+    def _chunks(self, combinations: Indices) -> Iterator[_Chunk]:
         for start in range(0, len(combinations), _CHUNK):
-            chunk = combinations[start : start + _CHUNK]
-            squares = np.array([fold.squares[chunk] for fold in folds])
-            fleet_means = []
-            for errors, weight in ((power, 1), (rpm, RPM_WEIGHT)):
-                counts = _case_counts(errors)
-                if counts.sum() < 2:
-                    continue
-                means = _held_out_means(errors, counts, weight, chunk)
-                totals = means * counts[:, np.newaxis]
-                squares += totals * means
-                share_with_error = np.maximum(counts @ shares, np.finfo(np.float32).tiny)
-                fleet_means.append(totals.T @ (shares / np.sqrt(share_with_error)))
-            losses = squares.T @ shares
-            for fleet_mean in fleet_means:
-                losses -= np.square(fleet_mean, out=fleet_mean)
-            yield np.maximum(losses, 0, out=losses)
+            yield self._chunk(combinations[start : start + _CHUNK])
 
+    def _chunk(self, combinations: Indices) -> _Chunk:
+        bins = self.errors_by_bin
+        errors = [[errors.power for errors in bins], [errors.rpm for errors in bins]]
+        means = []
+        for regression, by_bin in zip(self._regressions_of(CONSTANT), errors, strict=False):
+            values = np.array([error.mean[combinations] for error in by_bin])
+            # Any factor removes the fleet's mean, and without it single precision keeps its digits.
+            weights = regression.ridge.weights
+            values -= (weights / weights.sum()).astype(np.float32) @ values
+            means.append(values)
+        squares = np.array([errors.squares[combinations] for errors in bins])
+        return _Chunk(means, self._shares_of_squares @ squares)
 
-def _case_counts(errors: Sequence[MeanError]) -> Compact:
-    return np.array([error.count for error in errors], dtype=np.float32)
+    @cached_property
+    def _cases_in_bins(self) -> Array:
+        """On the axes (bin, case): 1 where the case is in the bin."""
+        return 1 - Folds.by_key(place.bin for place in self.places).weights_of_others()
 
+    @cached_property
+    def _bin_folds(self) -> Folds:
+        first_cases = self._cases_in_bins.argmax(axis=1)
+        return Folds(tuple(self.folds.fold_of_case[case] for case in first_cases))
 
-def _held_out_means(
-    errors: Sequence[MeanError], counts: Compact, weight: float, combinations: Indices
-) -> Compact:
-    """On the axes (fold, combination): the mean errors, widened, times the root of `weight`."""
-    case_count = counts.sum()
-    means = np.array([error.mean[combinations] for error in errors])
-    means -= counts @ means / case_count  # or the loss, which is a difference, would lose digits
-    means *= np.float32(weight**0.5 * held_out_widening(float(case_count)))
-    return means
+    def _shares(self, case_weights: Array) -> Compact:
+        """On the axes (fold, bin): each bin's share of the fleet's weight, in its fold's row."""
+        bins_in_folds = 1 - self._bin_folds.weights_of_others()
+        shares = self._cases_in_bins @ case_weights / self.fleet.hulls.count
+        return (bins_in_folds * shares).astype(np.float32)
 
+    @cached_property
+    def _shares_of_squares(self) -> Compact:
+        """`BinErrors.squares` is a sum over the cases of a bin, so each counts as its mean."""
+        case_counts = self._cases_in_bins.sum(axis=1).astype(np.float32)
+        return np.asarray(self._shares(self.fleet.weights) / case_counts)
 
-def _mean_over_cases(errors: Sequence[MeanError], combination: int) -> float | None:
-    count = sum(error.count for error in errors)
-    total = sum(error.count * float(error.mean[combination]) for error in errors)
-    return total / count if count else None
+    def _regressions_of(self, model: FactorModel) -> list[_BinRegression]:
+        """That of the error in power; and that of the error in rpm, if two folds give it."""
+        if model not in self._regressions:
+            weights = self.fleet.weights
+            power = self._regression(model, weights, weights)
+            rpm_weights = self.fleet.weights_among(self.has_rpm)
+            rpm = self._regression(model, rpm_weights, RPM_WEIGHT * weights * self.has_rpm)
+            self._regressions[model] = [power, rpm] if rpm.ridge.fold_count > 1 else [power]
+        return self._regressions[model]
+
+    def _regression(self, model: FactorModel, weights: Array, in_loss: Array) -> _BinRegression:
+        of_cases = self.fleet.regression(model, weights)
+        weighted_members = self._cases_in_bins * weights
+        bin_weights = weighted_members.sum(axis=1)
+        design = weighted_members @ of_cases.design
+        design /= np.where(bin_weights > 0, bin_weights, 1)[:, np.newaxis]
+        ridge = Ridge(design, bin_weights, of_cases.penalties, self._bin_folds)
+        return _BinRegression(ridge, of_cases, self._shares(in_loss))

@@ -7,7 +7,7 @@ from functools import partial
 import attrs
 import numpy as np
 
-from towtank_core.chain.recipe import Choice, Recipe
+from towtank_core.chain.recipe import Choice, Recipe, index_of
 from towtank_core.errors import PredictionError
 from towtank_core.notes import INCONSISTENT
 from towtank_core.numerics.arrays import Indices
@@ -16,8 +16,7 @@ from towtank_core.study.case_study import CaseStudy
 from towtank_core.study.fleet.parallel import map_in_batches
 from towtank_core.study.fleet.pool import Pool
 from towtank_core.study.influence import method_numbers_in
-from towtank_core.study.verdict.choice import CaseChoice, ChoiceResult, choose_best, try_choice
-from towtank_core.study.verdict.judging import judge_fleet
+from towtank_core.study.verdict.judging import Field, judge_fleet
 from towtank_core.study.verdict.result import Verdict
 from towtank_core.study.wakes import WakePoint, WakeTable, wake_points
 from towtank_core.trials.scoring import Score
@@ -60,41 +59,46 @@ def score_on_each_case(pool: Pool, recipe: Recipe, executor: Executor | None = N
 
 
 def _verdict(pool: Pool, executor: Executor | None) -> Verdict:
-    grid, cases, candidates = pool.planned.grid, pool.distinct_cases, _candidates(pool)
-    choices = choose_best(grid, pool.evidence, candidates)
-    tasks = list(zip(cases, choices, strict=True)) if choices else []
-    return judge_fleet(
-        grid,
-        pool.evidence,
-        np.flatnonzero(pool.included),
-        candidates,
-        cases,
-        pool.request.recipes,
-        pool.request.asked,
-        map_in_batches(_try_choice, tasks, executor),
+    request = pool.request
+    physical = _physical_combinations(pool)
+    counts_twice = pool.warned_of("double_counting").ravel()[physical]
+    field = Field(
+        grid=pool.planned.grid,
+        included=np.flatnonzero(pool.included),
+        physical=physical,
+        without_double_counting=physical[~counts_twice],
+        recipes=request.recipes,
+        asked=request.asked,
+        # The grid as it was asked for, with the methods that only some cases can use.
+        within_study={
+            name
+            for name, recipe in request.recipes.items()
+            if index_of(request.grid, recipe) is not None
+        },
     )
+    return judge_fleet(field, pool.evidence, pool.distinct_cases, executor)
 
 
-def _try_choice(task: tuple[CaseStudy, CaseChoice]) -> ChoiceResult:
-    return try_choice(*task)
-
-
-def _candidates(pool: Pool) -> Indices:
-    """The flat places of the physical combinations, with the least flagged ones first."""
-    candidates = np.flatnonzero(pool.included & ~pool.warned_of("unphysical"))
-    flag_counts = np.zeros(len(candidates), dtype=np.int8)
+def _physical_combinations(pool: Pool) -> Indices:
+    """Their flat places, with the least flagged ones first."""
+    physical = np.flatnonzero(pool.included & ~pool.warned_of("unphysical"))
+    flag_counts = np.zeros(len(physical), dtype=np.int8)
     for kind in INCONSISTENT:
-        flag_counts += pool.warned_of(kind).ravel()[candidates]
-    return candidates[np.argsort(flag_counts, kind="stable")]
+        flag_counts += pool.warned_of(kind).ravel()[physical]
+    return physical[np.argsort(flag_counts, kind="stable")]
 
 
 def _recipe_for_wakes(pool: Pool, verdict: Verdict) -> Recipe | None:
     """The user's recipe if it works on every case; or else the best recipe that the study has."""
-    working = [named.name for named in verdict.recipes if named.c_p and not named.reason]
+    working = [
+        named.name
+        for named in verdict.recipes
+        if named.c_p and not named.reason and not named.not_judged_on
+    ]
     for name in pool.request.asked:
         if name in working:
             return pool.request.recipes[name]
-    if verdict.best is not None:
+    if verdict.best is not None and not verdict.best.not_judged_on:
         return verdict.best.recipe
     return pool.request.recipes[working[0]] if working else None
 

@@ -29,6 +29,7 @@ class Request:
             tested speeds of a case without trials.
         consistent: Whether to leave out the combinations whose methods do not go together.
         required: Pairs of a stage and a method. A case that cannot use them is left out.
+        by: A label of the cases, for each of whose values the verdict gives C_P and C_N.
     """
 
     grid: Grid
@@ -38,6 +39,7 @@ class Request:
     ship_speed: Array | None
     consistent: bool
     required: Sequence[tuple[str, str]]
+    by: str | None = None
 
 
 @attrs.frozen(eq=False, slots=False)

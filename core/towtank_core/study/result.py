@@ -32,6 +32,7 @@ from towtank_core.study.ranking.named import RecipeRank, rank_named_recipe
 from towtank_core.study.ranking.order import RankBy
 from towtank_core.study.ranking.rows import Row
 from towtank_core.study.verdict.result import Verdict
+from towtank_core.trials.factors.hulls import unnamed_hull_notes
 from towtank_core.trials.scoring import Score
 
 if TYPE_CHECKING:
@@ -152,7 +153,7 @@ class Study:
 
     @cached_property
     def held_out(self) -> HeldOut | None:
-        """The leave-one-case-out error of picking by raw error. It needs two different cases."""
+        """The leave-one-case-out error of picking by raw error. It needs two hulls."""
         return hold_out_each_case(self._pool)
 
     # What was left out, and what the user should know.
@@ -185,6 +186,9 @@ class Study:
             for note in study.notes:
                 is_fleet = len(self.cases) > 1
                 case_warnings.append(note.about_case(study.case.name) if is_fleet else note)
+        case_warnings += unnamed_hull_notes([study.case for study in self._pool.distinct_cases])
+        if self.verdict is not None:
+            case_warnings += self.verdict.warnings
         return dict.fromkeys(case_warnings, self.combinations) | self.method_warnings
 
     @cached_property

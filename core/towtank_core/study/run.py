@@ -42,7 +42,7 @@ def run_study(
 
     report_done(failed.case for failed in unread.values())
     tally = Tally(failed=unread)
-    batches = make_batches(ready)
+    batches = make_batches(ready, request.by)
     batch_tallies = map_in_order(partial(study_batch, plan), batches, executor)
     for batch, batch_tally in zip(batches, batch_tallies, strict=True):
         tally += batch_tally

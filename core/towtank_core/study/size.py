@@ -8,7 +8,7 @@ import numpy as np
 from towtank_core.chain.recipe import Grid, shape_of
 from towtank_core.errors import InputError
 from towtank_core.stages.table import STAGES
-from towtank_core.study.folds import MOST_FOLDS
+from towtank_core.study.bins import MOST_BINS
 
 _MOST_IN_DOUBLE_PRECISION = 30e6  # cases times combinations
 _CASE_LIMIT = 900e6  # bytes, to evaluate one case
@@ -16,7 +16,7 @@ _FLEET_LIMIT = 1700e6  # bytes, with what is kept of all the cases
 _BYTES_PER_POINT = 16  # power and revolutions
 _BYTES_PER_COMBINATION = 150  # scores, masks and the sort
 _BYTES_PER_CASE = 4  # each case's error, for leaving one out
-_BYTES_PER_FOLD = 12  # the verdict's evidence
+_BYTES_PER_BIN = 12  # the verdict's evidence
 
 
 def check_size(grid: Grid, speeds: int, cases: int = 1) -> None:
@@ -26,7 +26,7 @@ def check_size(grid: Grid, speeds: int, cases: int = 1) -> None:
     needed = size * (speeds * _BYTES_PER_POINT + _BYTES_PER_COMBINATION)
     limit = _CASE_LIMIT
     if needed <= _CASE_LIMIT:
-        needed += size * (cases * _BYTES_PER_CASE + min(cases, MOST_FOLDS) * _BYTES_PER_FOLD)
+        needed += size * (cases * _BYTES_PER_CASE + min(cases, MOST_BINS) * _BYTES_PER_BIN)
         limit = _FLEET_LIMIT
     if needed > limit:
         widest = STAGES[int(np.argmax(shape))]

@@ -4,6 +4,7 @@ The errors are logarithms of prediction/trial, because C_P and C_N then only shi
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Literal, Self, TypeAlias
 
 import attrs
@@ -21,54 +22,74 @@ RPM_WEIGHT = 9
 Quantity: TypeAlias = Literal["power", "rpm", "rpm_at_equal_power"]
 
 
-@attrs.frozen(eq=False)
+@attrs.frozen(eq=False, slots=False)
 class PointErrors:
     """The errors of one recipe on one case, at each trial point.
 
     Attributes:
         power: ln(P/P_trial).
         rpm: The rpm error at equal power, ln(n/n_trial) − ln(P/P_trial)/3; None without rpm.
+            It is NaN at a point without rpm.
+        hull: The number of the case's hull in its fleet. None makes the case a hull of its own.
     """
 
     power: Array
     rpm: Array | None
+    hull: int | None = None
 
     @classmethod
     def of(cls, score: Score) -> Self:
         power = np.log1p(score.power_errors)
         rpm_errors = score.rpm_errors
-        if rpm_errors is None:
+        if rpm_errors is None or np.isnan(rpm_errors).all():
             return cls(power, None)
         return cls(power, np.log1p(rpm_errors) - power / POWER_EXPONENT)
 
-    def less(self, shift: "Shift") -> Self:
+    @cached_property
+    def means(self) -> "Shift":
+        rpm = None if self.rpm is None else _mean(_known(self.rpm))
+        return Shift(_mean(self.power), rpm)
+
+    def less(self, shift: "Shift", hull: int | None = None) -> Self:
         """The errors that remain after a calibration. Without a C_N, the rpm is not judged."""
         power = self.power - shift.power
         if self.rpm is None or shift.rpm is None:
-            return type(self)(power, None)
-        return type(self)(power, self.rpm - shift.rpm)
+            return type(self)(power, None, hull)
+        return type(self)(power, self.rpm - shift.rpm, hull)
 
     def weighted(self) -> Array:
         """The terms whose squares add up to the loss. Every case weighs the same in that sum."""
-        terms = self.power
-        if self.rpm is not None:
-            terms = np.concatenate([self.power, RPM_WEIGHT**0.5 * self.rpm])
-        return np.asarray(terms / len(self.power) ** 0.5)
+        terms = self.power / len(self.power) ** 0.5
+        if self.rpm is None:
+            return np.asarray(terms)
+        rpm = _known(self.rpm)
+        return np.concatenate([terms, rpm * (RPM_WEIGHT / len(rpm)) ** 0.5])
 
-    @property
+    @cached_property
     def loss(self) -> float:
         """The mean square error in power, plus `RPM_WEIGHT` times that in rpm at equal power."""
-        return float(np.sum(self.weighted() ** 2))
+        terms = self.weighted()
+        return float(terms @ terms)
+
+    def logarithms(self) -> dict[Quantity, Array | None]:
+        """The errors as ln(prediction/trial)."""
+        rpm = None if self.rpm is None else self.rpm + self.power / POWER_EXPONENT
+        return {"power": self.power, "rpm": rpm, "rpm_at_equal_power": self.rpm}
 
     def fractions(self) -> dict[Quantity, Array | None]:
         """The errors as prediction/trial − 1."""
-        if self.rpm is None:
-            return {"power": np.expm1(self.power), "rpm": None, "rpm_at_equal_power": None}
         return {
-            "power": np.expm1(self.power),
-            "rpm": np.expm1(self.rpm + self.power / POWER_EXPONENT),
-            "rpm_at_equal_power": np.expm1(self.rpm),
+            quantity: None if errors is None else np.expm1(errors)
+            for quantity, errors in self.logarithms().items()
         }
+
+
+def _known(errors: Array) -> Array:
+    return errors[~np.isnan(errors)]
+
+
+def _mean(errors: Array) -> float:
+    return float(errors.sum() / len(errors))
 
 
 @attrs.frozen
@@ -77,12 +98,6 @@ class Shift:
 
     power: float
     rpm: float | None
-
-    @classmethod
-    def of(cls, cases: Sequence[PointErrors]) -> Self:
-        power_means = [case.power.mean() for case in cases]
-        rpm_means = [case.rpm.mean() for case in cases if case.rpm is not None]
-        return cls(float(np.mean(power_means)), float(np.mean(rpm_means)) if rpm_means else None)
 
     @property
     def c_p(self) -> float:
@@ -95,26 +110,36 @@ class Shift:
         return float(np.exp(-self.rpm - self.power / POWER_EXPONENT))
 
 
-def held_out(cases: Sequence[PointErrors]) -> list[PointErrors]:
-    """Each case's errors with the C_P and C_N of all the others. A lone case gives none."""
-    folds = Folds.one_per_case(len(cases))
-    case_means = [Shift.of([case]) for case in cases]
-    power_shifts = folds.means_of_others([mean.power for mean in case_means])
-    rpm_shifts = folds.means_of_others([mean.rpm for mean in case_means])
-    return [
-        case.less(Shift(power, rpm))
-        for case, power, rpm in zip(cases, power_shifts, rpm_shifts, strict=True)
-        if power is not None
-    ]
+def by_hull(cases: Sequence[PointErrors], values: Sequence[float]) -> Array:
+    """From a value for each case, the mean value of each hull."""
+    keys = [("case", n) if case.hull is None else case.hull for n, case in enumerate(cases)]
+    hull_of_case = Folds.by_key(keys).fold_of_case
+    return np.asarray(np.bincount(hull_of_case, values) / np.bincount(hull_of_case))
 
 
 def mean_squares(cases: Sequence[PointErrors], quantity: Quantity) -> Array:
-    """The mean square of one of `PointErrors.fractions`, for each case that has this quantity."""
-    errors_by_case = [case.fractions()[quantity] for case in cases]
-    return np.array([np.mean(errors**2) for errors in errors_by_case if errors is not None])
+    """The mean square of one of `PointErrors.fractions`, for each hull that has this quantity."""
+    return _mean_squares(cases, [case.fractions()[quantity] for case in cases])
+
+
+def _mean_squares(cases: Sequence[PointErrors], errors_by_case: Sequence[Array | None]) -> Array:
+    with_errors, squares = [], []
+    for case, errors in zip(cases, errors_by_case, strict=True):
+        if errors is not None:
+            with_errors.append(case)
+            squares.append(_mean(_known(errors) ** 2))
+    return by_hull(with_errors, squares) if squares else np.empty(0)
 
 
 def pooled_rms(cases: Sequence[PointErrors], quantity: Quantity) -> float | None:
-    """The rms error, as a fraction, with equal weight for each case that has this quantity."""
-    squares = mean_squares(cases, quantity)
+    """The rms error, as a fraction, with equal weight for each hull that has this quantity."""
+    return _root_of_mean(mean_squares(cases, quantity))
+
+
+def pooled_log_rms(cases: Sequence[PointErrors], quantity: Quantity) -> float | None:
+    """The same for the logarithmic errors."""
+    return _root_of_mean(_mean_squares(cases, [case.logarithms()[quantity] for case in cases]))
+
+
+def _root_of_mean(squares: Array) -> float | None:
     return float(np.sqrt(squares.mean())) if squares.size else None

@@ -8,6 +8,8 @@ from towtank_core.study.result import Study
 from towtank_core.study.verdict.calibrated import Calibrated, total_factors
 from towtank_core.study.verdict.result import Verdict, best_and_named
 
+_NESTED_KEYS = ("recipe", "not_judged_on", "with_trends")
+
 
 @attrs.frozen
 class _NamedRecipe:
@@ -111,7 +113,7 @@ def _method_records(verdict: Verdict) -> Records:
 
 def _recipe_record(recipe: Calibrated) -> Document:
     """Each stage gets a column, in place of the one that would hold the whole recipe."""
-    figures = {key: value for key, value in recipe.to_dict().items() if key != "recipe"}
+    figures = {key: value for key, value in recipe.to_dict().items() if key not in _NESTED_KEYS}
     return {**figures, **recipe.recipe.labels()}
 
 

@@ -31,7 +31,7 @@ class StudyTables:
     def error_rows(self) -> list[ErrorRow]:
         """The signed errors by recipe, case and speed."""
         verdict = self.judgement.verdict
-        return [] if verdict is None else error_rows(verdict, self._pool.distinct_cases)
+        return [] if verdict is None else error_rows(verdict)
 
     @property
     def wake_table(self) -> WakeTable | None:

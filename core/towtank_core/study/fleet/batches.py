@@ -7,14 +7,15 @@ import attrs
 from towtank_core.chain.prepared import Prepared
 from towtank_core.errors import TowtankError
 from towtank_core.numerics.arrays import Array
+from towtank_core.study.bins import Place, first_with_same_data, places_in
 from towtank_core.study.case_study import CaseStudy, FailedCase
 from towtank_core.study.cases.outcome import study_case
-from towtank_core.study.evidence import FoldErrors
+from towtank_core.study.evidence import BinErrors
 from towtank_core.study.fleet.parallel import batch_size
 from towtank_core.study.fleet.totals import Totals, add_totals
-from towtank_core.study.folds import first_with_same_data, hold_out_groups, verdict_folds
 from towtank_core.study.plan import Plan
 from towtank_core.study.size import precision_for
+from towtank_core.trials.factors.fleet import Fleet
 
 
 @attrs.frozen(eq=False)
@@ -33,15 +34,15 @@ class ListedCase:
 
 @attrs.frozen(eq=False)
 class Batch:
-    """The cases that one worker studies. They include every case of their folds.
+    """The cases that one worker studies. They include every case of their bins.
 
     Attributes:
-        fold_of_case: By a case's number, its fold in the verdict. A case that has no trials, or
-            that repeats another case, is in no fold.
+        places: By a case's number, its fold and bin in the verdict. A case that has no trials, or
+            that repeats another case, has no place.
     """
 
     cases: Sequence[ListedCase]
-    fold_of_case: Mapping[int, int]
+    places: Mapping[int, Place]
 
 
 @attrs.frozen(eq=False)
@@ -50,13 +51,13 @@ class StudiedCase:
 
     Attributes:
         number: Its place in the user's list.
-        fold: Its fold in the verdict, if it counts there.
+        place: Its fold and bin in the verdict, if it counts there.
         power_squares: Each combination's mean square error in power, if the case has trials.
     """
 
     number: int
     study: CaseStudy
-    fold: int | None = None
+    place: Place | None = None
     power_squares: Array | None = None
 
 
@@ -72,31 +73,29 @@ class Tally:
     studied: tuple[StudiedCase, ...] = ()
     failed: Mapping[int, FailedCase] = attrs.Factory(dict)
     totals: Totals | None = None
-    errors_by_fold: Mapping[int, FoldErrors] = attrs.Factory(dict)
+    errors_by_bin: Mapping[int, BinErrors] = attrs.Factory(dict)
 
     def __add__(self, other: "Tally") -> "Tally":
-        errors_by_fold = dict(self.errors_by_fold)
-        for fold, errors in other.errors_by_fold.items():
-            if fold in errors_by_fold:
-                errors_by_fold[fold] = errors_by_fold[fold] + errors
+        errors_by_bin = dict(self.errors_by_bin)
+        for number, errors in other.errors_by_bin.items():
+            if number in errors_by_bin:
+                errors_by_bin[number] = errors_by_bin[number] + errors
             else:
-                errors_by_fold[fold] = errors
+                errors_by_bin[number] = errors
         return Tally(
             self.studied + other.studied,
             {**self.failed, **other.failed},
             add_totals(self.totals, other.totals),
-            errors_by_fold,
+            errors_by_bin,
         )
 
 
-def make_batches(cases: Sequence[ListedCase]) -> list[Batch]:
-    """Divide the cases so that no fold is split. The batches depend on the cases alone."""
-    fold_of_case = _assign_folds(cases)
-    units: dict[tuple[str, int], list[ListedCase]] = {}
+def make_batches(cases: Sequence[ListedCase], by: str | None) -> list[Batch]:
+    """Divide the cases so that no bin is split. The batches do not depend on the executor."""
+    places = _places(cases, by)
+    units: dict[Place | int, list[ListedCase]] = {}
     for case in cases:
-        fold = fold_of_case.get(case.number)
-        unit = ("case", case.number) if fold is None else ("fold", fold)
-        units.setdefault(unit, []).append(case)
+        units.setdefault(places.get(case.number, case.number), []).append(case)
 
     size = batch_size(len(cases))
     batches: list[list[ListedCase]] = []
@@ -104,23 +103,23 @@ def make_batches(cases: Sequence[ListedCase]) -> list[Batch]:
         if not batches or len(batches[-1]) >= size:
             batches.append([])
         batches[-1] += members
-    return [Batch(members, fold_of_case) for members in batches]
+    return [Batch(members, places) for members in batches]
 
 
-def _assign_folds(cases: Sequence[ListedCase]) -> dict[int, int]:
+def _places(cases: Sequence[ListedCase], by: str | None) -> dict[int, Place]:
     with_trials = [case for case in cases if case.prepared.case.trials is not None]
     first_numbers = first_with_same_data([case.prepared for case in with_trials])
     distinct = [with_trials[number] for number in dict.fromkeys(first_numbers)]
-    folds = verdict_folds(hold_out_groups(case.prepared for case in distinct))
-    return {case.number: fold for case, fold in zip(distinct, folds.fold_of_case, strict=True)}
+    places = places_in(Fleet.of([case.prepared.case for case in distinct], by))
+    return {case.number: place for case, place in zip(distinct, places, strict=True)}
 
 
 def study_batch(plan: Plan, batch: Batch) -> Tally:
-    tallies = (_tally_of(plan, case, batch.fold_of_case.get(case.number)) for case in batch.cases)
+    tallies = (_tally_of(plan, case, batch.places.get(case.number)) for case in batch.cases)
     return sum(tallies, Tally())
 
 
-def _tally_of(plan: Plan, case: ListedCase, fold: int | None) -> Tally:
+def _tally_of(plan: Plan, case: ListedCase, place: Place | None) -> Tally:
     try:
         outcome = study_case(plan, case.prepared)
     except TowtankError as error:
@@ -134,8 +133,9 @@ def _tally_of(plan: Plan, case: ListedCase, fold: int | None) -> Tally:
     planned = plan.with_propulsion
     precision = precision_for(planned.grid, plan.case_count)
     power_squares = outcome.errors.power.mean_square.astype(precision, copy=False)
-    errors_by_fold = {}
-    if fold is not None:
-        errors_by_fold[fold] = FoldErrors.of(outcome.errors.logarithmic.spread_over(planned.shape))
-    studied = StudiedCase(case.number, outcome.study, fold, power_squares)
-    return Tally((studied,), totals=totals, errors_by_fold=errors_by_fold)
+    errors_by_bin = {}
+    if place is not None:
+        errors = outcome.errors.logarithmic.spread_over(planned.shape)
+        errors_by_bin[place.bin] = BinErrors.of(errors)
+    studied = StudiedCase(case.number, outcome.study, place, power_squares)
+    return Tally((studied,), totals=totals, errors_by_bin=errors_by_bin)

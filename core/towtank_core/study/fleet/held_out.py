@@ -10,7 +10,7 @@ from towtank_core.chain.recipe import Recipe, recipe_at
 from towtank_core.numerics.arrays import Indices, unbroadcast
 from towtank_core.numerics.held_out import Folds
 from towtank_core.study.fleet.pool import Pool
-from towtank_core.study.folds import hold_out_groups
+from towtank_core.trials.factors.hulls import hulls_of
 
 
 class FoldDict(TypedDict):
@@ -27,7 +27,7 @@ class HeldOutDict(TypedDict):
 
 @attrs.frozen
 class Fold:
-    """The recipe that is best on all other cases, and its error on this case."""
+    """The recipe that is best on all other hulls, and its error on this case."""
 
     case: str
     recipe: Recipe
@@ -54,8 +54,8 @@ class HeldOut:
 
 
 def hold_out_each_case(pool: Pool) -> HeldOut | None:
-    """None unless there are trials, and at least two independent cases."""
-    groups = hold_out_groups(study.prepared for study in pool.cases)
+    """None unless there are trials, and at least two hulls."""
+    groups = hulls_of([study.case for study in pool.cases])
     if not pool.has_trials or groups.count < 2:
         return None
     shape, places = _contenders(pool, groups)

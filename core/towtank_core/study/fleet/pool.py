@@ -13,14 +13,14 @@ from towtank_core.chain.findings import Finding, mask_of
 from towtank_core.errors import InputError
 from towtank_core.notes import Note
 from towtank_core.numerics.arrays import Array, Mask
-from towtank_core.numerics.held_out import Folds
+from towtank_core.study.bins import first_with_same_data
 from towtank_core.study.case_study import CaseStudy, FailedCase
 from towtank_core.study.evidence import Evidence
-from towtank_core.study.fleet.batches import Tally
+from towtank_core.study.fleet.batches import StudiedCase, Tally
 from towtank_core.study.fleet.totals import ErrorSums, Extent
-from towtank_core.study.folds import first_with_same_data
 from towtank_core.study.plan import Plan, PlannedGrid, Request
 from towtank_core.study.ranking.order import Ranking
+from towtank_core.trials.factors.fleet import Fleet
 
 _WHY_NOT_POOLED = {
     Extent.PROPULSION: "it has no trial point within its tested speeds to be ranked against",
@@ -109,8 +109,6 @@ def pool_cases(plan: Plan, tally: Tally) -> Pool:
     pooled = [study for study in studies if Extent.of(study) == totals.extent]
 
     planned = plan.grid_for(has_propulsion=totals.extent > Extent.RESISTANCE)
-    folds = [case.fold for case in studied if case.fold is not None]
-    errors_by_fold = [tally.errors_by_fold[fold] for fold in dict.fromkeys(folds)]
     power_squares = [case.power_squares for case in studied if case.power_squares is not None]
     return Pool(
         request=plan.request,
@@ -122,8 +120,23 @@ def pool_cases(plan: Plan, tally: Tally) -> Pool:
         warnings=_with_declared_warnings(planned, totals.warnings),
         scores=_scores(totals.errors, planned.shape),
         power_squares=tuple(power_squares),
-        evidence=Evidence(Folds.by_key(folds), errors_by_fold),
+        evidence=_evidence(studied, studies, tally, plan.request.by),
     )
+
+
+def _evidence(
+    studied: Sequence[StudiedCase], studies: Sequence[CaseStudy], tally: Tally, by: str | None
+) -> Evidence:
+    """Of the cases that have a place in the verdict. `studies` are the same under unique names."""
+    places, cases, has_rpm = [], [], []
+    for case, study in zip(studied, studies, strict=True):
+        if case.place is not None and study.trials is not None:
+            places.append(case.place)
+            cases.append(study.case)
+            has_rpm.append(study.trials.n is not None)
+    bins = dict.fromkeys(place.bin for place in places)
+    errors_by_bin = [tally.errors_by_bin[number] for number in bins]
+    return Evidence(Fleet.of(cases, by), places, has_rpm, errors_by_bin)
 
 
 def _with_unique_names(studies: Sequence[CaseStudy]) -> list[CaseStudy]:

@@ -1,6 +1,6 @@
 """A recipe with the C_P and C_N that a fleet's trials give it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from typing import Protocol, Self, TypedDict, cast
 
 import attrs
@@ -9,7 +9,10 @@ import numpy as np
 from towtank_core.case.model import Case
 from towtank_core.chain.recipe import Recipe
 from towtank_core.errors import InputError
+from towtank_core.prediction.calibrated_recipe import with_fitted_factors
 from towtank_core.stages.bases import Correlation
+from towtank_core.trials.factors.fit import FactorFit, fleet_record
+from towtank_core.trials.factors.fleet import CONSTANT, FactorModel
 from towtank_core.trials.log_errors import PointErrors, Shift, pooled_rms
 from towtank_core.trials.scoring import Score, times_factors
 
@@ -32,6 +35,25 @@ class JudgedCase(Protocol):
         """Any recipe's score on the same trial points, or the reason why it has none."""
 
 
+@attrs.frozen(eq=False)
+class Basis:
+    """The cases that allow a recipe, their `numbers` in the fleet, and the factors' fit to them.
+
+    Attributes:
+        is_chosen_anew: Whether the held-out errors repeat the choice of the recipe in each fold.
+    """
+
+    cases: Sequence[JudgedCase]
+    numbers: Sequence[int]
+    fit: FactorFit
+    is_chosen_anew: bool = False
+
+
+class HeldOutRmsDict(TypedDict):
+    held_out_power_rms: float | None
+    held_out_rpm_rms: float | None
+
+
 class CalibratedDict(TypedDict):
     name: str
     recipe: dict[str, str]
@@ -42,6 +64,10 @@ class CalibratedDict(TypedDict):
     held_out_rpm_at_equal_power_rms: float | None
     ruled_out: bool
     reason: str | None
+    hulls: int
+    has_trends: bool
+    not_judged_on: list[str]
+    with_trends: HeldOutRmsDict | None
 
 
 @attrs.frozen(repr=False)
@@ -50,9 +76,12 @@ class Calibrated:
 
     Attributes:
         recipe: The recipe as it was tried. `with_factors()` puts C_P and C_N into it.
+        c_p, c_n: The fleet's mean factors, on top of the recipe's own factors.
         reason: Why the recipe could not be judged, or why it is unphysical.
-        errors: The held-out errors on each case.
-        scores: The recipe's score on each case before calibration, if it works on every case.
+        errors: The held-out errors on each case that allows the recipe.
+        scores: The recipe's score on the same cases, before calibration.
+        not_judged_on: The other cases, each with the reason.
+        with_trends: The same recipe with trends in its factors, if they lower its held-out loss.
     """
 
     name: str
@@ -66,7 +95,9 @@ class Calibrated:
     reason: str | None = None
     errors: Sequence[PointErrors] = attrs.field(default=(), eq=False)
     scores: Sequence[Score] = attrs.field(default=(), eq=False)
-    _cases: Sequence[JudgedCase] = attrs.field(default=(), eq=False)
+    not_judged_on: Mapping[str, str] = attrs.field(factory=dict, eq=False)
+    with_trends: "Calibrated | None" = attrs.field(default=None, eq=False)
+    _basis: Basis | None = attrs.field(default=None, eq=False)
 
     def __repr__(self) -> str:
         parts = [self.name]
@@ -90,32 +121,49 @@ class Calibrated:
             errors=errors,
         )
 
+    @property
+    def hulls(self) -> int:
+        """On how many hulls it is judged."""
+        return 0 if self._basis is None else self._basis.fit.fleet.hulls.count
+
+    @property
+    def has_trends(self) -> bool:
+        """Whether its factors vary with the ship."""
+        return self._basis is not None and self._basis.fit.trends is not None
+
     def with_factors(self) -> Recipe:
-        """The calibrated recipe, for `predict` or `save_recipe`."""
-        choice = self.recipe.choices[Correlation.stage]
-        correlation = cast(Correlation, choice.method)
-        if self.c_p is None:
+        """The calibrated recipe with its trends and its scatter, for `predict` or `save_recipe`."""
+        if self._basis is None:
             raise self._refusal(str(self.reason))
-        if correlation.c_np is not None:
+        if cast(Correlation, self.recipe.choices[Correlation.stage].method).c_np is not None:
             raise self._refusal("its c_np ties the rpm to the power; use `calibrate`")
-        c_p, c_n = self.c_p, self.c_n or 1.0
-        choice = choice.with_options(c_p=correlation.c_p * c_p, c_n=correlation.c_n * c_n)
-        calibrated = attrs.evolve(self.recipe.using(choice), name=f"{self.name}, calibrated")
+        fit = self._basis.fit
+        calibrated = with_fitted_factors(self.recipe, fit)
 
         # A correlation that overrides `corrections` is free to ignore its c_p and c_n.
-        for case, before in zip(self._cases, self.scores, strict=True):
-            if not _same_prediction(case.score(calibrated), times_factors(before, c_p, c_n)):
+        for case, before in zip(self._basis.cases, self.scores, strict=True):
+            factors = fit.factors(case.case)
+            expected = times_factors(before, factors.c_p, factors.c_n)
+            if not _same_prediction(case.score(calibrated), expected):
+                correlation = calibrated.choices[Correlation.stage].name
                 raise self._refusal(
-                    f"correlation={choice.name} does not apply its options c_p and c_n as factors "
+                    f"correlation={correlation} does not apply its options c_p and c_n as factors "
                     f"on {case.case.name}; in its `corrections`, start from "
                     "`super().corrections(x)`, or use another correlation"
                 )
-        return calibrated
+        record = fleet_record(fit.fleet, self.errors, fit.power.regression.effective_parameters)
+        return attrs.evolve(calibrated, name=f"{self.name}, calibrated", fleet=record)
 
     def _refusal(self, reason: str) -> InputError:
         return InputError(f"{self.name} cannot take C_P and C_N: {reason}")
 
     def to_dict(self) -> CalibratedDict:
+        with_trends: HeldOutRmsDict | None = None
+        if self.with_trends is not None:
+            with_trends = {
+                "held_out_power_rms": self.with_trends.held_out_power_rms,
+                "held_out_rpm_rms": self.with_trends.held_out_rpm_rms,
+            }
         return {
             "name": self.name,
             "recipe": self.recipe.labels(),
@@ -126,7 +174,58 @@ class Calibrated:
             "held_out_rpm_at_equal_power_rms": self.held_out_rpm_at_equal_power_rms,
             "ruled_out": self.ruled_out,
             "reason": self.reason,
+            "hulls": self.hulls,
+            "has_trends": self.has_trends,
+            "not_judged_on": list(self.not_judged_on),
+            "with_trends": with_trends,
         }
+
+
+def basis_of(calibrated: Calibrated) -> Basis:
+    """Of a recipe that some case allows. It is a function, to keep it off the public surface."""
+    assert calibrated._basis is not None
+    return calibrated._basis
+
+
+def at_its_best(calibrated: Calibrated) -> Calibrated:
+    """The recipe with its trends, if they help it."""
+    return calibrated.with_trends or calibrated
+
+
+def from_fit(calibrated: Calibrated, basis: Basis) -> Calibrated:
+    """The same recipe, with the factors and the held-out errors of this fit."""
+    mean_shift = attrs.evolve(basis.fit, model=CONSTANT).shift
+    fitted = Calibrated.of(calibrated.name, calibrated.recipe, mean_shift, basis.fit.held_out)
+    return attrs.evolve(
+        fitted,
+        reason=calibrated.reason,
+        scores=calibrated.scores,
+        not_judged_on=calibrated.not_judged_on,
+        basis=basis,
+    )
+
+
+def with_model(calibrated: Calibrated, model: FactorModel) -> Calibrated:
+    basis = basis_of(calibrated)
+    return from_fit(calibrated, attrs.evolve(basis, fit=attrs.evolve(basis.fit, model=model)))
+
+
+def errors_on_shared_cases(
+    first: Calibrated, second: Calibrated
+) -> tuple[Sequence[PointErrors], Sequence[PointErrors]]:
+    """The held-out errors of two recipes, each calibrated on only the cases that allow both."""
+    shared = set(basis_of(first).numbers) & set(basis_of(second).numbers)
+    if not shared:
+        return (), ()
+    return _errors_on(first, shared), _errors_on(second, shared)
+
+
+def _errors_on(calibrated: Calibrated, numbers: Set[int]) -> Sequence[PointErrors]:
+    basis = basis_of(calibrated)
+    places = [place for place, number in enumerate(basis.numbers) if number in numbers]
+    if basis.is_chosen_anew:
+        return [calibrated.errors[place] for place in places]
+    return basis.fit.part(places).held_out
 
 
 def total_factors(calibrated: Calibrated) -> tuple[float | None, float | None]:

@@ -7,8 +7,8 @@ import attrs
 import numpy as np
 
 from towtank_core.numerics.arrays import Array
-from towtank_core.study.verdict.support import CERTAINTY, FEWEST_CASES
-from towtank_core.trials.log_errors import PointErrors, Quantity, mean_squares
+from towtank_core.study.verdict.support import CERTAINTY, FEWEST_HULLS
+from towtank_core.trials.log_errors import PointErrors, Quantity, by_hull, mean_squares
 
 _ROUNDING = 1e-6  # a smaller difference between two rms errors means nothing
 
@@ -26,11 +26,12 @@ class ContestDict(TypedDict):
     overall: DifferenceDict
     power: DifferenceDict
     rpm: DifferenceDict | None
+    overall_with_trends: DifferenceDict | None
 
 
 @attrs.frozen
 class Difference:
-    """The first recipe's rms error minus the second's. The 95 % interval needs enough cases."""
+    """The first recipe's rms error minus the second's. The 95 % interval needs enough hulls."""
 
     value: float
     low: float | None
@@ -38,18 +39,18 @@ class Difference:
 
     @classmethod
     def of(cls, first: Array, second: Array) -> Self:
-        """From each case's mean square errors, by Student's t on their differences."""
+        """From each hull's mean square errors, by Student's t on their differences."""
         # a − b = (a² − b²)/(a + b) turns a difference of mean squares into one of rms errors.
         sum_of_rms = max(np.sqrt(first.mean()) + np.sqrt(second.mean()), _ROUNDING)
         differences = (first - second) / sum_of_rms
         value = float(differences.mean())
-        case_count = len(differences)
-        if case_count < FEWEST_CASES:
+        hull_count = len(differences)
+        if hull_count < FEWEST_HULLS:
             return cls(value, None, None)
         from scipy.special import stdtrit
 
-        standard_error = differences.std(ddof=1) / np.sqrt(case_count)
-        half_width = float(stdtrit(case_count - 1, CERTAINTY) * standard_error)
+        standard_error = differences.std(ddof=1) / np.sqrt(hull_count)
+        half_width = float(stdtrit(hull_count - 1, CERTAINTY) * standard_error)
         return cls(value, value - half_width, value + half_width)
 
     @property
@@ -67,14 +68,20 @@ class Difference:
 
 def overall_difference(first: Sequence[PointErrors], second: Sequence[PointErrors]) -> Difference:
     """The difference in the root of the loss, which weighs power and rpm together."""
-    first_losses = np.array([case.loss for case in first])
-    second_losses = np.array([case.loss for case in second])
+    first_losses = by_hull(first, [case.loss for case in first])
+    second_losses = by_hull(second, [case.loss for case in second])
     return Difference.of(first_losses, second_losses)
 
 
 @attrs.frozen
 class Contest:
-    """Two recipes after calibration. `overall` weighs power and rpm, and decides the `winner`."""
+    """Two recipes after calibration.
+
+    Attributes:
+        overall: Weighs power and rpm together, with constant factors. It decides the `winner`.
+        overall_with_trends: The same with trends. If it favours the other recipe, a trend in the
+            tank's bias may explain the difference, and there is no winner.
+    """
 
     first: str
     second: str
@@ -82,6 +89,7 @@ class Contest:
     overall: Difference
     power: Difference
     rpm: Difference | None
+    overall_with_trends: Difference | None = None
 
     @classmethod
     def of(
@@ -97,7 +105,13 @@ class Contest:
         rpm = difference_in("rpm") if has_rpm else None
         return cls(first_name, second_name, winner, overall, difference_in("power"), rpm)
 
+    def checked_with_trends(self, difference: Difference) -> Self:
+        is_reversed = difference.value * self.overall.value <= 0
+        winner = None if is_reversed else self.winner
+        return attrs.evolve(self, winner=winner, overall_with_trends=difference)
+
     def to_dict(self) -> ContestDict:
+        with_trends = self.overall_with_trends
         return {
             "first": self.first,
             "second": self.second,
@@ -105,4 +119,5 @@ class Contest:
             "overall": self.overall.to_dict(),
             "power": self.power.to_dict(),
             "rpm": None if self.rpm is None else self.rpm.to_dict(),
+            "overall_with_trends": None if with_trends is None else with_trends.to_dict(),
         }

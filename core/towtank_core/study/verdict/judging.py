@@ -1,115 +1,179 @@
 """Reach the verdict from the evidence of a fleet."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from concurrent.futures import Executor
 
 import attrs
 import numpy as np
 
-from towtank_core.chain.recipe import Choice, Grid, Recipe
+from towtank_core.chain.conflicts import conflicts
+from towtank_core.chain.recipe import Choice, Grid, Recipe, shape_of
+from towtank_core.notes import Note
 from towtank_core.numerics.arrays import Indices
+from towtank_core.stages.table import STAGES
 from towtank_core.study.evidence import Evidence
-from towtank_core.study.verdict.calibrated import Calibrated, JudgedCase
-from towtank_core.study.verdict.choice import ChoiceResult, choose_best, try_choice, why_no_choice
+from towtank_core.study.verdict.calibrated import (
+    Calibrated,
+    JudgedCase,
+    at_its_best,
+    basis_of,
+    errors_on_shared_cases,
+    total_factors,
+)
 from towtank_core.study.verdict.contest import overall_difference
-from towtank_core.study.verdict.result import BEST_NAME, Verdict
+from towtank_core.study.verdict.free_choice import free_choice
+from towtank_core.study.verdict.named import best_first, calibrate_named, is_widely_judged
+from towtank_core.study.verdict.result import Verdict
 from towtank_core.study.verdict.support import (
+    FEWEST_HULLS,
+    Support,
     support_by_resampling,
     support_for_all,
 )
-from towtank_core.trials.log_errors import PointErrors, Shift, held_out
+from towtank_core.trials.factors.fleet import Fleet
+from towtank_core.trials.factors.intervals import groups_with_intervals, trends_with_intervals
+from towtank_core.trials.factors.outliers import find_outliers
+from towtank_core.trials.factors.trends import implausible_c_p
+
+
+@attrs.frozen(eq=False, kw_only=True)
+class Field:
+    """The combinations and the named recipes that are judged.
+
+    Attributes:
+        included: The flat places in the grid of the combinations that have a result.
+        physical: Those of them that are physical. Of two with equal loss, the earlier is preferred.
+        without_double_counting: Those of `physical` that count no effect twice, in the same order.
+        asked: The names of the recipes to set against one another.
+        within_study: The names of the recipes whose methods were all asked for. Only these can be
+            the best recipe.
+    """
+
+    grid: Grid
+    included: Indices
+    physical: Indices
+    without_double_counting: Indices
+    recipes: Mapping[str, Recipe]
+    asked: Sequence[str]
+    within_study: Collection[str]
 
 
 def judge_fleet(
-    grid: Grid,
-    evidence: Evidence,
-    included: Indices,
-    candidates: Indices,
-    cases: Sequence[JudgedCase],
-    recipes: Mapping[str, Recipe],
-    asked: Sequence[str] = (),
-    choice_results: Sequence[ChoiceResult] | None = None,
+    field: Field, evidence: Evidence, cases: Sequence[JudgedCase], executor: Executor | None = None
 ) -> Verdict:
-    """Judge the methods of a grid, and the named recipes, by the trials of the cases.
-
-    Args:
-        included: The flat places in the grid of the combinations that have a result.
-        candidates: The flat places of those that are also physical. Of two with equal loss, the
-            earlier one is preferred.
-        cases: The distinct cases, in the order in which the evidence has them.
-        asked: The names of the recipes to set against one another.
-        choice_results: What `try_choice` gave on each case, if workers have done that already.
-    """
-    named = [_calibrate_named(name, recipe, cases) for name, recipe in recipes.items()]
-    named.sort(key=_held_out_loss)
-    reason = why_no_choice(len(cases), candidates)
+    """Judge the field by the trials of the cases, which are in the order of the evidence."""
+    fleet, hulls = evidence.fleet, evidence.fleet.hulls.count
+    named = [calibrate_named(name, recipe, cases, fleet) for name, recipe in field.recipes.items()]
+    named = best_first(named, hulls, field.asked)
+    reason = _why_no_verdict(fleet, field)
     if reason is not None:
-        return Verdict(len(cases), reason, support_for_all(grid, included), None, named, asked)
+        stages = support_for_all(field.grid, field.included)
+        return Verdict(
+            cases=len(cases),
+            hulls=hulls,
+            reason=reason,
+            stages=stages,
+            recipes=named,
+            asked=field.asked,
+        )
 
-    if choice_results is None:
-        choices = choose_best(grid, evidence, candidates)
-        choice_results = list(map(try_choice, cases, choices))
-    best = _calibrate_best(_name_for_best(recipes), choice_results, cases)
-    stages = support_by_resampling(grid, evidence, included, candidates)
-    rejected = [
-        choice
-        for stage, support in stages.items()
-        for choice in grid[stage]
-        if choice.label in support.ruled_out
-    ]
-    named = [
-        attrs.evolve(recipe, ruled_out=is_ruled_out(recipe, rejected, best)) for recipe in named
-    ]
-    return Verdict(len(cases), None, stages, best, named, asked)
+    stages = support_by_resampling(field.grid, evidence, field.included, field.physical)
+    rejected = _rejected_methods(field.grid, stages)
+    free = free_choice(field.grid, evidence, _free_candidates(field, rejected), cases, executor)
+    best = _plainest_unbeaten(field, named, rejected, free)
+    fit = basis_of(best).fit
+    return Verdict(
+        cases=len(cases),
+        hulls=hulls,
+        stages=stages,
+        best=best,
+        recipes=[
+            attrs.evolve(recipe, ruled_out=is_ruled_out(recipe, rejected, best)) for recipe in named
+        ],
+        trends=trends_with_intervals(fit),
+        groups=groups_with_intervals(fit),
+        outlier_errors=find_outliers(fit),
+        warnings=list(_warnings_about(best)),
+        asked=field.asked,
+    )
+
+
+def _why_no_verdict(fleet: Fleet, field: Field) -> str | None:
+    hulls, cases = fleet.hulls.count, len(fleet.ships)
+    if hulls < FEWEST_HULLS:
+        ships = "One ship" if hulls == 1 else f"{hulls} ships"
+        if cases > hulls:
+            ships = f"{cases} cases of {'one hull' if hulls == 1 else f'only {hulls} hulls'}"
+        return f"{ships} cannot separate the methods: that takes {FEWEST_HULLS} or more"
+    if not field.physical.size:
+        return "Every combination is unphysical on some ship, so none is judged; see the warnings"
+    return None
+
+
+def _rejected_methods(grid: Grid, stages: Mapping[str, Support]) -> list[Choice]:
+    rejected = []
+    for stage, support in stages.items():
+        rejected += [choice for choice in grid[stage] if choice.label in support.ruled_out]
+    return rejected
+
+
+def _free_candidates(field: Field, rejected: Sequence[Choice]) -> Indices:
+    """Those that count no effect twice and have no rejected method, as far as there are any."""
+    candidates = field.without_double_counting
+    if not candidates.size:
+        return field.physical
+    is_supported = np.ones(len(candidates), dtype=bool)
+    method_numbers = np.unravel_index(candidates, shape_of(field.grid))
+    for stage, numbers in zip(STAGES, method_numbers, strict=True):
+        is_rejected = np.array([choice in rejected for choice in field.grid[stage]])
+        is_supported &= ~is_rejected[numbers]
+    return candidates[is_supported] if is_supported.any() else candidates
+
+
+def _plainest_unbeaten(
+    field: Field, named: Sequence[Calibrated], rejected: Sequence[Choice], free: Calibrated
+) -> Calibrated:
+    """The best named recipe that can be recommended, unless the free choice clearly beats it."""
+    for recipe in named:
+        can_be_recommended = (
+            recipe.name in field.within_study
+            and is_widely_judged(recipe, free.hulls)
+            and not _is_unsound(recipe, rejected)
+            and not _double_counting(recipe)
+        )
+        if can_be_recommended:
+            return free if _loses_to(recipe, free) else at_its_best(recipe)
+    return free
 
 
 def is_ruled_out(named: Calibrated, rejected: Sequence[Choice], best: Calibrated) -> bool:
     """A named recipe is out if it is unphysical, has a ruled-out method, or loses to the best."""
     if not named.errors:
-        return False  # it does not work on every case, so it is not judged
-    if named.reason is not None:
-        return True
-    if any(choice in rejected for choice in named.recipe.choices.values()):
-        return True
-    return overall_difference(named.errors, best.errors).sign > 0
+        return False  # too few cases allow it, so it is not judged
+    return _is_unsound(named, rejected) or _loses_to(named, best)
 
 
-def _name_for_best(taken_names: Collection[str]) -> str:
-    """Tables tell recipes apart by name, so the best one never shares a named recipe's."""
-    name = BEST_NAME
-    while name in taken_names:
-        name += " combination"
-    return name
+def _is_unsound(named: Calibrated, rejected: Sequence[Choice]) -> bool:
+    has_rejected_method = any(choice in rejected for choice in named.recipe.choices.values())
+    return named.reason is not None or has_rejected_method
 
 
-def _held_out_loss(recipe: Calibrated) -> float:
-    """Infinite for a recipe that does not work on every case."""
-    if not recipe.scores:
-        return np.inf
-    return sum(case.loss for case in recipe.errors)
+def _loses_to(recipe: Calibrated, other: Calibrated) -> bool:
+    errors, other_errors = errors_on_shared_cases(at_its_best(recipe), other)
+    return bool(errors) and overall_difference(errors, other_errors).sign > 0
 
 
-def _calibrate_named(name: str, recipe: Recipe, cases: Sequence[JudgedCase]) -> Calibrated:
-    def about(case: JudgedCase, reason: str) -> str:
-        return f"{case.case.name}: {reason}" if len(cases) > 1 else reason
-
-    scores = []
-    for case in cases:
-        score = case.named[name]
-        if isinstance(score, str):
-            return Calibrated(name, recipe, reason=about(case, score))
-        scores.append(score)
-    unphysical = (about(case, case.unphysical[name]) for case in cases if name in case.unphysical)
-    errors = [PointErrors.of(score) for score in scores]
-    calibrated = Calibrated.of(name, recipe, Shift.of(errors), held_out(errors))
-    return attrs.evolve(calibrated, reason=next(unphysical, None), scores=scores, cases=cases)
+def _double_counting(calibrated: Calibrated) -> list[Note]:
+    notes = [note for note, _ in conflicts(calibrated.recipe.grid())]
+    return [note for note in notes if note.kind == "double_counting"]
 
 
-def _calibrate_best(
-    name: str, results: Sequence[ChoiceResult], cases: Sequence[JudgedCase]
-) -> Calibrated:
-    """The held-out errors repeat both the choice and the calibration without each fold."""
-    scores = [result.best_score for result in results]
-    shift = Shift.of([PointErrors.of(score) for score in scores])
-    held_out_errors = [result.held_out_errors for result in results]
-    best = Calibrated.of(name, results[0].best, shift, held_out_errors)
-    return attrs.evolve(best, scores=scores, cases=cases)
+def _warnings_about(best: Calibrated) -> Iterator[Note]:
+    c_p, _ = total_factors(best)
+    assert c_p is not None
+    yield from implausible_c_p(c_p)
+    for note in _double_counting(best):
+        message = (
+            f"every combination tried counts an effect twice, and so does the best: {note.message}"
+        )
+        yield Note(note.kind, message)

@@ -1,6 +1,7 @@
-"""Which methods of each stage the trials support, by resampling the cases."""
+"""Which methods of each stage the trials support, by resampling the hulls."""
 
-from typing import TypedDict
+from collections.abc import Mapping, Sequence
+from typing import Self, TypedDict
 
 import attrs
 import numpy as np
@@ -10,8 +11,9 @@ from towtank_core.numerics.arrays import Array, Indices, Mask
 from towtank_core.stages.table import STAGES
 from towtank_core.study.evidence import Evidence
 from towtank_core.study.log_errors import Compact
+from towtank_core.trials.factors.fleet import CONSTANT, TRENDS_TO_JUDGE, FactorModel
 
-FEWEST_CASES = 8  # with fewer, resampling is too sure of itself: see docs/validation.md
+FEWEST_HULLS = 8  # with fewer, resampling is too sure of itself: see docs/validation.md
 CERTAINTY = 0.975
 _RESAMPLES = 400
 _COMBINATIONS_PER_METHOD = 1000  # only this many of a method's best are tried in the resamples
@@ -31,7 +33,8 @@ class Support:
 
     Attributes:
         unphysical: The methods in `ruled_out` that have no physical combination at all.
-        lost: For each method, the share of resamples in which it lost to the stage's leader.
+        lost: For each method, the share of resamples in which it lost to the stage's leader; with
+            constant factors or with trends, whichever is less.
     """
 
     supported: list[str]
@@ -48,15 +51,15 @@ class Support:
         }
 
 
-def certainty(cases: int) -> float:
+def certainty(hulls: int) -> float:
     """The share of resamples in which a method must lose to be ruled out.
 
-    Resampling few cases understates their scatter, so `CERTAINTY` is raised by as much as Student's
-    t and the sample variance would widen an interval: to 99.4 % for 8 cases, and 98.3 % for 24.
+    Resampling few hulls understates their scatter, so `CERTAINTY` is raised by as much as Student's
+    t and the sample variance would widen an interval: to 99.4 % for 8 hulls, and 98.3 % for 24.
     """
     from scipy.special import ndtr, stdtrit
 
-    return float(ndtr(np.sqrt(cases / (cases - 1)) * stdtrit(cases - 1, CERTAINTY)))
+    return float(ndtr(np.sqrt(hulls / (hulls - 1)) * stdtrit(hulls - 1, CERTAINTY)))
 
 
 def clearly_above(loss: Compact | Array, other: Compact | Array) -> Mask:
@@ -77,53 +80,85 @@ def support_by_resampling(
 ) -> dict[str, Support]:
     """Rule out each method that loses to its stage's leader in nearly all resampled fleets.
 
+    It must lose twice: with constant factors, and with trends. A trend in the tank's bias would
+    otherwise be blamed on the methods that do not happen to imitate it.
+
     Args:
         included: The flat places in the grid of the combinations that have a result.
         candidates: The flat places of those that are also physical.
     """
-    loss = evidence.loss(candidates)
-    best_first = np.argsort(loss, kind="stable")
-    tried = best_first[_among_best_of_a_method(grid, candidates[best_first])]
-    resampled_losses = evidence.losses(_resampling_weights(evidence.folds), candidates[tried])
-    method_by_stage = _method_numbers(grid, candidates[tried])
-    share_to_rule_out = certainty(evidence.folds)
-
+    models = [CONSTANT]
+    if evidence.fleet.variables or evidence.fleet.groups:
+        models.append(TRENDS_TO_JUDGE)
+    rounds = [
+        _Round.of(grid, evidence, model, candidates, loss)
+        for model, loss in zip(models, evidence.losses(models, candidates), strict=True)
+    ]
+    share_to_rule_out = certainty(evidence.folds.count)
     support = {}
     for stage, methods in _methods_in(grid, included).items():
-        labels = {method: grid[stage][method].label for method in methods}
-        support[stage] = _stage_support(
-            labels, method_by_stage[stage], loss[tried], resampled_losses, share_to_rule_out
-        )
+        records = [round_.records(stage, methods) for round_ in rounds]
+        best_records = {
+            grid[stage][method].label: min(by_method[method] for by_method in records)
+            for method in methods
+        }
+        support[stage] = _stage_support(best_records, share_to_rule_out)
     return support
 
 
-def _stage_support(
-    labels: dict[int, str],
-    method_of_combination: Indices,
-    loss: Compact,
-    resampled_losses: Compact,
-    share_to_rule_out: float,
-) -> Support:
-    """Judge one stage, from combinations that are in order of their loss on the whole fleet.
+@attrs.frozen(order=True)
+class _Record:
+    """How a method did: the share of resamples that it lost, and its least loss on the fleet."""
 
-    In each resample, a method has its best combination. A method without any always loses.
-    """
-    least_loss = {}
-    least_resampled_loss = {}
-    for method in labels:
-        has_method = method_of_combination == method
-        least_loss[method] = loss[has_method].min(initial=np.inf)
-        least_resampled_loss[method] = resampled_losses[has_method].min(axis=0, initial=np.inf)
+    share_lost: float
+    least_loss: float
 
-    leader = int(method_of_combination[0])
-    share_lost = {}
-    for method in sorted(labels, key=lambda method: least_loss[method]):
-        loses = clearly_above(least_resampled_loss[method], least_resampled_loss[leader])
-        share_lost[labels[method]] = float(loses.mean())
+
+@attrs.frozen(eq=False)
+class _Round:
+    """The resamples under one model, for combinations in the order of their loss on the fleet."""
+
+    method_by_stage: dict[str, Indices]
+    loss: Compact
+    resampled_losses: Compact
+
+    @classmethod
+    def of(
+        cls, grid: Grid, evidence: Evidence, model: FactorModel, candidates: Indices, loss: Compact
+    ) -> Self:
+        best_first = np.argsort(loss, kind="stable")
+        tried = best_first[_among_best_of_a_method(grid, candidates[best_first])]
+        draws = _resampling_weights(evidence.folds.count)
+        resampled_losses = evidence.resampled_losses(model, draws, candidates[tried])
+        return cls(_method_numbers(grid, candidates[tried]), loss[tried], resampled_losses)
+
+    def records(self, stage: str, methods: Sequence[int]) -> dict[int, _Record]:
+        """In each resample, a method has its best combination. One without any always loses."""
+        method_of_combination = self.method_by_stage[stage]
+        if len(methods) == 1:
+            return {methods[0]: _Record(0.0, float(self.loss[0]))}
+        rows = {method: method_of_combination == method for method in methods}
+        least_losses = {
+            method: self.resampled_losses[has_method].min(axis=0, initial=np.inf)
+            for method, has_method in rows.items()
+        }
+        leader_losses = least_losses[int(method_of_combination[0])]
+        return {
+            method: _Record(
+                float(clearly_above(least_losses[method], leader_losses).mean()),
+                float(self.loss[has_method].min(initial=np.inf)),
+            )
+            for method, has_method in rows.items()
+        }
+
+
+def _stage_support(records: Mapping[str, _Record], share_to_rule_out: float) -> Support:
+    best_first = sorted(records, key=lambda label: records[label])
+    share_lost = {label: records[label].share_lost for label in best_first}
     return Support(
         supported=[label for label, share in share_lost.items() if share < share_to_rule_out],
         ruled_out=[label for label, share in share_lost.items() if share >= share_to_rule_out],
-        unphysical=[label for method, label in labels.items() if np.isinf(least_loss[method])],
+        unphysical=[label for label, record in records.items() if np.isinf(record.least_loss)],
         lost=share_lost,
     )
 
