@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from towtank.cli import data, motions, plugins, powering, trials, waves
+from towtank.cli import calibrate, compare, data, motions, plugins, powering, trials, waves
 from towtank.cli.command import STANDARD_OUTPUT
 from towtank.cli.options import Plugins
 
@@ -23,8 +23,8 @@ _COMMANDS_BY_JOB: dict[str, dict[str, Callable[..., Any]]] = {
         "waves": waves.waves,
     },
     "Judge the methods by sea trials": {
-        "compare": powering.compare,
-        "calibrate": powering.calibrate,
+        "compare": compare.compare,
+        "calibrate": calibrate.calibrate,
         "score": trials.score,
     },
     "Reduce a sea trial": {"trials": trials.trials, "added-power": trials.added_power},

@@ -122,3 +122,11 @@ SpectrumName = Annotated[
     str, typer.Option(metavar="ittc|jonswap|FILE", help="The sea's spectrum."), Role.READ
 ]
 Gamma = Annotated[float | None, typer.Option(help="JONSWAP's peak enhancement; 3.3 by default.")]
+
+
+GroupLabel = Annotated[
+    str | None, typer.Option(metavar="LABEL", help="Give C_P and C_N for each value of this label.")
+]
+Excluded = Annotated[
+    list[str] | None, typer.Option(metavar="CASE", help="Leave out a case or a hull. Repeatable.")
+]
