@@ -9,6 +9,7 @@ from pathlib import Path
 from numpy.typing import ArrayLike
 
 from towtank.api.arguments.cases import CaseLike, as_list, name_of, prepare_case
+from towtank.api.arguments.excluded import split_excluded
 from towtank.api.arguments.selection import (
     RecipeLike,
     registry_or_installed,
@@ -43,6 +44,7 @@ def compare(
     consistent: bool = False,
     require: str | Iterable[str] = (),
     by: str | None = None,
+    exclude: str | Iterable[str] = (),
     executor: Executor | None = None,
     progress: Callable[[str], object] | None = None,
     registry: Registry | None = None,
@@ -59,6 +61,7 @@ def compare(
         consistent: Leave out double counting, use off calibration and use out of range.
         require: Methods, as "stage=method". Cases that cannot use them are left out.
         by: A label of the cases. The verdict then gives C_P and C_N for each of its values.
+        exclude: Names of cases or of hulls to leave out. `failed_cases` lists those cases.
         executor: Runs a fleet's cases in parallel. The result is the same without it.
         progress: Called with each case's name as it is done.
         registry: From `discover`, to add loose plugin files; by default what is installed.
@@ -66,7 +69,7 @@ def compare(
             "name:option=0.2..1..0.1" one for each value.
     """
     registry = registry_or_installed(registry)
-    listed = as_list(cases, registry)
+    listed, excluded = split_excluded(as_list(cases, registry), exclude)
     selection = select_grid(registry, _recipe_list(recipe), vary, methods, listed)
     for grid in (selection.grid, *(named.grid() for named in selection.recipes.values())):
         registry = aware_of(registry, grid)
@@ -79,6 +82,7 @@ def compare(
         consistent=consistent,
         required=_required_methods(registry, selection.grid, require),
         by=by,
+        excluded=excluded,
     )
     if len(listed) == 1:
         only_case = ListedCase(0, name_of(listed[0]), prepare_case(listed[0], registry))

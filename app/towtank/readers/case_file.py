@@ -118,9 +118,13 @@ def _read_keys(path: Path) -> tuple[RawKeys, tuple[Note, ...]]:
         check_format(keys.get("format"), CASE_FORMAT)
     except InputError as error:
         raise error.within(path) from None
-    default_name = path.resolve().parent.name if path.stem == "case" else path.stem
-    keys.setdefault("name", default_name)
+    keys.setdefault("name", default_name(path))
     return keys, tuple(notes)
+
+
+def default_name(path: Path) -> str:
+    """The name of a case whose file gives none."""
+    return path.resolve().parent.name if path.stem == "case" else path.stem
 
 
 def build_case(stated_keys: RawKeys, folder: Path, excerpts: Mapping[str, Excerpt]) -> CaseReading:

@@ -14,6 +14,7 @@ from towtank_core.chain.scope import declared_conflicts, usable_grid, without_pr
 from towtank_core.notes import INCONSISTENT
 from towtank_core.numerics.arrays import Array, Mask, unbroadcast
 from towtank_core.stages.table import PROPULSION_STAGES, STAGES
+from towtank_core.study.case_study import FailedCase
 
 
 @attrs.frozen(eq=False, kw_only=True)
@@ -30,6 +31,7 @@ class Request:
         consistent: Whether to leave out the combinations whose methods do not go together.
         required: Pairs of a stage and a method. A case that cannot use them is left out.
         by: A label of the cases, for each of whose values the verdict gives C_P and C_N.
+        excluded: The cases that the user leaves out.
     """
 
     grid: Grid
@@ -40,6 +42,7 @@ class Request:
     consistent: bool
     required: Sequence[tuple[str, str]]
     by: str | None = None
+    excluded: Sequence[FailedCase] = ()
 
 
 @attrs.frozen(eq=False, slots=False)

@@ -114,7 +114,7 @@ def pool_cases(plan: Plan, tally: Tally) -> Pool:
         request=plan.request,
         planned=planned,
         cases=tuple(_with_repeats_marked(pooled)),
-        failed_cases=tuple(failed),
+        failed_cases=(*plan.request.excluded, *failed),
         has_result=np.broadcast_to(totals.has_result, planned.shape),
         included=np.broadcast_to(totals.included, planned.shape),
         warnings=_with_declared_warnings(planned, totals.warnings),
