@@ -21,7 +21,7 @@ from towtank.readers.fleet_file import Member
 from towtank_core import InputError, TowtankError
 from towtank_core.chain.prepared import Prepared
 from towtank_core.chain.recipe import Grid, Recipe
-from towtank_core.study.case_study import FailedCase
+from towtank_core.study.cases.failed import FailedCase
 from towtank_core.study.fleet.batches import ListedCase
 from towtank_core.study.fleet.parallel import map_in_batches, pickling_fault
 from towtank_core.study.plan import Request

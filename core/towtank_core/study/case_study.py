@@ -1,7 +1,7 @@
 """What a study keeps of each case."""
 
 from collections.abc import Mapping
-from typing import Self, TypedDict
+from typing import Self
 
 import attrs
 
@@ -15,24 +15,10 @@ from towtank_core.errors import TowtankError
 from towtank_core.notes import Note
 from towtank_core.prediction.against_trials import score_of
 from towtank_core.prediction.tracing import propelled_trace
+from towtank_core.study.cases.failed import FailedCase as FailedCase  # SHIM: use cases.failed
+from towtank_core.study.cases.failed import FailedCaseDict as FailedCaseDict  # SHIM: the same
 from towtank_core.study.cases.grids import CaseGrids, Summary
 from towtank_core.trials.scoring import LeftOut, Score
-
-
-class FailedCaseDict(TypedDict):
-    case: str
-    reason: str
-
-
-@attrs.frozen
-class FailedCase:
-    """A case that is left out of a fleet, and why."""
-
-    case: str
-    reason: str
-
-    def to_dict(self) -> FailedCaseDict:
-        return {"case": self.case, "reason": self.reason}
 
 
 @attrs.frozen(eq=False, repr=False, kw_only=True)

@@ -14,7 +14,7 @@ from towtank_core.chain.scope import declared_conflicts, usable_grid, without_pr
 from towtank_core.notes import INCONSISTENT
 from towtank_core.numerics.arrays import Array, Mask, unbroadcast
 from towtank_core.stages.table import PROPULSION_STAGES, STAGES
-from towtank_core.study.case_study import FailedCase
+from towtank_core.study.cases.failed import FailedCase
 
 
 @attrs.frozen(eq=False, kw_only=True)

@@ -13,7 +13,7 @@ from towtank.readers.cells.text import read_toml
 from towtank.readers.fleet_file import Member
 from towtank.readers.tables.rows import labels_of
 from towtank_core import Case, InputError
-from towtank_core.study.case_study import FailedCase
+from towtank_core.study.cases.failed import FailedCase
 
 
 @attrs.frozen
