@@ -295,7 +295,7 @@ def test_a_saved_recipe_gives_the_same_numbers(m2890c, tmp_path):
     again = towtank.predict(m2890c, tmp_path / "mine.toml")
     assert again.points == result.points
     assert again.provenance == result.provenance
-    edit(tmp_path / "mine.toml", "format = 1", "format = 2")
+    edit(tmp_path / "mine.toml", "format = 1", "format = 3")
     with pytest.raises(towtank.InputError, match="newer"):
         towtank.load_recipe(tmp_path / "mine.toml")
 

@@ -24,3 +24,12 @@ def test_a_manoeuvre():
 def test_a_trial():
     (point,) = towtank.trials(STORED / "trial_1")["contract"]["at_power"]
     assert point["speed_knots"] == approx(12 * 1.041395)
+
+
+def test_a_calibrated_recipe():
+    recipe = towtank.load_recipe(STORED / "recipe_2.toml")
+    assert (recipe.fleet.power.rms, recipe.fleet.power.hulls) == (0.03, 24)
+    case = towtank.load_case(STORED / "case_1").model_copy(update={"labels": {"type": "tanker"}})
+    plain = towtank.predict(case, "ittc78_revised")
+    c_p = 1.05 * 1.02 * (232.5 / 200) ** -0.08
+    assert towtank.predict(case, recipe).delivered_power == approx(c_p * plain.delivered_power)
