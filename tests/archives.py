@@ -5,7 +5,7 @@ a tank's bias and random errors on top. The hulls are extrapolated once by every
 that each further fleet costs little.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field, replace
 from types import SimpleNamespace
 
@@ -138,6 +138,40 @@ ARCHIVES = {
         by="condition",
     ),
 }
+
+
+def planted_archive(size, archive, seed=0, registry=None):
+    """The cases of `size` hulls, with their trials. None has a bad trial or lacks any data."""
+    rng, registry = np.random.default_rng(seed), registry or towtank.discover()
+    cases = []
+    for number in range(size):
+        design, of_hull = merchant_ship(rng), rng.standard_normal(2)
+        conditions = archive.conditions(rng)
+        for condition, count in Counter(conditions).items():
+            exact, speed = tested(
+                rng, "", *(design if condition == "design" else in_ballast(*design))
+            )
+            labels = {"condition": condition}
+            case = with_noisy_tests(exact, rng).replace(hull=f"H{101 + number}", labels=labels)
+            knots = speed * 3600 / 1852
+            truths = [
+                towtank.predict(exact, r, speeds=knots, registry=registry) for r in archive.truth
+            ]
+            logs = np.log([[truth.delivered_power, truth.revolutions] for truth in truths]).mean(
+                axis=0
+            )
+            for sister in range(count):
+                power, n = np.exp(logs + archive.errors(rng, case, of_hull))
+                name = case.hull_name + (f"-{sister + 1}" if count > 1 else "")
+                name += " ballast" if condition == "ballast" else ""
+                cases.append(case.replace(name=name, trials={"V": speed, "P_D": power, "n": n}))
+    return cases
+
+
+def without_low_speeds(case):
+    """The case with no resistance run below Fr 0.17, so that k cannot be fitted."""
+    test = case.resistance
+    return case.replace(resistance=test.select(case.model_flow(test.V, test).froude_number > 0.17))
 
 
 @dataclass

@@ -194,8 +194,12 @@ def at_its_best(calibrated: Calibrated) -> Calibrated:
 
 def from_fit(calibrated: Calibrated, basis: Basis) -> Calibrated:
     """The same recipe, with the factors and the held-out errors of this fit."""
-    mean_shift = attrs.evolve(basis.fit, model=CONSTANT).shift
-    fitted = Calibrated.of(calibrated.name, calibrated.recipe, mean_shift, basis.fit.held_out)
+    return with_errors(calibrated, basis.fit.held_out, basis)
+
+
+def with_errors(calibrated: Calibrated, errors: Sequence[PointErrors], basis: Basis) -> Calibrated:
+    mean_shift = basis.fit.with_model(CONSTANT).shift
+    fitted = Calibrated.of(calibrated.name, calibrated.recipe, mean_shift, errors)
     return attrs.evolve(
         fitted,
         reason=calibrated.reason,
@@ -207,7 +211,7 @@ def from_fit(calibrated: Calibrated, basis: Basis) -> Calibrated:
 
 def with_model(calibrated: Calibrated, model: FactorModel) -> Calibrated:
     basis = basis_of(calibrated)
-    return from_fit(calibrated, attrs.evolve(basis, fit=attrs.evolve(basis.fit, model=model)))
+    return from_fit(calibrated, attrs.evolve(basis, fit=basis.fit.with_model(model)))
 
 
 def errors_on_shared_cases(

@@ -11,11 +11,10 @@ from towtank_core.errors import PredictionError
 from towtank_core.numerics.arrays import Indices
 from towtank_core.study.evidence import Evidence
 from towtank_core.study.fleet.parallel import map_in_batches
-from towtank_core.study.verdict.calibrated import Basis, Calibrated, JudgedCase
+from towtank_core.study.verdict.calibrated import Basis, Calibrated, JudgedCase, with_errors
 from towtank_core.study.verdict.result import BEST_NAME
 from towtank_core.study.verdict.support import clearly_above
 from towtank_core.trials.factors.fit import FactorFit, plainest
-from towtank_core.trials.factors.fleet import CONSTANT
 from towtank_core.trials.log_errors import PointErrors
 from towtank_core.trials.scoring import Score
 
@@ -64,10 +63,8 @@ def free_choice(
         scores.append(score)
         held_out_errors.append(PointErrors.of(held_out_score).less(shift, ship.hull))
     fit = FactorFit(fleet, [PointErrors.of(score) for score in scores], model)
-    mean_shift = attrs.evolve(fit, model=CONSTANT).shift
-    calibrated = Calibrated.of(BEST_NAME, chosen, mean_shift, held_out_errors)
     basis = Basis(cases, range(len(cases)), fit, is_chosen_anew=True)
-    return attrs.evolve(calibrated, scores=scores, basis=basis)
+    return with_errors(Calibrated(BEST_NAME, chosen, scores=scores), held_out_errors, basis)
 
 
 def _score_both(task: _Task) -> tuple[Score, Score]:

@@ -22,7 +22,12 @@ from towtank_core.study.verdict.calibrated import (
 )
 from towtank_core.study.verdict.contest import overall_difference
 from towtank_core.study.verdict.free_choice import free_choice
-from towtank_core.study.verdict.named import best_first, calibrate_named, is_widely_judged
+from towtank_core.study.verdict.named import (
+    best_first,
+    calibrate_named,
+    chosen_anew,
+    is_widely_judged,
+)
 from towtank_core.study.verdict.result import Verdict
 from towtank_core.study.verdict.support import (
     FEWEST_HULLS,
@@ -80,7 +85,14 @@ def judge_fleet(
     stages = support_by_resampling(field.grid, evidence, field.included, field.physical)
     rejected = _rejected_methods(field.grid, stages)
     free = free_choice(field.grid, evidence, _free_candidates(field, rejected), cases, executor)
-    best = _plainest_unbeaten(field, named, rejected, free)
+    recommendable = [
+        recipe for recipe in named if _can_be_recommended(recipe, field, rejected, hulls)
+    ]
+    if recommendable and not _loses_to(recommendable[0], free):
+        leader = at_its_best(recommendable[0])
+        best = chosen_anew(leader, recommendable)
+    else:
+        leader = best = free
     fit = basis_of(best).fit
     return Verdict(
         cases=len(cases),
@@ -88,7 +100,8 @@ def judge_fleet(
         stages=stages,
         best=best,
         recipes=[
-            attrs.evolve(recipe, ruled_out=is_ruled_out(recipe, rejected, best)) for recipe in named
+            attrs.evolve(recipe, ruled_out=is_ruled_out(recipe, rejected, leader))
+            for recipe in named
         ],
         trends=trends_with_intervals(fit),
         groups=groups_with_intervals(fit),
@@ -130,20 +143,15 @@ def _free_candidates(field: Field, rejected: Sequence[Choice]) -> Indices:
     return candidates[is_supported] if is_supported.any() else candidates
 
 
-def _plainest_unbeaten(
-    field: Field, named: Sequence[Calibrated], rejected: Sequence[Choice], free: Calibrated
-) -> Calibrated:
-    """The best named recipe that can be recommended, unless the free choice clearly beats it."""
-    for recipe in named:
-        can_be_recommended = (
-            recipe.name in field.within_study
-            and is_widely_judged(recipe, free.hulls)
-            and not _is_unsound(recipe, rejected)
-            and not _double_counting(recipe)
-        )
-        if can_be_recommended:
-            return free if _loses_to(recipe, free) else at_its_best(recipe)
-    return free
+def _can_be_recommended(
+    named: Calibrated, field: Field, rejected: Sequence[Choice], hulls: int
+) -> bool:
+    return (
+        named.name in field.within_study
+        and is_widely_judged(named, hulls)
+        and not _is_unsound(named, rejected)
+        and not _double_counting(named)
+    )
 
 
 def is_ruled_out(named: Calibrated, rejected: Sequence[Choice], best: Calibrated) -> bool:
@@ -154,8 +162,11 @@ def is_ruled_out(named: Calibrated, rejected: Sequence[Choice], best: Calibrated
 
 
 def _is_unsound(named: Calibrated, rejected: Sequence[Choice]) -> bool:
-    has_rejected_method = any(choice in rejected for choice in named.recipe.choices.values())
-    return named.reason is not None or has_rejected_method
+    if named.reason is not None:
+        return True
+    if named.not_judged_on:
+        return False  # one of its methods was left out, so the others were judged without it
+    return any(choice in rejected for choice in named.recipe.choices.values())
 
 
 def _loses_to(recipe: Calibrated, other: Calibrated) -> bool:

@@ -11,15 +11,18 @@ from towtank_core.study.verdict.calibrated import (
     Calibrated,
     JudgedCase,
     at_its_best,
+    basis_of,
     errors_on_shared_cases,
     from_fit,
+    with_errors,
 )
 from towtank_core.study.verdict.support import FEWEST_HULLS
 from towtank_core.trials.factors.fit import FactorFit, plainest_fit
 from towtank_core.trials.factors.fleet import CONSTANT, Fleet
 from towtank_core.trials.log_errors import PointErrors, by_hull
 
-_ROUNDING = 1e-12  # of a loss
+_DECIMALS = 12  # of a loss; the rest is rounding
+_ROUNDING = 10.0**-_DECIMALS
 _DIGITS = 4  # two recipes whose losses agree to so many digits do equally well
 
 
@@ -76,6 +79,27 @@ def best_first(recipes: Sequence[Calibrated], hulls: int, asked: Sequence[str]) 
         return not recipe.scores, is_narrow, worst_ratio, recipe.name not in asked
 
     return sorted(recipes, key=standing)
+
+
+def chosen_anew(best: Calibrated, candidates: Sequence[Calibrated]) -> Calibrated:
+    """The best recipe, with held-out errors that repeat its choice without each hull.
+
+    The best of several recipes, each with or without trends, has had luck on its own fleet. So each
+    hull gets the errors of the recipe and the model that do best on the other hulls.
+    """
+    basis = basis_of(best)
+    fits = [basis.fit]
+    for candidate in candidates:
+        place_of_case = {number: place for place, number in enumerate(basis_of(candidate).numbers)}
+        if place_of_case.keys() >= set(basis.numbers):
+            fit = basis_of(candidate).fit.part([place_of_case[number] for number in basis.numbers])
+            fits += [fit.with_model(model) for model in fit.fleet.models]
+    losses = np.array([by_hull(fit.held_out, [case.loss for case in fit.held_out]) for fit in fits])
+    on_others = np.round(losses.sum(axis=1, keepdims=True) - losses, _DECIMALS)
+    picks = on_others.argmin(axis=0)
+    hull_of_case = basis.fit.fleet.hulls.fold_of_case
+    errors = [fits[picks[hull]].held_out[case] for case, hull in enumerate(hull_of_case)]
+    return with_errors(best, errors, attrs.evolve(basis, is_chosen_anew=True))
 
 
 def _loss_ratio(recipe: Calibrated, opponent: Calibrated) -> float:

@@ -57,6 +57,7 @@ class FactorFit:
     errors: Sequence[PointErrors]
     model: FactorModel
     _parts: dict[tuple[int, ...], "FactorFit"] = attrs.field(factory=dict, init=False)
+    _other_models: dict[FactorModel, "FactorFit"] = attrs.field(factory=dict, init=False)
 
     @cached_property
     def power(self) -> MeanErrors:
@@ -101,6 +102,14 @@ class FactorFit:
         if not self.held_out:
             return 0.0
         return float(by_hull(self.held_out, [case.loss for case in self.held_out]).mean())
+
+    def with_model(self, model: FactorModel) -> "FactorFit":
+        """Another model, fitted to the same errors."""
+        if model == self.model:
+            return self
+        if model not in self._other_models:
+            self._other_models[model] = FactorFit(self.fleet, self.errors, model)
+        return self._other_models[model]
 
     def part(self, numbers: Sequence[int]) -> "FactorFit":
         """The same model, fitted to only these ships."""
@@ -152,7 +161,7 @@ class FactorFit:
 
 def plainest_fit(constant: FactorFit) -> FactorFit:
     """This fit of constant factors, unless groups or trends lower the held-out loss."""
-    fits = [constant, *(attrs.evolve(constant, model=model) for model in constant.fleet.models[1:])]
+    fits = [constant.with_model(model) for model in constant.fleet.models]
     return fits[plainest([fit.loss for fit in fits])]
 
 

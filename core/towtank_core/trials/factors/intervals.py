@@ -8,7 +8,7 @@ import numpy as np
 from towtank_core.numerics.arrays import Array
 from towtank_core.numerics.held_out import jackknife_covariance
 from towtank_core.trials.factors.fit import FactorFit
-from towtank_core.trials.factors.fleet import GROUPS, FactorModel
+from towtank_core.trials.factors.fleet import CONSTANT, FactorModel
 from towtank_core.trials.factors.trends import VARIABLES, ParticularName
 
 # A shrunk slope is biased towards zero, so the intervals come from slopes that are hardly shrunk.
@@ -105,7 +105,7 @@ def trends_with_intervals(fit: FactorFit) -> list[Trend]:
     """The slopes that the fit uses. Each interval is widened, if need be, to hold its slope."""
     if fit.trends is None or not fit.trends.slopes:
         return []
-    unshrunk = attrs.evolve(fit, model=_HARDLY_SHRUNK)
+    unshrunk = fit.with_model(_HARDLY_SHRUNK)
     freedom = _hull_counts(unshrunk) - unshrunk.power.regression.effective_parameters
     unit_rows = np.eye(unshrunk.power.regression.design.shape[1])
     trends = []
@@ -122,7 +122,7 @@ def groups_with_intervals(fit: FactorFit) -> list[Group]:
     """For each value of the fleet's label, the factors of its ships alone, without any trend."""
     groups = []
     for value, members in fit.fleet.groups.items():
-        alone = attrs.evolve(fit.part(np.flatnonzero(members).tolist()), model=GROUPS)
+        alone = fit.part(np.flatnonzero(members).tolist()).with_model(CONSTANT)
         mean_row = np.eye(alone.power.regression.design.shape[1])[0]
         c_p, c_n = _log_intervals(alone, mean_row, _hull_counts(alone) - 1)
         factors = _exponential(c_p), None if c_n is None else _exponential(c_n)
