@@ -89,6 +89,11 @@ def percent(fraction: float | None, signed: bool = False) -> str:
     return number(None if fraction is None else 100 * fraction, style)
 
 
+def per_cent(fraction: float) -> str:
+    """For a sentence: with one decimal, and a sign that stays on the same line."""
+    return f"{100 * fraction:.1f}\u00a0%"
+
+
 def tabulate(
     title: str, rows: Iterable[_Row], columns: Sequence[ListingColumn[_Row]], caption: str = ""
 ) -> Listing:

@@ -50,6 +50,7 @@ _KINDS = ("png", "svg", "pdf")
 _WITHOUT_DATE = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}  # so that files repeat
 _PANEL_WIDTH = 5.2  # inches
 _FOOTNOTE_HEIGHT = 0.7  # inches
+_PRINT_DPI = 300
 
 _LegendHandle: TypeAlias = Any  # whatever matplotlib drew for a series
 _LegendEntries: TypeAlias = dict[str, _LegendHandle]
@@ -64,15 +65,17 @@ class Series:
         style: The number of its colour, dashes and marker. None is black or grey.
         top: The upper edge of a band, whose lower edge is `y`.
         marker: The number of its marker, if that should differ from `style`.
+        texts: What to write beside each point, ring or bar. A bar otherwise shows its value.
     """
 
-    kind: Literal["line", "points", "band", "bars", "guide"]
+    kind: Literal["line", "points", "rings", "band", "bars", "guide"]
     label: str
     x: ArrayLike
     y: ArrayLike
     style: int | None = 0
     top: ArrayLike = ()
     marker: int | None = None
+    texts: Sequence[str] = ()
 
 
 @attrs.frozen(eq=False)
@@ -82,6 +85,7 @@ class Panel:
     Attributes:
         equal: Whether both axes have the same scale.
         rows: Names for the whole numbers of the y axis, from the top.
+        headings: The numbers of those `rows` that are headings for the rows below them.
         shares_legend: Whether it has one legend with its neighbour, if that shares too.
     """
 
@@ -93,6 +97,7 @@ class Panel:
     rows: Sequence[str] = ()
     shares_legend: bool = False
     height: float = 4.2  # inches
+    headings: Sequence[int] = ()
 
 
 def bar_panel(title: str, label: str, values: Mapping[str, float]) -> Panel:
@@ -124,6 +129,20 @@ def draw(panels: Sequence[Panel], kind: str, title: str = "", footnote: str = ""
     return content.getvalue()
 
 
+def panel_figure(panel: Panel) -> "Figure":
+    """One panel as a figure for a paper. It has no title, since a paper gives it a caption."""
+    from matplotlib import rc_context
+    from matplotlib.figure import Figure
+
+    with rc_context(_STYLE):
+        figure = Figure(figsize=(_PANEL_WIDTH, panel.height), dpi=_PRINT_DPI, layout="constrained")
+        entries = _draw_panel(figure.add_subplot(), attrs.evolve(panel, title=""))
+        if entries:
+            _add_legend(figure, entries, loc="outside lower center", ncols=_legend_columns(entries))
+        figure.draw_without_rendering()  # ticks are made late, and would otherwise miss the style
+    return figure
+
+
 def _figure(panels: Sequence[Panel], title: str, footnote: str) -> "Figure":
     from matplotlib.figure import Figure
 
@@ -153,11 +172,15 @@ def _draw_row(subfigure: "SubFigure", panels: Sequence[Panel], columns: int) -> 
         if panel.shares_legend:
             shared_entries |= entries
         elif entries:
-            has_long_labels = max(map(len, entries)) > 15
-            ncols = 2 if has_long_labels else 3
+            ncols = _legend_columns(entries)
             _add_legend(axes, entries, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=ncols)
     if shared_entries:
         _add_legend(subfigure, shared_entries, loc="outside lower center", ncols=2 * columns)
+
+
+def _legend_columns(entries: _LegendEntries) -> int:
+    has_long_labels = max(map(len, entries)) > 15
+    return 2 if has_long_labels else 3
 
 
 def _truncated(text: str, length: int) -> str:
@@ -171,6 +194,8 @@ def _draw_panel(axes: "Axes", panel: Panel) -> _LegendEntries:
     entries = {}
     for series in panel.series:
         handle = _draw_series(axes, series)
+        if series.texts and series.kind != "bars":
+            _write_beside_points(axes, series)
         label = _truncated(series.label, 45)
         if label:
             entries[label] = handle
@@ -185,10 +210,17 @@ def _draw_panel(axes: "Axes", panel: Panel) -> _LegendEntries:
         axes.set_yticks(range(len(panel.rows)), [_truncated(name, 40) for name in panel.rows])
         axes.set_ylim(len(panel.rows) - 0.4, -0.6)
         axes.grid(axis="y", visible=False)
+    for row in panel.headings:
+        axes.get_yticklabels()[row].set_fontweight("bold")
+        axes.axhline(row, color="#bbbbbb", linewidth=0.6)
+    if panel.headings:
+        axes.tick_params(axis="y", length=0)
     return entries
 
 
-def _add_legend(parent: "Axes | SubFigure", entries: _LegendEntries, **placing: Any) -> None:
+def _add_legend(
+    parent: "Axes | Figure | SubFigure", entries: _LegendEntries, **placing: Any
+) -> None:
     parent.legend(list(entries.values()), list(entries), handlelength=3, **placing)
 
 
@@ -200,9 +232,11 @@ def _draw_series(axes: "Axes", series: Series) -> _LegendHandle:
     colour = "black" if is_neutral else _COLOURS[style]
     if series.kind == "bars":
         bars = axes.barh(y, x, color="#999999" if is_neutral else colour)
-        axes.bar_label(bars, fmt="%.1f", padding=2, fontsize=8)
+        axes.bar_label(bars, list(series.texts) or None, fmt="%.1f", padding=2, fontsize=8)
         axes.margins(x=0.15)
         return bars
+    if series.kind == "rings":
+        return axes.plot(x, y, "o", color=colour, fillstyle="none", markersize=9, zorder=4)[0]
     if series.kind == "guide":
         return axes.plot(x, y, color="#333333", linewidth=0.9, zorder=4)[0]
     if series.kind == "band":
@@ -216,6 +250,23 @@ def _draw_series(axes: "Axes", series: Series) -> _LegendHandle:
         size = 5 if x.size < 40 else 2.5
         return axes.plot(x, y, marker, color=colour, markersize=size, zorder=3)[0]
     return axes.plot(x, y, color=colour, linestyle=_DASHES[style], linewidth=1.6)[0]
+
+
+def _write_beside_points(axes: "Axes", series: Series) -> None:
+    """Each text is on the side towards the middle of the panel, so that it stays inside."""
+    middle = np.mean(axes.get_xlim())
+    for text, x, y in zip(series.texts, np.asarray(series.x), np.asarray(series.y), strict=True):
+        offset, alignment = (8, "left") if x < middle else (-8, "right")
+        axes.annotate(
+            _truncated(text, 30),
+            (x, y),
+            xytext=(offset, 0),
+            textcoords="offset points",
+            horizontalalignment=alignment,
+            verticalalignment="center",
+            fontsize=8,
+            zorder=5,
+        )
 
 
 def column(rows: Records, key: str) -> Array:

@@ -18,7 +18,6 @@ from towtank.output.figures.wakes import wake_panels
 from towtank.output.report.data import page_data
 from towtank.output.report.html import Page, Section
 from towtank.output.view import Listing, Records
-from towtank.output.views.answer import answer
 from towtank.output.views.prediction import describe_recipe
 from towtank.output.views.study import (
     cases_listing,
@@ -27,7 +26,8 @@ from towtank.output.views.study import (
     notices,
     spread_listing,
 )
-from towtank.output.views.verdict import recipes_listing, stages_listing
+from towtank.output.views.verdict.answer import answer
+from towtank.output.views.verdict.tables import recipes_listing, stages_listing
 from towtank_core import TowtankError
 from towtank_core.chain.recipe import Recipe
 from towtank_core.prediction.provenance import describe_case

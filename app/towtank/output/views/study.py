@@ -17,10 +17,10 @@ from towtank.output.view import (
     percent,
     some_of,
 )
-from towtank.output.views.answer import answer
 from towtank.output.views.ranking import ranking_listing, ranking_records
 from towtank.output.views.study_sheets import spread_records, study_sheets
-from towtank.output.views.verdict import recipes_listing, stages_listing
+from towtank.output.views.verdict.answer import answer
+from towtank.output.views.verdict.tables import recipes_listing, stages_listing
 from towtank_core import Note
 from towtank_core.chain.exclusion import Exclusion
 from towtank_core.notes import INCONSISTENT, Kind

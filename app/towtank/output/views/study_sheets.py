@@ -3,7 +3,7 @@
 from towtank.output.formats import flattened
 from towtank.output.view import Document, Records
 from towtank.output.views.ranking import ranking_sheet
-from towtank.output.views.verdict import verdict_sheets
+from towtank.output.views.verdict.tables import verdict_sheets
 from towtank_core.study.case_study import CaseStudy
 from towtank_core.study.export.document import StudyDict
 from towtank_core.study.ranking.rows import Rows
