@@ -6,8 +6,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from copy import copy
 from typing import Any, cast
 
+import attrs
+
 from towtank_core import STAGES, Case, Estimator, InputError, Method, Note, PluginSection
-from towtank_core.chain.recipe import Choice, Grid, Recipe
+from towtank_core.chain.fallbacks import STAGES_WITH_FALLBACK
+from towtank_core.chain.recipe import FALLBACK, Choice, Grid, Recipe, with_fallbacks
 from towtank_core.errors import describe_exception, did_you_mean
 from towtank_core.stages.method import properties_of
 from towtank_core.stages.table import STAGE_TABLE
@@ -20,6 +23,8 @@ from towtank_plugins.specs import (
     advice_on_options,
     check_commas,
     check_stage,
+    has_option,
+    split_fallback,
     split_spec,
 )
 
@@ -98,13 +103,32 @@ class Registry:
         return self._methods_of(stage).find(name).plugin.name
 
     def choose(self, stage: str, spec: Spec, *, _asked_by: str | None = None) -> Choice:
-        """The method that `spec` names, with its options checked."""
+        """The method that `spec` names, with its options and its fallback checked."""
         table = self._methods_of(stage)
-        if isinstance(spec, type) and issubclass(spec, Method):
-            spec = spec()
-        if isinstance(spec, Method):
-            return _choice_of_instance(stage, table, spec)
-        return _choice_by_name(stage, table, spec, _asked_by)
+        first, fallback = split_fallback(spec)
+        if fallback is None or _keeps_fallback_as_option(stage, table, first, _asked_by):
+            return _single_choice(stage, table, spec, _asked_by)
+        choice = _single_choice(stage, table, first, _asked_by)
+        return attrs.evolve(choice, fallback=self._fallback_of(choice, fallback, _asked_by))
+
+    def _fallback_of(self, first: Choice, spec: Spec, asked_by: str | None) -> Choice:
+        stage = first.method.stage
+        place = f"{stage}={first.label}, its {FALLBACK}"
+        if stage not in STAGES_WITH_FALLBACK:
+            stages = ", ".join(STAGES_WITH_FALLBACK)
+            raise InputError(f"{stage}={first.label}: remove the {FALLBACK}; it is for {stages}")
+        if isinstance(spec, str) and not spec.partition(":")[0].strip():
+            raise InputError(f"{place}: name a method, as in {first.label}:{FALLBACK}=METHOD")
+        try:
+            return self.choose(stage, spec, _asked_by=asked_by)
+        except InputError as error:
+            problems = list(error.within(place).problems)
+        if isinstance(spec, str) and ":" in spec:
+            problems.append(
+                f"the options after {FALLBACK}= are the fallback's; write those of {first.name} "
+                "before it"
+            )
+        raise InputError(*problems)
 
     def _methods_of(self, stage: str) -> NameTable[type[Method]]:
         check_stage(stage, METHOD_STAGES)
@@ -193,7 +217,7 @@ def aware_of(registry: Registry, grid: Grid) -> Registry:
     """A copy that also knows the sections of the methods that were given as instances."""
     aware = copy(registry)
     for choices in grid.values():
-        for choice in choices:
+        for choice in with_fallbacks(choices):
             if choice.plugin is None:
                 aware._sections_of_instances |= _sections_read_by(choice.method)
     return aware
@@ -217,6 +241,26 @@ def _section_problems(model: type[PluginSection], values: Mapping[str, object]) 
     except Exception as error:
         return [f"plugin.{model.name}: its plugin raised {describe_exception(error)}"]
     return []
+
+
+def _keeps_fallback_as_option(
+    stage: str, table: NameTable[type[Method]], first: Spec, asked_by: str | None
+) -> bool:
+    """Whether `first` names a method that has its own option called "fallback"."""
+    if isinstance(first, Method | type):
+        return False
+    name, _ = split_spec(stage, first)
+    return has_option(table.find(name, asked_by).value, FALLBACK)
+
+
+def _single_choice(
+    stage: str, table: NameTable[type[Method]], spec: Spec, asked_by: str | None
+) -> Choice:
+    if isinstance(spec, type) and issubclass(spec, Method):
+        spec = spec()
+    if isinstance(spec, Method):
+        return _choice_of_instance(stage, table, spec)
+    return _choice_by_name(stage, table, spec, asked_by)
 
 
 def _choice_by_name(

@@ -2,13 +2,17 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from difflib import get_close_matches
 from typing import Any, TypeAlias
 
 from towtank_core import STAGES, InputError, Method
+from towtank_core.chain.recipe import FALLBACK
 from towtank_core.errors import did_you_mean
 
 # "given:k=0.2", {"method": "given", "k": 0.2}, a method, or its class.
 Spec: TypeAlias = str | Mapping[str, Any] | Method | type[Method]
+
+_FALLBACK_KEY = re.compile(rf":\s*{FALLBACK}\s*(?:=|(?=:)|$)")
 
 
 def check_stage(stage: str, known: Iterable[str] = STAGES) -> None:
@@ -46,6 +50,31 @@ def split_spec(stage: str, spec: object) -> tuple[str, dict[str, object]]:
     return name.strip(), options
 
 
+def has_option(method: type[Method], key: str) -> bool:
+    """Whether the method takes this key among its options, under any spelling."""
+    if method.model_config.get("extra") == "allow":
+        return True
+    fields = method.model_fields.items()
+    return any(key in (name, field.alias, field.validation_alias) for name, field in fields)
+
+
+def split_fallback(spec: Spec) -> tuple[Spec, Spec | None]:
+    """The spec without its fallback, and the fallback's spec if there is one.
+
+    In text, all the options after "fallback=" are the fallback's.
+    """
+    if isinstance(spec, Mapping) and FALLBACK in spec:
+        first = {key: value for key, value in spec.items() if key != FALLBACK}
+        if list(first) == ["method"]:  # in Python this may be a method, and not only its name
+            return first["method"], spec[FALLBACK]
+        return first, spec[FALLBACK]
+    if isinstance(spec, str):
+        first_text, *fallback_texts = _FALLBACK_KEY.split(spec, maxsplit=1)
+        if fallback_texts:
+            return first_text, fallback_texts[0]
+    return spec, None
+
+
 def advice_on_options(name: str, method: type[Method], options: Mapping[str, object]) -> list[str]:
     """How to write the options that `method` has refused."""
     advice = []
@@ -53,6 +82,10 @@ def advice_on_options(name: str, method: type[Method], options: Mapping[str, obj
     if missing:
         example = "".join(f":{key}=…" for key in missing)
         advice.append(f"write it as {name}{example}")
+    for key in options:
+        is_misspelt = key != FALLBACK and get_close_matches(key.casefold(), [FALLBACK], cutoff=0.8)
+        if is_misspelt and not has_option(method, key):
+            advice.append(f"to name a second method, write {name}:{FALLBACK}=METHOD")
     if any(".." in str(value) for value in options.values()):
         advice.append("a range is for `compare`; write it as option=FROM..TO..STEP")
     return advice

@@ -7,16 +7,18 @@ brings its own test, speeds and curves.
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import cache
 
 import attrs
 import numpy as np
 
+from towtank_core.chain.fallbacks import Refusal, Substitution
 from towtank_core.chain.findings import FAILED, Finding, axis_of, faults_among, padded, varying
 from towtank_core.chain.guard import NoMethodWorks, attempt
-from towtank_core.chain.propulsion import propel
 from towtank_core.chain.recipe import Choice, shape_of
-from towtank_core.chain.resistance import ResistanceStages
 from towtank_core.chain.scope import Scope, base_inputs, describe_coverage
+from towtank_core.chain.steps.propulsion import propel
+from towtank_core.chain.steps.resistance import ResistanceStages
 from towtank_core.chain.sweep import Sweep, on_axis
 from towtank_core.chain.trace import Log, Trace
 from towtank_core.numerics.arrays import Array, Value, frozen
@@ -46,7 +48,8 @@ class Evaluation:
     Attributes:
         outcome: The power and revolutions; or, where the scope ends at the resistance, the
             effective power [W].
-        findings: All but the conflicts that methods declare, which `Scope.conflicts` gives.
+        findings: All but the conflicts that methods declare, which `Scope.conflicts` gives. Those
+            of a method with a fallback are here, because they depend on the case.
         trace: The intermediates under the last propulsion method; None if it gave no result.
     """
 
@@ -88,16 +91,29 @@ def evaluate(
         samples, deviates: For Monte Carlo; see `Sweep`.
     """
     case = scope.case
-    sweep = Sweep(base_inputs(case), scope.grid, samples, deviates or {})
-    stages = ResistanceStages(sweep, frozen(ship_speed / case.speed_scale))
+    base, model_speed = base_inputs(case), frozen(ship_speed / case.speed_scale)
+
+    @cache
+    def stages_after(refusals: tuple[Refusal, ...]) -> ResistanceStages:
+        grid = Substitution(scope.grid, refusals).grid
+        return ResistanceStages(Sweep(base, grid, samples, deviates or {}), model_speed)
+
     findings: list[Finding] = []
     traces: list[Trace | None] = []
     for index, coverage in enumerate(scope.coverages()):
         choice = scope.grid[_STAGE][index] if scope.has_propulsion else None
-        log, trace = Log(), None
-        with suppress(NoMethodWorks):
-            _check_speeds(coverage, stages, choice, log)
-            trace = _run(stages, choice, log, explain, added_resistance)
+        substitution = Substitution(scope.grid)
+        while True:  # once, and again whenever some method has given way to its fallback
+            stages = stages_after(substitution.refusals)
+            log, trace = Log(), None
+            with suppress(NoMethodWorks):
+                _check_speeds(coverage, stages, choice, log)
+                trace = _run(stages, choice, log, explain, added_resistance)
+            next_substitution = substitution.after(log.findings)
+            if next_substitution is None:
+                break
+            substitution = next_substitution
+        log.findings = substitution.reported(log.findings, scope.stages)
         traces.append(trace)
         findings += [finding.pinned({_STAGE: index}) for finding in log.findings]
     findings += _different_tables(scope, traces)

@@ -12,6 +12,7 @@ from towtank_core.stages.table import STAGES
 from towtank_core.trials.factors.trends import FleetRecord, Trends
 
 RECIPE_FORMAT = 1
+FALLBACK = "fallback"  # the key, among a method's options, that names its fallback
 
 
 @attrs.frozen(slots=False, repr=False)
@@ -23,6 +24,7 @@ class Choice:
         remark: A warning for every result that uses it.
         trends: For a correlation, how a fleet's C_P and C_N vary with the ship.
         swept_options: The options that the label shows even at their defaults.
+        fallback: The choice that serves a case on which this method is not applicable.
     """
 
     method: Method
@@ -33,6 +35,7 @@ class Choice:
     remark: str | None = attrs.field(default=None, eq=False)
     trends: Trends | None = None
     swept_options: frozenset[str] = attrs.field(default=frozenset(), eq=False)
+    fallback: "Choice | None" = None
 
     def __repr__(self) -> str:
         return f"<{self.method.stage}={self.label}>"
@@ -49,7 +52,14 @@ class Choice:
         for option, value in shown.items():
             text = str(value).lower() if isinstance(value, bool) else value
             parts.append(f"{option}={text}")
+        if self.fallback is not None:
+            parts.append(f"{FALLBACK}={self.fallback.label}")
         return ":".join(parts)
+
+    @property
+    def in_turn(self) -> tuple["Choice", ...]:
+        """This choice and then its fallbacks, in the order in which a case tries them."""
+        return (self,) if self.fallback is None else (self, *self.fallback.in_turn)
 
     @cached_property
     def properties(self) -> frozenset[str]:
@@ -98,6 +108,11 @@ class Recipe:
         if choice == self.choices[choice.method.stage]:
             return self
         return type(self)({**self.choices, choice.method.stage: choice})
+
+
+def with_fallbacks(choices: Iterable[Choice]) -> list[Choice]:
+    """Every choice that may run, where these are asked for."""
+    return [candidate for choice in choices for candidate in choice.in_turn]
 
 
 def shape_of(grid: Grid) -> tuple[int, ...]:

@@ -7,11 +7,12 @@ import attrs
 
 from towtank_core.case.model import Case
 from towtank_core.chain.conflicts import conflicts
+from towtank_core.chain.fallbacks import depends_on_case
 from towtank_core.chain.findings import NOT_APPLICABLE, Finding, window_at
 from towtank_core.chain.guard import BrokenContract, check_needs, fault_of
 from towtank_core.chain.recipe import Choice, Grid
 from towtank_core.errors import NotApplicable
-from towtank_core.notes import Note
+from towtank_core.notes import INCONSISTENT, Note
 from towtank_core.numerics.arrays import KNOT
 from towtank_core.numerics.speeds import Coverage
 from towtank_core.stages.bases import PropulsionPoint
@@ -82,12 +83,17 @@ def without_propulsion(grid: Grid) -> Grid:
 
 
 def declared_conflicts(grid: Grid, stages: Sequence[str] = STAGES) -> list[Finding]:
-    """What the methods of these stages declare of one another. It is the same on every case."""
-    return [
-        Finding(note.kind, note.message, window=window_at(indices))
-        for note, indices in conflicts(grid)
-        if indices.keys() <= set(stages)
-    ]
+    """What the methods of these stages declare of one another. It is the same on every case.
+
+    The conflicts of a method with a fallback are left to the evaluation, which knows what ran.
+    """
+    findings = []
+    for note, place in conflicts(grid):
+        if note.kind in INCONSISTENT and depends_on_case(grid, place):
+            continue
+        if place.keys() <= set(stages):
+            findings.append(Finding(note.kind, note.message, window=window_at(place)))
+    return findings
 
 
 def _why_no_propulsion(case: Case, grid: Grid) -> Note | None:
@@ -144,6 +150,8 @@ def describe_coverage(coverage: Coverage, case: Case) -> str:
 
 def lacking_data(choice: Choice, case: Case) -> Finding | None:
     """The fault of a method whose `needs` the case does not meet, where that shows at once."""
+    if choice.fallback is not None:  # the chain will tell whether any of them serves
+        return None
     try:
         check_needs(choice.method, base_inputs(case))
     except NotApplicable as error:

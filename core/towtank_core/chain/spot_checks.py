@@ -7,7 +7,7 @@ import numpy as np
 
 from towtank_core.chain.evaluation import evaluate
 from towtank_core.chain.findings import FAILED, Finding
-from towtank_core.chain.recipe import Choice, Grid, recipe_at
+from towtank_core.chain.recipe import Choice, Grid, recipe_at, with_fallbacks
 from towtank_core.chain.scope import Scope
 from towtank_core.numerics.arrays import Array, Mask
 from towtank_core.stages.table import STAGES
@@ -24,7 +24,7 @@ class _MethodClass:
     kind: type
 
     def includes(self, choice: Choice) -> bool:
-        return type(choice.method) is self.kind
+        return any(type(candidate.method) is self.kind for candidate in choice.in_turn)
 
 
 def agree(together: Array, alone: Array) -> bool:
@@ -65,7 +65,7 @@ def spot_check(
 def _third_party_classes(grid: Grid) -> list[_MethodClass]:
     classes = []
     for stage in STAGES:
-        third_party = [choice for choice in grid[stage] if not choice.shipped]
+        third_party = [choice for choice in with_fallbacks(grid[stage]) if not choice.shipped]
         classes += [_MethodClass(stage, type(choice.method)) for choice in third_party]
     return list(dict.fromkeys(classes))
 
@@ -81,7 +81,7 @@ def _combinations_to_check(
     for stage in STAGES:
         if stage == method_class.stage:
             continue
-        is_shipped = [choice.shipped for choice in grid[stage]]
+        is_shipped = [_is_shipped(choice) for choice in grid[stage]]
         with_shipped = candidates & _on_stage_axis(stage, is_shipped)
         if with_shipped.any():
             candidates = with_shipped
@@ -91,6 +91,10 @@ def _combinations_to_check(
     evenly_spaced = np.linspace(0, len(flat_indices) - 1, _CHECKS_PER_CLASS).astype(int)
     picked = np.unique(flat_indices[evenly_spaced])
     return [tuple(map(int, np.unravel_index(flat, candidates.shape))) for flat in picked]
+
+
+def _is_shipped(choice: Choice) -> bool:
+    return all(candidate.shipped for candidate in choice.in_turn)
 
 
 def _on_stage_axis(stage: str, by_method: list[bool]) -> Mask:

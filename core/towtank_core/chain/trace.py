@@ -6,6 +6,7 @@ import attrs
 
 from towtank_core.case.tables import HullTest
 from towtank_core.chain.findings import Finding, faults_among
+from towtank_core.chain.recipe import Grid, Recipe
 from towtank_core.errors import NotApplicable
 from towtank_core.numerics.arrays import Array, Value
 from towtank_core.stages.inputs import Coefficients
@@ -73,6 +74,7 @@ class Trace:
     """Every intermediate of the chain.
 
     Attributes:
+        grid: The methods that ran, with each fallback that served in the place of its method.
         test: The test in whose water the model is.
         residuary: C_R of the bare hull.
         appendages: C_APP of the model and of the ship.
@@ -81,6 +83,7 @@ class Trace:
         propulsion: None where the chain ends at the resistance.
     """
 
+    grid: Grid
     test: HullTest
     coefficients: Coefficients
     residuary: Array
@@ -97,3 +100,8 @@ class Trace:
         if self.propulsion is None:
             raise NotApplicable.needs("a propulsion test")
         return self.propulsion
+
+    def recipe_as_run(self, recipe: Recipe) -> Recipe:
+        """The recipe that was traced, with only the one method of each stage that served."""
+        choices = {stage: attrs.evolve(self.grid[stage][0], fallback=None) for stage in self.grid}
+        return attrs.evolve(recipe, choices=choices)

@@ -7,8 +7,8 @@ import numpy as np
 
 from towtank_core.chain.findings import FAILED, Finding
 from towtank_core.chain.guard import NoMethodWorks, attempt
-from towtank_core.chain.physics import efficiency_findings, factor_findings
 from towtank_core.chain.recipe import Choice
+from towtank_core.chain.steps.physics import efficiency_findings, factor_findings
 from towtank_core.chain.sweep import Sweep
 from towtank_core.chain.trace import Log, PropulsionTrace, Trace
 from towtank_core.errors import NotApplicable

@@ -12,7 +12,7 @@ from towtank_core.case.tables import HullTest, PropelledTest
 from towtank_core.case.water import Flow
 from towtank_core.chain.findings import RANK, Finding, axis_of, faults_among, padded
 from towtank_core.chain.guard import fault_of
-from towtank_core.chain.physics import allowance_findings, resistance_findings
+from towtank_core.chain.steps.physics import allowance_findings, resistance_findings
 from towtank_core.chain.sweep import Sweep, stack
 from towtank_core.chain.trace import Log, Trace
 from towtank_core.errors import NotApplicable
@@ -114,6 +114,7 @@ class ResistanceStages:
         notes += given_resistance_notes(x.case, self.model_speed, coefficients.k_model, resistance)
         log.findings += [Finding(note.kind, note.message, where=note.where) for note in notes]
         return Trace(
+            grid=self.sweep.grid,
             test=test,
             coefficients=coefficients,
             residuary=residuary,
