@@ -11,7 +11,6 @@ from towtank_core.stages.method import Method, properties_of
 from towtank_core.stages.table import STAGES
 from towtank_core.trials.factors.trends import FleetRecord, Trends
 
-RECIPE_FORMAT = 1
 FALLBACK = "fallback"  # the key, among a method's options, that names its fallback
 
 
