@@ -59,11 +59,16 @@ def example() -> towtank.Case:
 
 
 def ship(number: int = 0, air: bool = False) -> towtank.Case:
-    """m2890c, with a roughness of its own. With `air`, its results do not repeat."""
+    """m2890c, as a hull of its own. With `air`, its results do not repeat."""
     case = example()
     changes = {"frontal_area": 900, "transom_area": 20} if air else {}
     changes["hull_roughness"] = 150e-6 + 1e-8 * number
-    return case.replace(name=f"ship {number}", ship=dict(case.ship) | changes)
+    assert case.resistance is not None
+    # Cases with the same resistance runs would be one hull, and would get no verdict.
+    resistance = dict(case.resistance) | {"R": case.resistance.R * (1 + 1e-5 * number)}
+    return case.replace(
+        name=f"ship {number}", ship=dict(case.ship) | changes, resistance=resistance
+    )
 
 
 def bare(points: int) -> Callable[[], object]:

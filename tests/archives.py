@@ -24,7 +24,8 @@ from towtank_core.study.log_errors import GridErrors
 from towtank_core.study.verdict.calibrated import basis_of
 from towtank_core.study.verdict.judging import Field, judge_fleet
 from towtank_core.trials.factors.fit import fleet_record
-from towtank_core.trials.factors.fleet import Fleet
+from towtank_core.trials.factors.fleet import TRENDS_TO_PREDICT, Fleet
+from towtank_core.trials.factors.intervals import groups_with_intervals, trends_with_intervals
 from towtank_core.trials.scoring import Score
 
 GRID = {
@@ -320,6 +321,7 @@ def tally(population, archive, size, fleets, seed=0, fresh_hulls=60):
         fresh = population.trials(rng, sound_archive, others[:fresh_hulls])
         measured = (
             _of_methods(population, archive, verdict)
+            | _of_intervals(archive, verdict)
             | _of_outliers(cases, verdict)
             | _of_fresh_ships(population, archive, verdict.best, fresh)
         )
@@ -344,6 +346,22 @@ def _of_methods(population, archive, verdict):
         support = verdict.stages[stage]
         wrong = {*support.supported, *support.ruled_out} - {truth[stage] for truth in truths}
         figures[f"wrong_{stage}"] = len(wrong & set(support.ruled_out)) / len(wrong)
+    return figures
+
+
+def _of_intervals(archive, verdict):
+    """Whether the intervals hold what was planted, for the true recipe."""
+    if len(archive.truth) > 1:
+        return {}
+    (true_recipe,) = (recipe for recipe in verdict.recipes if recipe.name == archive.truth[0])
+    fit = basis_of(true_recipe).fit
+    slope = trends_with_intervals(fit.with_model(TRENDS_TO_PREDICT))[0].slope  # of C_P in ln L
+    figures = {}
+    if slope.low is not None:
+        figures["slope_covered"] = slope.low <= archive.length_slope <= slope.high
+    for group in groups_with_intervals(fit):
+        if group.value == "design":
+            figures["group_covered"] = group.c_p.low <= C_P <= group.c_p.high
     return figures
 
 

@@ -1,79 +1,129 @@
-"""The part of the validation page that proves the verdict on fleets with a planted truth."""
+"""The part of the validation page that proves the verdict on archives with a planted truth."""
+
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-import towtank
 from pages import table, use_test_helpers
-from towtank_core.study.verdict import choice, contest
-from towtank_core.study.verdict.support import FEWEST_CASES
+from towtank_core.study.verdict.support import FEWEST_HULLS
 
 use_test_helpers()
 
-from planted import GRID, Noise, Population, Tally  # noqa: E402
+from archives import ARCHIVES, GRID, Population, tally  # noqa: E402
 
-FLEETS = 100  # for each truth and size
-SIZES = (2, 4, 6, 8, 12, 24, 50, 100)
-TRUTHS = {
-    "`ittc78_revised`": ({"recipe": "ittc78_revised"}, Noise()),
-    "`marintek`, 4 % between ships": ({"recipe": "marintek"}, Noise(ship=0.04)),
-    "`holtrop78`, heavy tails": ({"recipe": "holtrop78"}, Noise(heavy_tails=True)),
-    "`ittc78` with `grigson` and `friction_ratio`, 4 %": (
-        {"recipe": "ittc78", "friction_line": "grigson", "wake_scaling": "friction_ratio"},
-        Noise(ship=0.04),
-    ),
-    "`ittc78`, no rpm": ({"recipe": "ittc78"}, Noise(rpm=None)),
+Figures = Mapping[str, Sequence[float]]
+
+HULLS = 300
+FLEETS_BY_SIZE = {12: 150, 24: 150}  # for each kind of archive
+OTHER_SIZES = {FEWEST_HULLS: 100, 50: 60, 150: 30}
+KINDS_AT_OTHER_SIZES = ("a trend in length", "ballast trials", "all of these")
+
+
+def share(key: str, decimals: int = 0) -> Callable[[Figures], str]:
+    def cell(figures: Figures) -> str:
+        return f"{100 * np.mean(figures[key]):.{decimals}f}" if key in figures else "–"
+
+    return cell
+
+
+def rms(key: str) -> Callable[[Figures], str]:
+    return lambda figures: f"{100 * np.sqrt(np.mean(figures[key])):.1f}"
+
+
+def error_ratio(figures: Figures) -> str:
+    if "recipe_lost" not in figures:  # no recipe is the true one
+        return "–"
+    return f"{np.sqrt(np.mean(figures['fresh_square']) / np.mean(figures['true_square'])):.2f}"
+
+
+PROMISES = {
+    "a planted method is ruled out": share("method_lost"),
+    "the interval holds: power": share("covered", 1),
+    "rpm": share("rpm_covered", 1),
+    "stated error": rms("held_out_square"),
+    "error on fresh ships": rms("fresh_square"),
+    "times the true recipe's": error_ratio,
 }
-COLUMNS = {
-    "method_lost": "a planted method is ruled out",
-    "recipe_lost": "the planted recipe is ruled out",
-    "wake_scaling": "wrong wake scalings ruled out",
-    "form_factor": "wrong form factors ruled out",
-    "covered": "the interval holds the true difference",
+FINDINGS = {
+    "wrong wake scalings ruled out": share("wrong_wake_scaling"),
+    "wrong form factors ruled out": share("wrong_form_factor"),
+    "the true recipe is ruled out": share("recipe_lost"),
+    "the best is a named recipe": share("best_is_named"),
+    "it has slopes": share("has_trends"),
+    "bad trials named": share("outliers_found"),
+    "a sound trial is named": share("false_outlier"),
 }
 
 
-def cells(tallies):
-    figures = {}
-    for key in tallies[0].figures:
-        figures[key] = np.mean(np.concatenate([tally.figures[key] for tally in tallies]))
+def figures_table(
+    columns: Mapping[str, Callable[[Figures], str]], tallies: Mapping[tuple[str, int], Figures]
+) -> str:
+    rows = []
+    for (kind, size), figures in tallies.items():
+        rows.append([kind, size, *(cell(figures) for cell in columns.values())])
+    return table(["archive", "hulls", *columns], rows)
+
+
+def pooled_share(tallies: Mapping[tuple[str, int], Figures], key: str) -> str:
+    values = np.concatenate([figures[key] for figures in tallies.values() if key in figures])
+    return f"{100 * values.mean():.0f}"
+
+
+def fleet_counts() -> dict[tuple[str, int], int]:
+    """How many fleets to draw of each kind of archive and each size."""
+    counts = {}
+    for kind in ARCHIVES:
+        sizes = FLEETS_BY_SIZE | (OTHER_SIZES if kind in KINDS_AT_OTHER_SIZES else {})
+        counts |= {(kind, size): sizes[size] for size in sorted(sizes)}
+    return counts
+
+
+def simulate(population: Population, kind: str, size: int) -> Figures:
+    seed = list(ARCHIVES).index(kind)
+    return dict(tally(population, ARCHIVES[kind], size, fleet_counts()[kind, size], seed))
+
+
+def describe(tallies: Mapping[tuple[str, int], Figures], combinations: int) -> list[str]:
+    at_24_hulls = {key: figures for key, figures in tallies.items() if key[1] == 24}
+    other_counts = ", ".join(f"{count} of {size}" for size, count in OTHER_SIZES.items())
     return [
-        *(f"{100 * figures[key]:.1f}" for key in COLUMNS),
-        *(f"{100 * figures[key] ** 0.5:.2f}" for key in ("held_out", "fresh")),
+        f"""## The verdict, on invented archives
+
+Fleets are drawn from {HULLS} invented hulls of 110 to 330 m, and are judged on {combinations:,} combinations and five named
+recipes. The model tests are noisy: resistance, thrust and torque each have a bias of 0.5 %, and 0.5 % more in each run.
+The trials follow `ittc78_revised` with C_P 1.07 and C_N 1.01. Ships scatter 3 % in power and 0.9 % in rpm at
+equal power, and single points 0.7 % more. Sisters, and the two draughts of a hull, share 60 % of that variance.
+
+- **A trend in length:** ln C_P falls by 0.08 for each unit of ln L. **In fullness:** it rises by 0.4 for each unit of C_B.
+- **Ballast trials:** half of the hulls were tried only in ballast, where C_P is 6 % higher. `--by` is not used.
+- **Two draughts:** each hull was tried at both draughts, and the study has `--by condition`.
+- **Sisters:** half of the hulls are entered three times.
+- **Bad trials** are 15 to 25 % off in power, and are left in.
+- **Missing runs and rpm:** 15 % of the hulls have no low-speed runs, and 25 % of the trials give no rpm.
+- **A truth between two recipes** is the geometric mean of `ittc78_revised` and `marintek`. The planted methods are those that both have.
+- **All of these** has every one of these faults at once, with `--by condition`.
+
+Each row with 12 or 24 hulls has {FLEETS_BY_SIZE[24]} fleets, so its share of fleets is uncertain by about 2 points. The other rows have fewer
+fleets: {other_counts} hulls. The interval is the 95 % interval of the best recipe, and it is tried on the sound
+trials of 60 fresh hulls. The errors are rms errors in power. The true recipe has its true factors and trends, but the
+same noisy tests. All figures but the last column are in %.""",
+        figures_table(PROMISES, tallies),
+        "What the verdict finds with 24 hulls, in %:",
+        figures_table(FINDINGS, at_24_hulls),
+        f"""Over all these fleets, the 95 % interval of the true recipe's slope in ln L held the planted slope in {pooled_share(tallies, "slope_covered")} %.
+That of a group's C_P held the planted value in {pooled_share(tallies, "group_covered")} %.
+
+Three limits follow from these tables. First, 24 hulls with 3 % of scatter rule out only a part of the wrong methods, so
+"supported" is a weak word. Several wrong form factors are fits to the same runs as the planted one, and give nearly its k.
+Second, a bad trial that is left in widens the interval and spoils the factors, so exclude it once you know its cause.
+Third, a bias that follows none of the particulars in the trends can still be blamed on a method.""",
     ]
 
 
 def sections() -> list[str]:
-    population = Population(400, **GRID)
-    choice.FEWEST_CASES = contest.FEWEST_CASES = 2  # to show what happens below the limit
-    tallies = {
-        (truth, size): Tally.of(
-            population, towtank.load_recipe(**recipe), noise, size, FLEETS, seed=number
-        )
-        for number, (truth, (recipe, noise)) in enumerate(TRUTHS.items())
-        for size in SIZES
-    }
-    choice.FEWEST_CASES = contest.FEWEST_CASES = FEWEST_CASES
-    headers = [*COLUMNS.values(), "held-out power error", "error on fresh ships"]
-    return [
-        f"""## The verdict, on invented fleets
-
-Fleets are drawn from 400 invented hulls of 110 to 330 m, and judged on {len(population.unphysical[0]):,} combinations. Their trials
-follow a planted recipe, with C_P 1.07 and C_N 1.01. Unless stated, ships scatter 2 % in power and
-0.6 % in rpm at equal power, and points 0.7 % more. Each size has {FLEETS} fleets for each of the five truths
-below. All figures are in %. The interval is that of the planted recipe against `ittc57`.
-
-Below {FEWEST_CASES} ships the product rules nothing out and gives no interval. As those rows show, so few rule out
-little or wrongly, and their held-out error is not that of fresh ships.""",
-        table(
-            ["ships", *headers],
-            ([size, *cells([tallies[truth, size] for truth in TRUTHS])] for size in SIZES),
-        ),
-        "With 24 ships, truth by truth:",
-        table(["planted", *headers], ([truth, *cells([tallies[truth, 24]])] for truth in TRUTHS)),
-        """One truth has few fleets, so its shares are uncertain by some 2 to 5 points.
-Several wrong form factors are fits to the same runs as the planted one, and give nearly its k. Here
-one of the methods tried is always the truth; for real ships none is.""",
-    ]
+    population = Population(HULLS, **GRID)
+    tallies = {(kind, size): simulate(population, kind, size) for kind, size in fleet_counts()}
+    return describe(tallies, int(np.prod(population.shape)))
 
 
 if __name__ == "__main__":

@@ -95,6 +95,8 @@ class _BinRegression:
 
     @cached_property
     def held_out(self) -> Compact:
+        if self.ridge.fold_count < 2:
+            return self.in_sample  # a lone hull can only be ranked by the shape of its curves
         return self.ridge.held_out_residuals(np.eye(len(self.ridge.design))).astype(np.float32)
 
     @cached_property

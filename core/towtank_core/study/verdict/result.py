@@ -47,7 +47,8 @@ class Verdict:
         hulls: How many independent hulls those cases are.
         reason: Why the trials separate no methods, if they do not.
         best: The plainest recipe that the trials cannot beat. It has the name of a named recipe if
-            it is one, and is otherwise called "best". Its errors repeat its choice without each hull.
+            it is one, and is otherwise called "best". Its errors repeat its choice without
+            each hull.
         recipes: The named recipes with constant factors, best first.
         trends: The slopes of the best recipe's factors; none if its factors are constant.
         groups: Its factors for each value of the label that the study was asked to group by.

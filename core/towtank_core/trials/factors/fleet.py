@@ -18,12 +18,14 @@ from towtank_core.trials.factors.trends import (
     NOT_GIVEN,
     VARIABLES,
     ParticularName,
+    Variable,
     label_of,
     plain_text,
 )
 
 # The groups of a label are hardly shrunk. This only lets a group of one hull be held out.
 _GROUP_PENALTY = 0.01
+_LOADING = Variable("T/D", is_logarithmic=True, least_spread=0.05)
 
 
 @attrs.frozen
@@ -33,15 +35,19 @@ class FactorModel:
     Attributes:
         ridge: The penalty on the slopes in the standardised particulars; None for no slopes.
         has_groups: Whether each value of the fleet's label has factors of its own.
+        has_loading: Whether there is a slope in ln(T/D) too. The draught over the propeller's
+            diameter tells a trial in ballast from a laden one, even if no label says so.
     """
 
     ridge: float | None = None
     has_groups: bool = False
+    has_loading: bool = False
 
 
 CONSTANT = FactorModel()
 GROUPS = FactorModel(has_groups=True)
-TRENDS_TO_JUDGE = FactorModel(ridge=1.0, has_groups=True)  # lightly shrunk, so no trend is blamed
+# More slopes and less shrinking than a prediction has, so that no method is blamed for a trend.
+TRENDS_TO_JUDGE = FactorModel(ridge=1.0, has_groups=True, has_loading=True)
 TRENDS_TO_PREDICT = FactorModel(ridge=4.0, has_groups=True)
 
 
@@ -53,12 +59,14 @@ class FleetShip:
         hull: The number of its hull. The cases of one hull share the weight of one ship.
         particulars: Those of `VARIABLES` that the case gives.
         group: Its value of the fleet's label.
+        loading: Its mean draught over its propeller's diameter, if the case gives both.
     """
 
     name: str
     hull: int
     particulars: Mapping[ParticularName, float]
     group: str = NOT_GIVEN
+    loading: float | None = None
 
 
 @attrs.frozen(eq=False)
@@ -87,7 +95,7 @@ class Fleet:
             particulars = {
                 name: getattr(geometry, name) for name in VARIABLES if geometry.has(name)
             }
-            ships.append(FleetShip(case.name, hull, particulars, group))
+            ships.append(FleetShip(case.name, hull, particulars, group, _loading(case)))
         return cls(ships, by)
 
     def part(self, numbers: Sequence[int]) -> "Fleet":
@@ -125,17 +133,27 @@ class Fleet:
     @cached_property
     def variables(self) -> dict[ParticularName, Standardised]:
         """The variables that every case gives, and in which the cases differ."""
-        variables = {}
-        for name, (least, largest) in self.ranges.items():
-            if np.isclose(least, largest):
-                continue
-            variable = VARIABLES[name]
-            values = np.array([variable.coordinate(ship.particulars[name]) for ship in self.ships])
-            centre = float(np.average(values, weights=self.weights))
-            variance = np.average((values - centre) ** 2, weights=self.weights)
-            spread = max(float(np.sqrt(variance)), variable.least_spread)
-            variables[name] = Standardised(centre, spread, (values - centre) / spread)
-        return variables
+        return {
+            name: self._standardised(
+                VARIABLES[name], [ship.particulars[name] for ship in self.ships]
+            )
+            for name, (least, largest) in self.ranges.items()
+            if not np.isclose(least, largest)
+        }
+
+    @cached_property
+    def _loading(self) -> Standardised | None:
+        loadings = [ship.loading for ship in self.ships if ship.loading is not None]
+        if len(loadings) < len(self.ships):
+            return None
+        return self._standardised(_LOADING, loadings)
+
+    def _standardised(self, variable: Variable, particulars: Sequence[float]) -> Standardised:
+        values = np.array([variable.coordinate(particular) for particular in particulars])
+        centre = float(np.average(values, weights=self.weights))
+        variance = np.average((values - centre) ** 2, weights=self.weights)
+        spread = max(float(np.sqrt(variance)), variable.least_spread)
+        return Standardised(centre, spread, (values - centre) / spread)
 
     @cached_property
     def groups(self) -> dict[str, Array]:
@@ -156,7 +174,7 @@ class Fleet:
         return models
 
     def regression(self, model: FactorModel, weights: Array) -> Ridge:
-        """Its coefficients are the fleet's mean, then the slopes, then the groups' departures."""
+        """Its coefficients are the mean, the slopes, the groups' departures, and that of T/D."""
         columns, penalties = [np.ones(len(self.ships))], [0.0]
         if model.ridge is not None:
             columns += [variable.values for variable in self.variables.values()]
@@ -165,7 +183,16 @@ class Fleet:
             for members in self.groups.values():
                 columns.append(members - np.average(members, weights=self.weights))
                 penalties.append(_GROUP_PENALTY)
+        if model.ridge is not None and model.has_loading and self._loading is not None:
+            columns.append(self._loading.values)
+            penalties.append(model.ridge)
         return Ridge(np.column_stack(columns), weights, np.array(penalties), self.hulls)
+
+
+def _loading(case: Case) -> float | None:
+    if case.hull.has("draught") and case.screw.has("diameter"):
+        return case.hull.draught / case.screw.diameter
+    return None
 
 
 def _groups(cases: Sequence[Case], by: str) -> list[str]:
