@@ -31,7 +31,9 @@ def predict(
     ] = None,
     power_kind: Annotated[Power, typer.Option(help="Which power that is.")] = Power.P_B,
     sea_margin: Annotated[str, typer.Option(metavar="PERCENT", help="On that power.")] = "0",
-    uncertainty: Annotated[bool, typer.Option("--uncertainty", help="Add 95 % intervals.")] = False,
+    uncertainty: Annotated[
+        bool, typer.Option("--uncertainty", help="Add the model tests' own 95 % intervals.")
+    ] = False,
     samples: Annotated[int, typer.Option(help="Of the Monte Carlo.")] = 10_000,
     seed: Annotated[int, typer.Option(help="Of the Monte Carlo.")] = 0,
     save: SavedRecipe = None,

@@ -9,10 +9,12 @@ import numpy as np
 from towtank_core.chain.recipe import Recipe
 from towtank_core.chain.trace import Trace
 from towtank_core.numerics.arrays import KNOT, Array
+from towtank_core.prediction.calibrated_recipe import TrendFactor, trend_factors, trends_of
 from towtank_core.prediction.points import by_speed
 from towtank_core.stages import screw
 from towtank_core.stages.properties import ZERO_THRUST_RESISTANCE
 from towtank_core.stages.terms import Term
+from towtank_core.trials.factors.trends import Trends
 
 
 class StepDict(TypedDict):
@@ -111,6 +113,11 @@ def _propulsion_sections(trace: Trace, recipe: Recipe) -> dict[str, list[Term]]:
             *shifts,
         ]
     sections["Ship's operating point"] = list(_operating_point(trace))
+    trends = trends_of(recipe)
+    if trends is not None:
+        sections["The fleet's trends, which C_P and C_N below include"] = list(
+            _trends(trace, trends)
+        )
     sections["Trial prediction"] = list(_trial_prediction(trace))
     return sections
 
@@ -216,6 +223,23 @@ def _operating_point(trace: Trace) -> Iterator[Term]:
         yield Term.of("P_D", point.delivered_power / 1e3, unit="kW")
     effective_power = trace.resistance * trace.coefficients.ship_flow.speed
     yield Term.of("η_D", effective_power / point.delivered_power, formula="P_E/P_D")
+
+
+def _trends(trace: Trace, trends: Trends) -> Iterator[Term]:
+    """C_P is C_P0 times every f_P, and C_N is C_N0 times every f_N."""
+    case, corrections = trace.coefficients.case, trace.corrections
+    parts, total = trend_factors(trends, case), trends.factors(case)
+    yield Term.of("C_P0", corrections.c_p / total.c_p, remark="before the trends")
+    for part in parts:
+        yield _trend_term("f_P", part, part.factors.c_p, part.formulas[0])
+    yield Term.of("C_N0", corrections.c_n / total.c_n, remark="before the trends")
+    for part in parts:
+        yield _trend_term("f_N", part, part.factors.c_n, part.formulas[1])
+
+
+def _trend_term(symbol: str, part: TrendFactor, factor: float, formula: str) -> Term:
+    remark = f"for {part.variable} = {part.value}"
+    return Term.of(f"{symbol}({part.variable})", factor, formula=formula, remark=remark)
 
 
 def _trial_prediction(trace: Trace) -> Iterator[Term]:

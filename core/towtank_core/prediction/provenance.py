@@ -1,7 +1,7 @@
 """What a result was made from, so that it can be made again."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 from towtank_core.case.model import Case
 from towtank_core.chain.prepared import Prepared
@@ -10,13 +10,17 @@ from towtank_core.version import __version__
 
 
 class ProvenanceDict(TypedDict):
-    """`options` go by stage and method. The two lists have an entry for each case."""
+    """`options` go by stage and method. The two lists have an entry for each case.
+
+    `trends` go by the correlation that has them, and are there only if one has.
+    """
 
     towtank: str
     plugins: dict[str, str | None]
     options: dict[str, dict[str, dict[str, Any]]]
     input_sha256: list[str]
     estimates: list[dict[str, str]]
+    trends: NotRequired[dict[str, dict[str, Any]]]
 
 
 class CaseDict(TypedDict):
@@ -43,13 +47,21 @@ def provenance(grid: Grid, cases: Sequence[Prepared]) -> ProvenanceDict:
     for case in cases:
         used += case.estimators.values()
         estimates.append({section: choice.label for section, choice in case.estimators.items()})
-    return {
+    made_from: ProvenanceDict = {
         "towtank": __version__,
         "plugins": {choice.plugin: choice.plugin_version for choice in used if choice.plugin},
         "options": options,
         "input_sha256": [case.fingerprint for case in cases],
         "estimates": estimates,
     }
+    trends = {
+        choice.label: choice.trends.model_dump(mode="json")
+        for choice in used
+        if choice.trends is not None
+    }
+    if trends:
+        made_from["trends"] = trends
+    return made_from
 
 
 def provenance_of(grid: Grid, prepared: Prepared) -> ProvenanceDict:

@@ -18,6 +18,7 @@ from towtank_core.notes import Note, WarningDict, warnings_as_dicts
 from towtank_core.numerics.arrays import Array, frozen
 from towtank_core.prediction.against_trials import score_recipe
 from towtank_core.prediction.attainable import AtPowerDict
+from towtank_core.prediction.calibrated_recipe import TrendsDict, trends_dict, trends_of
 from towtank_core.prediction.explain import Step, StepDict, explain
 from towtank_core.prediction.points import PointDict, by_speed, points_of
 from towtank_core.prediction.provenance import (
@@ -27,6 +28,11 @@ from towtank_core.prediction.provenance import (
     provenance_of,
 )
 from towtank_core.prediction.tracing import checked_coverage, checked_trace
+from towtank_core.prediction.trial_interval import (
+    TrialIntervalDict,
+    trial_interval,
+    unlike_fleet_notes,
+)
 from towtank_core.prediction.uncertainty import UncertaintyDict
 from towtank_core.trials.scoring import Score, ScoreDict
 
@@ -35,8 +41,10 @@ class PredictionDict(TypedDict):
     case: CaseDict
     recipe: dict[str, str]
     options: dict[str, dict[str, Any]]
+    trends: TrendsDict | None
     propulsion_table: str | None
     points: list[PointDict]
+    trial_interval: TrialIntervalDict | None
     trials: ScoreDict | None
     uncertainty: UncertaintyDict | None
     at_power: list[AtPowerDict]
@@ -114,6 +122,15 @@ class Prediction:
         return points_of(self._trace, self.speed)
 
     @property
+    def trial_interval(self) -> TrialIntervalDict | None:
+        """Where 95 % of the ship's trial points should fall. It needs a calibrated recipe."""
+        if self.recipe.fleet is None or not self.has_propulsion:
+            return None
+        return trial_interval(
+            self.recipe.fleet, self.speed, self.delivered_power, self.brake_power, self.revolutions
+        )
+
+    @property
     def propulsion_table(self) -> str | None:
         """The section of the case that the propulsion factors came from."""
         return self.case.section_of(self._trace.test) if self.has_propulsion else None
@@ -127,16 +144,18 @@ class Prediction:
         return explain(self._trace, self.recipe, self.speed)
 
     def to_dict(self) -> PredictionDict:
-        choices = self.recipe.choices
+        choices, trends = self.recipe.choices, trends_of(self.recipe)
         return {
             "case": describe_case(self.case),
             "recipe": self.recipe.names(),
             "options": {stage: choice.method.options() for stage, choice in choices.items()},
+            "trends": None if trends is None else trends_dict(trends, self.case),
             "propulsion_table": self.propulsion_table,
             "points": self.points,
+            "trial_interval": self.trial_interval,
             "trials": None if self.trials is None else self.trials.to_dict(),
             "uncertainty": deepcopy(self.uncertainty),
-            "at_power": [point.copy() for point in self.at_power],
+            "at_power": deepcopy(list(self.at_power)),
             "warnings": warnings_as_dicts(self.warnings),
             "provenance": self.provenance,
         }
@@ -166,5 +185,7 @@ def predict(prepared: Prepared, recipe: Recipe, ship_speed: Array | None = None)
     notes += [conflict.note() for conflict in scope.conflicts()]
     notes += [finding.note(ship_speed) for finding in evaluation.findings]
     notes += trial_notes
+    if scope.has_propulsion:
+        notes += unlike_fleet_notes(recipe, case)
     warnings = tuple(dict.fromkeys(notes))
     return Prediction(prepared, scope, trace, recipe, frozen(ship_speed), warnings, score)

@@ -56,6 +56,7 @@ class SourceDict(TypedDict):
 
 
 class UncertaintyDict(TypedDict):
+    covers: str
     samples: int
     seed: int
     points: list[IntervalsDict]
@@ -122,6 +123,7 @@ def propagate(
     shares = _shares(variances)
     largest = shares[0]["source"]
     uncertainty = UncertaintyDict(
+        covers="the model tests alone",
         samples=sampling.samples,
         seed=sampling.seed,
         points=[

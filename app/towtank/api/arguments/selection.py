@@ -19,6 +19,7 @@ from towtank_core import KNOT, STAGES, Array, InputError
 from towtank_core.chain.exclusion import Exclusion
 from towtank_core.chain.recipe import Choice, Grid, Recipe
 from towtank_core.errors import check_count
+from towtank_core.prediction.calibrated_recipe import describe_trends
 from towtank_core.study.verdict.result import BEST_NAME
 from towtank_plugins import Registry, discover
 from towtank_plugins.declarations import EVERY_METHOD
@@ -59,25 +60,39 @@ def select_recipe(
 
 
 def _in_place_of(recipes: Sequence[Recipe], choice: Choice) -> Choice:
-    """The choice, with a remark if it loses options that a recipe gives to the same method."""
-    stage = choice.method.stage
+    """The choice, with a remark if it loses a recipe's trends, or its options for this method."""
     for recipe in recipes:
-        replaced = recipe.choices[stage]
-        if type(replaced.method) is not type(choice.method):
-            continue
-        lost = {
-            option: value
-            for option, value in replaced.method.changed_options().items()
-            if option not in choice.method.model_fields_set
-        }
-        if lost:
-            options = ":".join(f"{option}={value}" for option, value in lost.items())
-            remark = (
-                f"{stage}={choice.label} replaces the recipe's method as a whole, so the recipe's "
-                f"{options} is not used; to keep it, write {stage}={choice.label}:{options}"
-            )
-            return attrs.evolve(choice, remark=remark)
+        replaced = recipe.choices[choice.method.stage]
+        remarks = [*_lost_options(replaced, choice), *_lost_trends(replaced, choice)]
+        if remarks:
+            return attrs.evolve(choice, remark=". Also, ".join(remarks))
     return choice
+
+
+def _lost_options(replaced: Choice, choice: Choice) -> Iterator[str]:
+    if type(replaced.method) is not type(choice.method):
+        return
+    stage = choice.method.stage
+    lost = {
+        option: value
+        for option, value in replaced.method.changed_options().items()
+        if option not in choice.method.model_fields_set
+    }
+    if lost:
+        options = ":".join(f"{option}={value}" for option, value in lost.items())
+        yield (
+            f"{stage}={choice.label} replaces the recipe's method as a whole, so the recipe's "
+            f"{options} is not used; to keep it, write {stage}={choice.label}:{options}"
+        )
+
+
+def _lost_trends(replaced: Choice, choice: Choice) -> Iterator[str]:
+    if replaced.trends is not None and choice.trends is None:
+        yield (
+            f"the recipe's {describe_trends(replaced.trends)} belong to its own correlation, and "
+            f"are not used with correlation={choice.label}; to keep them, change [correlation] in "
+            "the recipe's file instead"
+        )
 
 
 def _common_default_recipe(registry: Registry, cases: Cases) -> Recipe | str:

@@ -14,6 +14,7 @@ from towtank_core.chain.evaluation import evaluate
 from towtank_core.chain.recipe import Recipe
 from towtank_core.chain.scope import Scope
 from towtank_core.prediction.result import Prediction
+from towtank_core.prediction.trial_interval import interval_factor
 from towtank_core.prediction.uncertainty import IntervalDict
 from towtank_core.study.case_study import CaseStudy
 from towtank_core.study.result import Study
@@ -49,7 +50,7 @@ class Curve:
 
 @attrs.frozen(eq=False)
 class _Band:
-    """The first axis of the curve's values holds the low and the high end."""
+    """The first axis of the curve's values holds the low and the high end, which may be NaN."""
 
     label: str
     style: int | None
@@ -88,7 +89,8 @@ def _speed_panels(
     right: list[Series] = []
     for band in bands:
         for series, (low, high) in ((left, band.ends.power), (right, band.ends.second)):
-            series.append(Series("band", band.label, band.ends.knots, low, band.style, high))
+            if not np.isnan(low).all():
+                series.append(Series("band", band.label, band.ends.knots, low, band.style, high))
     scope_of = Scope if has_propulsion else Scope.resistance_only
     for style, (name, recipe) in enumerate(islice(recipes.items(), _MOST_CURVES)):
         curve = speed_curve(scope_of(case, recipe.grid()), span)
@@ -120,11 +122,26 @@ def prediction_panels(prediction: Prediction) -> list[Panel]:
     if prediction.trials is not None:
         span = np.append(span, prediction.trials.trials.V)
     recipes = {prediction.recipe.name or "prediction": prediction.recipe}
-    bands = _uncertainty_bands(prediction)
+    bands = [*_trial_bands(prediction, span), *_uncertainty_bands(prediction)]
     return [
         *_speed_panels(prediction.case, recipes, span, bands, prediction.has_propulsion),
         *_attitude_panels(prediction),
     ]
+
+
+def _trial_bands(prediction: Prediction, span: Array) -> list[_Band]:
+    fleet = prediction.recipe.fleet
+    if fleet is None or not prediction.has_propulsion:
+        return []
+    curve = speed_curve(Scope(prediction.case, prediction.recipe.grid()), span)
+    if curve is None:
+        return []
+    power_factor = interval_factor(fleet.power)
+    rpm_factor = np.nan if fleet.rpm is None else interval_factor(fleet.rpm)
+    power = np.outer([1 / power_factor, power_factor], curve.power)
+    rpm = np.outer([1 / rpm_factor, rpm_factor], curve.second)
+    label = f"95 % of trials, from {fleet.power.hulls} hulls"
+    return [_Band(label, 4, Curve(curve.knots, power, rpm))]
 
 
 def _uncertainty_bands(prediction: Prediction) -> list[_Band]:
@@ -138,7 +155,7 @@ def _uncertainty_bands(prediction: Prediction) -> list[_Band]:
         ends = Curve.of(case, speed, power, revolutions)
     else:
         ends = Curve.of(case, speed, _ends([point["effective_power_kW"] for point in points]) * 1e3)
-    return [_Band("95 % interval", 0, ends)]
+    return [_Band("95 % interval, model tests alone", 0, ends)]
 
 
 def _ends(intervals: Sequence[IntervalDict | None]) -> Array:

@@ -1,15 +1,18 @@
 """How a prediction is shown."""
 
+import math
 from collections.abc import Mapping, Sequence
 from itertools import groupby
 
 from towtank.output.formats import flattened
-from towtank.output.view import Listing, Records, View, introduce, listing_of, percent
+from towtank.output.view import Document, Listing, Records, View, introduce, listing_of, percent
 from towtank_core import KNOT
 from towtank_core.chain.recipe import Recipe
 from towtank_core.prediction.attainable import AtPowerDict
+from towtank_core.prediction.calibrated_recipe import TrendsDict, describe_trends, trends_of
 from towtank_core.prediction.explain import Step
 from towtank_core.prediction.result import Prediction, trace_of
+from towtank_core.prediction.trial_interval import ScatterDict, TrialIntervalDict
 from towtank_core.prediction.uncertainty import IntervalDict, IntervalsDict, UncertaintyDict
 from towtank_core.study.wakes import particulars_of
 from towtank_core.trials.scoring import Measures, ScoreDict
@@ -47,16 +50,28 @@ _SHARES = {
     "power_share": ("power [%]", "%"),
     "rpm_share": ("rpm [%]", "%"),
 }
+_TRIAL = "trial_"  # before the names of the trial interval's columns
 _SPEEDS_ACROSS = 4  # in one table of the calculation
 
 
 def prediction_view(prediction: Prediction, explain: bool = False) -> View:
     document = prediction.to_dict()
     context = [introduce(document["case"]), describe_recipe(prediction.recipe)]
+    if document["trends"] is not None:
+        context.append(_describe_trend_factors(document["trends"]))
     blocks: list[Listing | str] = [*context]
     sheets: dict[str, Records] = {}
+    at_power_listings = []
     if prediction.at_power:
-        sheets["at power"] = prediction.at_power
+        sheets["at power"] = [_at_power_row(point) for point in prediction.at_power]
+        at_power_listings = [_at_power_listing(prediction.at_power)]
+    points: Records = document["points"]
+    trial_interval = document["trial_interval"]
+    if trial_interval is not None:
+        rows = [_interval_row(point, _TRIAL) for point in trial_interval["points"]]
+        points = _joined(points, rows)
+        blocks += [_trial_interval_listing(trial_interval, points), *at_power_listings]
+        context.append(_describe_scatter(trial_interval))
     if explain:
         steps = prediction.explain()
         blocks += explanation_listings(prediction, steps)
@@ -64,33 +79,56 @@ def prediction_view(prediction: Prediction, explain: bool = False) -> View:
         sheets["calculation"] = _calculation_sheet(prediction, steps)
 
     blocks.append(_points_listing(prediction))
-    sheets["points"] = document["points"]
+    sheets["points"] = points
     if prediction.uncertainty is not None:
         interval_rows = [_interval_row(point) for point in prediction.uncertainty["points"]]
-        pairs = zip(document["points"], interval_rows, strict=True)
-        sheets["points"] = [{**point, **intervals} for point, intervals in pairs]
+        sheets["points"] = _joined(points, interval_rows)
         sheets["sources"] = prediction.uncertainty["sources"]
-        blocks += _uncertainty_listings(prediction.uncertainty, interval_rows)
-    if prediction.at_power:
-        blocks.append(_at_power_listing(prediction.at_power))
+        reach = _reach_of_uncertainty(prediction)
+        blocks += _uncertainty_listings(prediction.uncertainty, interval_rows, reach)
+        context.append(reach)
+    if trial_interval is None:
+        blocks += at_power_listings
     if document["trials"] is not None:
         blocks.append(score_listing("Against the sea trials", document["trials"]))
         particulars = particulars_of(prediction.case)
         sheets["trials"] = [{**point, **particulars} for point in document["trials"]["points"]]
-    about = {
+    about: dict[str, object] = {
         "case": document["case"],
         "recipe": document["recipe"],
         "warnings": document["warnings"],
         "provenance": document["provenance"],
     }
+    if trial_interval is not None:
+        about["trial_interval"] = {
+            key: value for key, value in trial_interval.items() if key != "points"
+        }
     sheets["about"] = flattened(about)
     return View(document, sheets, blocks, prediction.warnings, context)
 
 
 def describe_recipe(recipe: Recipe) -> str:
-    methods = ", ".join(f"{stage}={label}" for stage, label in recipe.labels().items())
     title = f"Recipe {recipe.name}" if recipe.name else "Recipe"
-    return f"{title}: {methods}"
+    return f"{title}: {describe_methods(recipe)}"
+
+
+def describe_methods(recipe: Recipe) -> str:
+    methods = ", ".join(f"{stage}={label}" for stage, label in recipe.labels().items())
+    trends = trends_of(recipe)
+    if trends is None:
+        return methods
+    return f"{methods}; C_P and C_N have {describe_trends(trends)}"
+
+
+def _describe_trend_factors(trends: TrendsDict) -> str:
+    return (
+        f"For this ship, the trends multiply C_P by {trends['c_p']:.4f} and C_N by "
+        f"{trends['c_n']:.4f}."
+    )
+
+
+def _joined(left: Records, right: Records) -> Records:
+    return [{**first, **second} for first, second in zip(left, right, strict=True)]
 
 
 def _with_values(
@@ -181,7 +219,7 @@ def _calculation_sheet(prediction: Prediction, steps: list[Step]) -> Records:
     return rows
 
 
-def _interval_row(point: IntervalsDict) -> dict[str, float]:
+def _interval_row(point: IntervalsDict, prefix: str = "") -> dict[str, float]:
     """The intervals at one speed as columns: rpm_low, rpm_high, rpm_std, and so on."""
     intervals: dict[str, IntervalDict | None] = {
         "delivered_power_kW": point["delivered_power_kW"],
@@ -193,25 +231,74 @@ def _interval_row(point: IntervalsDict) -> dict[str, float]:
     row = {"speed_knots": point["speed_knots"]}
     for key, interval in intervals.items():
         if interval is not None:
-            row[f"{key}_low"] = interval["low"]
-            row[f"{key}_high"] = interval["high"]
-            row[f"{key}_std"] = interval["std"]
+            row[f"{prefix}{key}_low"] = interval["low"]
+            row[f"{prefix}{key}_high"] = interval["high"]
+            row[f"{prefix}{key}_std"] = interval["std"]
     return row
 
 
-def _uncertainty_listings(uncertainty: UncertaintyDict, rows: Records) -> list[Listing]:
+def _trial_interval_listing(interval: TrialIntervalDict, rows: Records) -> Listing:
+    columns = {"speed_knots": _POINTS["speed_knots"]}
+    for key in ("delivered_power_kW", "brake_power_kW", "rpm"):
+        header, style = _INTERVALS[key]
+        columns[key] = (header.replace(" ", "\n"), style)
+        columns[f"{_TRIAL}{key}_low"] = ("from", style)
+        columns[f"{_TRIAL}{key}_high"] = ("to", style)
+    title = f"On trial, with {100 * interval['level']:g} % intervals"
+    return listing_of(title, rows, _with_values(columns, rows), _describe_scatter(interval))
+
+
+def _describe_scatter(interval: TrialIntervalDict) -> str:
+    def width(scatter: ScatterDict) -> str:
+        below, above = math.expm1(-scatter["half_width"]), math.expm1(scatter["half_width"])
+        return f"{100 * below:+.1f} to {100 * above:+.1f} %"
+
+    if interval["rpm_scatter"] is None:
+        of_rpm = "; the recipe has none for the rpm"
+    else:
+        of_rpm = f", and {width(interval['rpm_scatter'])} in rpm"
+    return (
+        f"The trial interval is {width(interval['power_scatter'])} in power{of_rpm}. It comes from "
+        f"the recipe's errors on {interval['hulls']} hulls, each held out of its calibration in "
+        "turn."
+    )
+
+
+def _reach_of_uncertainty(prediction: Prediction) -> str:
+    start = "The Monte Carlo intervals cover the model tests alone"
+    if prediction.trial_interval is not None:
+        return f"{start}. The trial interval contains such errors already, so do not add the two."
+    return (
+        f"{start}, and a ship's trial scatters more. For the interval of a trial, predict with a "
+        "recipe from `towtank calibrate --save`."
+    )
+
+
+def _uncertainty_listings(uncertainty: UncertaintyDict, rows: Records, reach: str) -> list[Listing]:
     columns = {"speed_knots": ("V\n[kn]", ".2f")}
     for key, (header, style) in _INTERVALS.items():
         columns[f"{key}_low"] = (f"{header}\nfrom", style)
         columns[f"{key}_high"] = ("to", style)
     caption = (
-        f"{uncertainty['samples']:,} Monte Carlo samples, seed {uncertainty['seed']}. "
-        "The choice of methods is not in it; `compare` shows that."
+        f"{reach} The choice of methods is not in them; `compare` shows that. "
+        f"{uncertainty['samples']:,} Monte Carlo samples, seed {uncertainty['seed']}."
     )
     return [
-        listing_of("95 % intervals", rows, _with_values(columns, rows), caption),
+        listing_of(
+            "95 % intervals of the model tests alone", rows, _with_values(columns, rows), caption
+        ),
         listing_of("Shares of the variance, largest first", uncertainty["sources"], _SHARES),
     ]
+
+
+def _at_power_row(point: AtPowerDict) -> Document:
+    """The point with its intervals as columns, if it has any."""
+    row = {key: value for key, value in point.items() if not key.endswith("_interval")}
+    for key, interval in (("speed_knots", point["speed_interval"]), ("rpm", point["rpm_interval"])):
+        if interval is not None:
+            row[f"{_TRIAL}{key}_low"] = interval["low"]
+            row[f"{_TRIAL}{key}_high"] = interval["high"]
+    return row
 
 
 def _at_power_listing(points: Sequence[AtPowerDict]) -> Listing:
@@ -219,7 +306,16 @@ def _at_power_listing(points: Sequence[AtPowerDict]) -> Listing:
         "power_kW": (f"{points[0]['power_kind']} [kW]", ".1f"),
         "sea_margin": ("sea margin [%]", "%"),
         "speed_knots": ("V [kn]", ".3f"),
+        f"{_TRIAL}speed_knots_low": ("from", ".3f"),
+        f"{_TRIAL}speed_knots_high": ("to", ".3f"),
         "rpm": ("n [rpm]", ".2f"),
+        f"{_TRIAL}rpm_low": ("from", ".2f"),
+        f"{_TRIAL}rpm_high": ("to", ".2f"),
         "calm_water_rpm": ("n in calm water\nat that speed", ".2f"),
     }
-    return listing_of("At the stated power", points, columns)
+    rows = [_at_power_row(point) for point in points]
+    columns = {key: column for key, column in columns.items() if key in rows[0]}
+    caption = ""
+    if points[0]["speed_interval"] is not None:
+        caption = "From and to are the ends of the 95 % trial interval at that power."
+    return listing_of("At the stated power", rows, columns, caption)

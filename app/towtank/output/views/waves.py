@@ -2,6 +2,7 @@
 
 from towtank.output.formats import flattened
 from towtank.output.view import Listing, Records, View, introduce, listing_of
+from towtank.output.views.prediction import describe_methods
 from towtank_core.prediction.provenance import describe_case
 from towtank_core.prediction.wave_result import PowerInWaves
 from towtank_core.trials.added_power import AddedPower
@@ -27,8 +28,10 @@ def waves_view(result: PowerInWaves) -> View:
         f"Spectrum: {result.spectrum}. Outside: the share of the sea's energy beyond the "
         f"tested frequencies, where the response {_RESPONSE_IN_TAILS[result.tails]}."
     )
-    recipe = ", ".join(f"{stage}={method}" for stage, method in result.recipe.labels().items())
-    context = [introduce(describe_case(result.case)), f"Calm water: {recipe}"]
+    context = [
+        introduce(describe_case(result.case)),
+        f"Calm water: {describe_methods(result.recipe)}",
+    ]
 
     blocks: list[Listing | str] = [*context, listing_of("Power in waves", points, columns, caption)]
     if result.not_applicable:
