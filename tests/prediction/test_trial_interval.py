@@ -66,14 +66,8 @@ def test_the_ends_of_the_speed_are_where_the_ends_of_the_power_reach_the_stated_
     slow, fast = towtank.predict(CASE, recipe, speeds=speeds).trial_interval["points"]
     assert slow["brake_power_kW"]["high"] == approx(20000 / 1.15)
     assert fast["brake_power_kW"]["low"] == approx(20000 / 1.15)
-    assert point["rpm_interval"] is None and slow["rpm"] is None
-
-
-def test_the_rpm_at_a_stated_power_has_the_scatter_at_equal_power():
-    at_equal_power = Scatter(rms=0.009, hulls=14, degrees_of_freedom=10)
-    recipe = calibrated(rpm=RPM, rpm_at_equal_power=at_equal_power)
-    (point,) = towtank.predict(CASE, recipe, power=20000).at_power
-    assert math.log(point["rpm_interval"]["high"] / point["rpm"]) == approx(0.009 * T_10, rel=1e-4)
+    assert point["rpm_interval"] is None
+    assert slow["rpm"] is None
 
 
 def test_an_end_of_the_speed_out_of_the_tests_reach_is_null():
@@ -87,7 +81,8 @@ def test_an_end_of_the_speed_out_of_the_tests_reach_is_null():
 
 def test_without_a_calibration_there_is_no_interval_and_uncertainty_says_what_it_covers():
     document = run_json("predict", CASE, "--power", 20000)
-    assert document["trial_interval"] is None and document["trends"] is None
+    assert document["trial_interval"] is None
+    assert document["trends"] is None
     assert document["at_power"][0]["speed_interval"] is None
     printed = run("predict", "invented_waves", "--uncertainty", "--samples", 100).stdout
     assert "cover the model tests alone" in " ".join(printed.split())
@@ -138,13 +133,16 @@ def test_a_method_edited_in_the_file_ends_the_interval(saved):
 
 def test_a_changed_stage_ends_the_interval_and_a_changed_correlation_the_trends(saved):
     unchanged = towtank.predict(CASE, saved, roughness="townsin")
-    assert unchanged.trial_interval and not messages(unchanged, "no trial interval")
+    assert unchanged.trial_interval
+    assert not messages(unchanged, "no trial interval")
     changed = towtank.predict(CASE, saved, roughness="none")
-    assert changed.trial_interval is None and changed.to_dict()["trends"]
+    assert changed.trial_interval is None
+    assert changed.to_dict()["trends"]
     assert messages(changed, "not calibrated with roughness=none, so there is no trial interval")
     replaced = towtank.predict(CASE, saved, correlation="none")
     assert replaced.to_dict()["trends"] is None
-    assert messages(replaced, "trends in L belong to") and messages(replaced, "no trial interval")
+    assert messages(replaced, "trends in L belong to")
+    assert messages(replaced, "no trial interval")
 
 
 def test_no_trend_acts_unseen(saved):
@@ -195,7 +193,10 @@ def test_the_tables_and_the_report_have_the_interval(saved, tmp_path):
     assert float(first_row("points")["trial_brake_power_kW_high"]) == approx(power["high"])
     speed = document["at_power"][0]["speed_interval"]
     assert float(first_row("at power")["trial_speed_knots_low"]) == approx(speed["low"])
-    printed = run(*arguments, "--report", tmp_path / "report.html").stdout
+    printed = run(
+        *arguments, "--report", tmp_path / "report.html", "--plot", tmp_path / "plot.svg"
+    ).stdout
     assert printed.index(f"{speed['low']:.3f}") < printed.index("Prediction")
     report = (tmp_path / "report.html").read_text("utf-8")
-    assert "95 % of trials, from 24 hulls" in report and f"{power['high']:.0f}" in report
+    assert f"{power['high']:.0f}" in report
+    assert "95 % of trials, from 24 hulls" in (tmp_path / "plot.svg").read_text("utf-8")

@@ -12,7 +12,7 @@ import tomli_w
 from towtank.readers.cells.text import beside, read_toml
 from towtank.readers.conversions import RawKeys, subsection
 from towtank_core import InputError
-from towtank_core.chain.recipe import Choice, Recipe
+from towtank_core.chain.recipe import FALLBACK, Choice, Recipe, with_fallbacks
 from towtank_core.errors import check_format
 from towtank_core.settings import Settings
 from towtank_core.stages.bases import Correlation
@@ -152,13 +152,14 @@ def _without_fleet(recipe: Recipe, path: Path) -> Recipe:
 def _with_plugin_remarks(recipe: Recipe, path: Path, saved_with: RawKeys) -> Recipe:
     choices = dict(recipe.choices)
     for stage, choice in recipe.choices.items():
-        change = _plugin_change(choice, recipe, saved_with)
-        if change is not None:
-            remark = (
-                f"{path} was saved with {change}, so {stage}={choice.name} may give other results "
-                "now; check them, and save the recipe again"
-            )
-            choices[stage] = attrs.evolve(choice, remark=remark)
+        for candidate in choice.in_turn:
+            change = _plugin_change(candidate, recipe, saved_with)
+            if change is not None:
+                remark = (
+                    f"{path} was saved with {change}, so {stage}={candidate.name} may give other "
+                    "results now; check them, and save the recipe again"
+                )
+                choices[stage] = attrs.evolve(choice, remark=remark)
     return attrs.evolve(recipe, choices=choices)
 
 
@@ -170,7 +171,7 @@ def _plugin_change(choice: Choice, recipe: Recipe, saved_with: RawKeys) -> str |
     if choice.plugin in saved_versions:
         saved_names = [choice.plugin]
     else:  # a plugin that is a single file may have been renamed since
-        plugins_in_use = {other.plugin for other in recipe.choices.values()}
+        plugins_in_use = {other.plugin for other in with_fallbacks(recipe.choices.values())}
         saved_names = sorted(name for name in saved_versions if name not in plugins_in_use)
     if saved_versions and not saved_names:
         return f"other plugins than {choice.plugin}"
@@ -203,10 +204,7 @@ def _code_hash(choice: Choice) -> str | None:
 
 def recipe_text(recipe: Recipe) -> str:
     """Every option is written out, so that a change of a default cannot change the recipe."""
-    methods = {
-        stage: {"method": choice.name, **_options_to_save(stage, choice)}
-        for stage, choice in recipe.choices.items()
-    }
+    methods = {stage: _method_table(stage, choice) for stage, choice in recipe.choices.items()}
     calibration = _Calibration(trends=recipe.choices[Correlation.stage].trends, fleet=recipe.fleet)
     sections = _calibration_sections(calibration)
     heading: dict[str, object] = {"format": _CALIBRATED_FORMAT if sections else _PLAIN_FORMAT}
@@ -230,6 +228,13 @@ def _calibration_sections(calibration: _Calibration) -> RawKeys:
     return sections
 
 
+def _method_table(stage: str, choice: Choice) -> RawKeys:
+    table = {"method": choice.name, **_options_to_save(stage, choice)}
+    if choice.fallback is not None:
+        table[FALLBACK] = _method_table(stage, choice.fallback)
+    return table
+
+
 def _options_to_save(stage: str, choice: Choice) -> dict[str, object]:
     if None in choice.method.changed_options().values():
         raise InputError(f"{stage}={choice.label}: TOML cannot hold None; give the option a value")
@@ -239,7 +244,7 @@ def _options_to_save(stage: str, choice: Choice) -> dict[str, object]:
 def _saved_with(recipe: Recipe) -> dict[str, object]:
     """The versions and the hashes by which a later reading tells that a plugin has changed."""
     versions, code_hashes = {}, {}
-    for choice in recipe.choices.values():
+    for choice in with_fallbacks(recipe.choices.values()):
         if choice.plugin:
             versions[choice.plugin] = choice.plugin_version
         if code_hash := _code_hash(choice):

@@ -1,6 +1,6 @@
 """Put a fleet's factors and trends into a recipe, and say what they do to one ship."""
 
-from typing import Any, TypedDict, cast
+from typing import TypedDict, cast
 
 import attrs
 
@@ -18,10 +18,17 @@ from towtank_core.trials.factors.trends import (
 )
 
 
+class SlopeDict(TypedDict):
+    centre: float
+    fleet_range: list[float]
+    c_p: float
+    c_n: float
+
+
 class TrendsDict(TypedDict):
     """The trends as a recipe file has them. `c_p` and `c_n` are their factors for one ship."""
 
-    slopes: dict[str, dict[str, Any]]
+    slopes: dict[str, SlopeDict]
     by: str | None
     groups: dict[str, dict[str, float]]
     c_p: float

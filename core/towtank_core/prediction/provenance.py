@@ -5,7 +5,7 @@ from typing import Any, NotRequired, TypedDict
 
 from towtank_core.case.model import Case
 from towtank_core.chain.prepared import Prepared
-from towtank_core.chain.recipe import Choice, Grid, Recipe
+from towtank_core.chain.recipe import Choice, Grid, Recipe, with_fallbacks
 from towtank_core.version import __version__
 
 
@@ -41,8 +41,9 @@ def provenance(grid: Grid, cases: Sequence[Prepared]) -> ProvenanceDict:
     used: list[Choice] = []
     options = {}
     for stage, choices in grid.items():
-        used += choices
-        options[stage] = {choice.label: choice.method.options() for choice in choices}
+        candidates = list(with_fallbacks(choices))
+        used += candidates
+        options[stage] = {choice.label: choice.method.options() for choice in candidates}
     estimates = []
     for case in cases:
         used += case.estimators.values()
@@ -90,7 +91,8 @@ def references(
     used: dict[tuple[str, str], Choice] = {}
     for stage in grid:
         for any_grid in grids:
-            used |= {(stage, choice.name): choice for choice in any_grid.get(stage, ())}
+            for choice in with_fallbacks(any_grid.get(stage, ())):
+                used[stage, choice.name] = choice
     for case in cases:
         for section, choice in case.estimators.items():
             used[f"[{section}]", choice.name] = choice

@@ -137,17 +137,18 @@ class Prediction:
 
     @property
     def provenance(self) -> ProvenanceDict:
-        return provenance_of(self.recipe.grid(), self._prepared)
+        return provenance_of(recipe_as_run(self).grid(), self._prepared)
 
     def explain(self) -> list[Step]:
         """Every intermediate, in the field's symbols."""
-        return explain(self._trace, self.recipe, self.speed)
+        return explain(self._trace, recipe_as_run(self), self.speed)
 
     def to_dict(self) -> PredictionDict:
-        choices, trends = self.recipe.choices, trends_of(self.recipe)
+        recipe = recipe_as_run(self)
+        choices, trends = recipe.choices, trends_of(recipe)
         return {
             "case": describe_case(self.case),
-            "recipe": self.recipe.names(),
+            "recipe": recipe.names(),
             "options": {stage: choice.method.options() for stage, choice in choices.items()},
             "trends": None if trends is None else trends_dict(trends, self.case),
             "propulsion_table": self.propulsion_table,
@@ -161,13 +162,18 @@ class Prediction:
         }
 
 
-# These two are functions, and not properties, to keep them off the public surface.
+# These are functions, and not properties, to keep them off the public surface.
 def prepared_of(prediction: Prediction) -> Prepared:
     return prediction._prepared
 
 
 def trace_of(prediction: Prediction) -> Trace:
     return prediction._trace
+
+
+def recipe_as_run(prediction: Prediction) -> Recipe:
+    """The recipe with the fallback in the place of each method that this case cannot use."""
+    return prediction._trace.recipe_as_run(prediction.recipe)
 
 
 def predict(prepared: Prepared, recipe: Recipe, ship_speed: Array | None = None) -> Prediction:

@@ -141,7 +141,9 @@ def _check_first_sample(
 ) -> None:
     """A third party's method that reduces over its arrays would mix the samples."""
     third_party = [
-        f"{stage}={choice.label}" for stage, choice in recipe.choices.items() if not choice.shipped
+        f"{stage}={choice.label}"
+        for stage, choice in recipe.choices.items()
+        if not all(candidate.shipped for candidate in choice.in_turn)
     ]
     if third_party and not agree(power[:1], monte_carlo.run(sources, 1)[0]):
         raise PredictionError(

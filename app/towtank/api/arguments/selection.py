@@ -17,7 +17,7 @@ from towtank.readers.fleet_file import Member
 from towtank.readers.recipe_file import is_file_name, read_recipe
 from towtank_core import KNOT, STAGES, Array, InputError
 from towtank_core.chain.exclusion import Exclusion
-from towtank_core.chain.recipe import Choice, Grid, Recipe
+from towtank_core.chain.recipe import FALLBACK, Choice, Grid, Recipe
 from towtank_core.errors import check_count
 from towtank_core.prediction.calibrated_recipe import describe_trends
 from towtank_core.study.verdict.result import BEST_NAME
@@ -78,11 +78,17 @@ def _lost_options(replaced: Choice, choice: Choice) -> Iterator[str]:
         for option, value in replaced.method.changed_options().items()
         if option not in choice.method.model_fields_set
     }
+    if replaced.fallback is not None and choice.fallback is None:
+        lost[FALLBACK] = replaced.fallback.label
     if lost:
         options = ":".join(f"{option}={value}" for option, value in lost.items())
+        # The options after `fallback=` are the fallback's, so the lost ones go before it.
+        kept = f"{attrs.evolve(choice, fallback=None).label}:{options}"
+        if choice.fallback is not None:
+            kept += f":{FALLBACK}={choice.fallback.label}"
         yield (
             f"{stage}={choice.label} replaces the recipe's method as a whole, so the recipe's "
-            f"{options} is not used; to keep it, write {stage}={choice.label}:{options}"
+            f"{options} is not used; to keep it, write {stage}={kept}"
         )
 
 

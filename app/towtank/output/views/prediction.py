@@ -11,7 +11,7 @@ from towtank_core.chain.recipe import Recipe
 from towtank_core.prediction.attainable import AtPowerDict
 from towtank_core.prediction.calibrated_recipe import TrendsDict, describe_trends, trends_of
 from towtank_core.prediction.explain import Step
-from towtank_core.prediction.result import Prediction, trace_of
+from towtank_core.prediction.result import Prediction, recipe_as_run, trace_of
 from towtank_core.prediction.trial_interval import ScatterDict, TrialIntervalDict
 from towtank_core.prediction.uncertainty import IntervalDict, IntervalsDict, UncertaintyDict
 from towtank_core.study.wakes import particulars_of
@@ -56,7 +56,7 @@ _SPEEDS_ACROSS = 4  # in one table of the calculation
 
 def prediction_view(prediction: Prediction, explain: bool = False) -> View:
     document = prediction.to_dict()
-    context = [introduce(document["case"]), describe_recipe(prediction.recipe)]
+    context = [introduce(document["case"]), describe_recipe(recipe_as_run(prediction))]
     if document["trends"] is not None:
         context.append(_describe_trend_factors(document["trends"]))
     blocks: list[Listing | str] = [*context]
