@@ -13,7 +13,7 @@ from towtank_core.study.evidence import Evidence
 from towtank_core.study.log_errors import Compact
 from towtank_core.trials.factors.fleet import CONSTANT, TRENDS_TO_JUDGE, FactorModel
 
-FEWEST_HULLS = 8  # with fewer, resampling is too sure of itself: see docs/validation.md
+FEWEST_HULLS = 8  # with fewer, resampling is too sure of itself, and rules out true methods
 CERTAINTY = 0.975
 _RESAMPLES = 400
 _COMBINATIONS_PER_METHOD = 1000  # only this many of a method's best are tried in the resamples

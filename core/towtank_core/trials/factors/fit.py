@@ -190,4 +190,5 @@ def fleet_record(
         return None
     with_rpm = [case for case in held_out if case.rpm is not None]
     rpm = scatter(with_rpm, pooled_log_rms(with_rpm, "rpm"))
-    return FleetRecord(power=power, rpm=rpm, ranges=fleet.ranges)
+    at_equal_power = scatter(with_rpm, pooled_log_rms(with_rpm, "rpm_at_equal_power"))
+    return FleetRecord(power=power, rpm=rpm, rpm_at_equal_power=at_equal_power, ranges=fleet.ranges)

@@ -192,4 +192,5 @@ class FleetRecord(Settings):
 
     power: Scatter
     rpm: Scatter | None = None
+    rpm_at_equal_power: Scatter | None = None
     ranges: dict[ParticularName, tuple[Positive, Positive]] = {}
