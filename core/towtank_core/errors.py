@@ -63,6 +63,10 @@ class NotApplicable(TowtankError):
         return error
 
 
+class TooFewRuns(NotApplicable):
+    """A fit lacks the runs that it needs, as it does on some ships of most fleets."""
+
+
 class PredictionError(TowtankError):
     """A method failed, or a load has no point on the propeller's curves."""
 

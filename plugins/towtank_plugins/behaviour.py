@@ -3,12 +3,24 @@
 import copy
 from collections.abc import Callable
 from itertools import product
-from typing import Any
+from typing import Any, cast
 
 import attrs
 import numpy as np
 
-from towtank_core import Array, Case, Estimated, Estimator, Method, PropulsionPoint
+from towtank_core import (
+    AnalysisInput,
+    Array,
+    Case,
+    Correlation,
+    CorrelationInput,
+    Estimated,
+    Estimator,
+    Method,
+    OperatingPoint,
+    PropulsionPoint,
+    TrialCorrections,
+)
 from towtank_core.case.geometry import Geometry
 from towtank_core.case.model import TABLES
 from towtank_core.chain.findings import padded
@@ -17,11 +29,13 @@ from towtank_core.chain.spot_checks import ELEMENTWISE
 from towtank_core.stages.inputs import Inputs
 from towtank_core.stages.outputs import Output
 from towtank_core.stages.table import STAGE_TABLE
-from towtank_plugins.probe import Probe
+from towtank_plugins.probe import Probe, operating_input
 
 # These stand for three friction lines and two form factors in a study.
 _FRICTION_SCALES = (0.96, 1.0, 1.05)
 _FORM_SCALES = (0.9, 1.1)
+_TOLERANCE = 1e-9
+_ITERATED_TOLERANCE = 1e-6  # an operating point is found by iteration
 _VALUES_PER_RANGE = 9
 _OPEN_END = 1e4  # an unbounded range is tried this many times beyond its other end
 
@@ -64,6 +78,7 @@ def check_elementwise(method: Method, probe: Probe) -> None:
     study = Probe(
         probe.case, np.reshape(_FRICTION_SCALES, (-1, 1, 1)), np.reshape(_FORM_SCALES, (-1, 1))
     )
+    tolerance = _ITERATED_TOLERANCE if _overrides_operate(method) else _TOLERANCE
     together = _all_results(method, study, speed)
     combinations = product(enumerate(_FRICTION_SCALES), enumerate(_FORM_SCALES))
     for (friction_index, friction_scale), (form_index, form_scale) in combinations:
@@ -71,7 +86,7 @@ def check_elementwise(method: Method, probe: Probe) -> None:
         for speed_index in {0, len(speed) - 1}:
             alone = _all_results(method, single, speed[speed_index : speed_index + 1])
             in_study = together[:, friction_index, form_index, speed_index]
-            if not np.allclose(in_study, alone[:, 0], rtol=1e-9, atol=1e-14):
+            if not np.allclose(in_study, alone[:, 0], rtol=tolerance, atol=1e-14):
                 raise BrokenContract(f"arrays give other results than single values; {ELEMENTWISE}")
 
 
@@ -107,7 +122,37 @@ def _compute(method: Method, inputs: Inputs, shape: tuple[int, ...]) -> list[Arr
     returns = STAGE_TABLE[method.stage].returns
     assert issubclass(returns, Output)
     check_output(output, returns, padded(shape))
-    return _possible_values(output, shape)
+    results = _possible_values(output, shape)
+    if isinstance(inputs, CorrelationInput) and _overrides_corrections(method):
+        corrections = cast(Correlation, method).corrections(inputs)
+        results += _results_of("corrections", corrections, TrialCorrections, shape)
+    if isinstance(inputs, AnalysisInput) and _overrides_operate(method):
+        point = cast(PropulsionPoint, method).operate(operating_input(inputs, output))
+        results += _results_of("operate", point, OperatingPoint, shape)
+    return results
+
+
+def _overrides_corrections(method: Method) -> bool:
+    if not isinstance(method, Correlation):
+        return False
+    return type(method).corrections is not Correlation.corrections
+
+
+def _overrides_operate(method: Method) -> bool:
+    if not isinstance(method, PropulsionPoint):
+        return False
+    return type(method).operate is not PropulsionPoint.operate
+
+
+def _results_of(
+    function: str, output: Output, returns: type[Output], shape: tuple[int, ...]
+) -> list[Array]:
+    """The checked results of a function other than `compute`, whose name leads any complaint."""
+    try:
+        check_output(output, returns, padded(shape))
+        return _possible_values(output, shape)
+    except BrokenContract as error:
+        raise BrokenContract(f"`{function}`: {error}") from None
 
 
 def _estimated_columns(estimator: Estimator, output: object) -> list[Array]:

@@ -18,6 +18,8 @@ from towtank_core import (
     FrictionInput,
     HullTest,
     InputError,
+    ModelAnalysis,
+    OperatingInput,
     PropellerInput,
     SeaInput,
     Seaway,
@@ -33,6 +35,7 @@ from towtank_core.chain.scope import base_inputs
 from towtank_core.numerics.arrays import frozen
 from towtank_core.numerics.speeds import distinct_speeds
 from towtank_core.stages.inputs import Inputs, extend
+from towtank_core.stages.screw import is_behind_hull
 from towtank_core.stages.table import STAGE_TABLE
 from towtank_core.waves.spectra import SeaState
 
@@ -120,6 +123,26 @@ def _analysis_input(probe: Probe, x: Coefficients) -> AnalysisInput:
     speed = x.model_flow.speed
     return extend(
         x, AnalysisInput, model_speed=speed, coefficients=probe.coefficients, explain=True
+    )
+
+
+def operating_input(x: AnalysisInput, analysis: ModelAnalysis) -> OperatingInput:
+    """What the ship asks of the propulsors of this analysis, if there are no scale effects."""
+    coefficients = x.coefficients(x.model_speed, analysis.test)
+    flow = coefficients.ship_flow
+    total = analysis.residuary + coefficients.ship_part
+    resistance = flow.dynamic_force(x.ship.wetted_surface) * total
+    inflow = flow.speed
+    if analysis.model_wake is not None and not is_behind_hull(analysis):
+        inflow = flow.speed * (1 - analysis.model_wake)
+    return extend(
+        x,
+        OperatingInput,
+        analysis=analysis,
+        curves=analysis.curves if analysis.has_curves else None,
+        thrust=resistance / (1 - analysis.thrust_deduction),
+        inflow=inflow,
+        density=flow.density,
     )
 
 

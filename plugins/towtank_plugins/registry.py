@@ -145,7 +145,9 @@ class Registry:
     def estimator(self, section: str, spec: str) -> Choice:
         """The estimator of this section that `spec` names, with its options checked."""
         table = self._methods[Estimator.stage, section]
-        return _choice_by_name(f"[{section}] estimate", table, spec)
+        choice = _choice_by_name(f"[{section}] estimate", table, spec)
+        recipe_name = cast(Estimator, choice.method).recipe or ""
+        return attrs.evolve(choice, made_for=self._working_recipes.get(recipe_name))
 
     def recipes(self) -> dict[str, Recipe]:
         """Every recipe that can be built, by name."""

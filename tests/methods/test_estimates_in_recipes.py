@@ -46,13 +46,23 @@ PLUGIN = """
         name = "with_k"
         stated_k: float | None = 0.25
 
+    class MadeForRecipe(WithoutK):
+        name, recipe = "made_for_recipe", "mine"
+
+    class MadeForFit(WithoutK):
+        name, recipe = "made_for_fit", "ittc78"
+
+    @hookimpl
+    def towtank_recipes():
+        return {"mine": {"base": "ittc78", "form_factor": "given:k=0.25"}}
+
     @hookimpl
     def towtank_methods():
         return [Cubic, SlowestRun]
 
     @hookimpl
     def towtank_estimators():
-        return [WithoutK, WithK]
+        return [WithoutK, WithK, MadeForRecipe, MadeForFit]
 """
 
 
@@ -84,13 +94,33 @@ def test_the_default_recipe_has_the_papers_k_on_the_papers_ship():
     assert steps(towtank.predict(CASE_82, speeds=15))["k_M"] == approx(0.156, abs=5e-4)
 
 
-def test_an_estimator_that_states_no_k_is_not_fitted(registry):
-    def predict(estimator, **choices):
+@pytest.fixture
+def predict(registry):
+    def predict_by(estimator, **choices):
         case = towtank.load_case(WITH_BULB).replace(resistance={"estimate": estimator})
         return towtank.predict(case, speeds=14, registry=registry, **choices)
 
-    with pytest.raises(towtank.NotApplicable, match=r"does not state the k.*given:k="):
-        predict("without_k")
+    return predict_by
+
+
+@pytest.mark.parametrize("estimator", ["without_k", "made_for_fit"])
+@pytest.mark.parametrize("fit", ["prohaska", "slowest_run"])
+def test_an_estimate_whose_k_is_unknown_is_fitted_with_a_warning(predict, estimator, fit):
+    result = predict(estimator, form_factor=fit)
+    # C_T/C_F is 1.25 + 0.0005/C_F, and the fit takes that second term into k too.
+    assert 0.25 + 0.0005 / 0.0045 < steps(result)["k_M"] < 0.25 + 0.0005 / 0.003
+    assert messages(result).count(f"k is fitted to the estimate {estimator}") == 1
+    assert "form_factor=given:k=…" in messages(result)
+
+
+def test_an_estimate_takes_the_k_of_the_recipe_that_it_was_made_for(predict):
+    result = predict("made_for_recipe")
+    assert steps(result)["k_M"] == approx(0.25)
+    assert steps(result)["C_R"] == approx(0.0005)
+    assert "as in the recipe mine" in messages(result)
+
+
+def test_a_k_given_by_hand_serves_as_well_as_a_stated_one(predict):
     by_hand = predict("without_k", form_factor="given:k=0.25")
     assert steps(by_hand)["C_R"] == approx(0.0005)
     assert "may change with scale" in messages(by_hand)

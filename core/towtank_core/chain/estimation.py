@@ -9,8 +9,11 @@ from towtank_core.case.base_table import EstimateOrigin, run_count
 from towtank_core.case.model import TABLES, Case
 from towtank_core.case.tables import HullTest
 from towtank_core.case.water import Flow, fluid_of
+from towtank_core.chain.evaluation import evaluate
+from towtank_core.chain.findings import faults_among
 from towtank_core.chain.guard import BrokenContract, call, fault_of, out_of_range
-from towtank_core.chain.recipe import Choice
+from towtank_core.chain.recipe import Choice, Recipe
+from towtank_core.chain.scope import Scope
 from towtank_core.errors import InputError
 from towtank_core.notes import Note
 from towtank_core.numerics.arrays import GRAVITY, KNOT, Array
@@ -22,6 +25,8 @@ from towtank_core.stages.estimators import (
     Estimator,
     estimate_basis,
 )
+from towtank_core.stages.low_speed import LowSpeedFit
+from towtank_core.stages.properties import ITTC57_LINE
 
 # Close enough to follow the humps of the wave resistance, but never so close as to be repeats.
 _FROUDE_NUMBERS = np.r_[12:150, 150:253:2] * 0.004
@@ -53,6 +58,33 @@ def with_estimate(case: Case, choice: Choice) -> tuple[Case, list[Note]]:
     notes += [note for note in method_notes if np.any(note.where)]
     placed = [Note(note.kind, f"{place}: {note.message}", section=method.section) for note in notes]
     return case.model_copy(update=update), placed
+
+
+def with_k_of_recipe(case: Case, recipe: Recipe | None) -> Case:
+    """The case, whose estimated resistance takes its k from this recipe if it states none."""
+    table = case.resistance
+    basis = estimate_basis(table)
+    if table is None or basis is None or basis.form_factor is not None or recipe is None:
+        return case
+    k = _constant_k(case, recipe, table.V * case.speed_scale)
+    if k is None:
+        return case
+    basis = attrs.evolve(basis, form_factor=k, recipe_of_k=recipe.name)
+    return case.model_copy(update={"resistance": table.model_copy(update={"origin": basis})})
+
+
+def _constant_k(case: Case, recipe: Recipe, ship_speed: Array) -> float | None:
+    """The recipe's k, if it is not fitted and is one number on the ITTC 1957 line."""
+    if isinstance(recipe.choices["form_factor"].method, LowSpeedFit):
+        return None
+    if ITTC57_LINE not in recipe.choices["friction_line"].properties:
+        return None
+    evaluation = evaluate(Scope.resistance_only(case, recipe.grid()), ship_speed)
+    if evaluation.trace is None or faults_among(evaluation.findings):
+        return None
+    coefficients = evaluation.trace.coefficients
+    values = np.union1d(coefficients.k_model, coefficients.k_ship)
+    return float(values[0]) if values.size == 1 else None
 
 
 def _basis(estimated: Estimated, choice: Choice, case: Case) -> EstimateBasis:

@@ -10,8 +10,8 @@ import numpy as np
 
 from towtank_core.case.model import TABLES
 from towtank_core.chain.findings import FAILED, NOT_APPLICABLE, Finding, FindingKind, padded
-from towtank_core.chain.recipe import Choice
-from towtank_core.errors import NotApplicable, TowtankError, describe_exception
+from towtank_core.chain.recipe import FALLBACK, Choice
+from towtank_core.errors import NotApplicable, TooFewRuns, TowtankError, describe_exception
 from towtank_core.notes import Note
 from towtank_core.numerics.arrays import Array, Mask, Value
 from towtank_core.stages.inputs import Inputs
@@ -96,7 +96,13 @@ def fault_of(choice: Choice, error: BaseException) -> Finding:
     """The finding for a method that raised."""
     stage = choice.method.stage
     if isinstance(error, NotApplicable):
-        return Finding(NOT_APPLICABLE, str(error), stage, choice.label, missing=error.missing)
+        message = str(error)
+        if isinstance(error, TooFewRuns) and _could_have_fallback(choice):
+            message += (
+                f". To use another method on such a case, write {stage}={choice.label}:"
+                f"{FALLBACK}=METHOD"
+            )
+        return Finding(NOT_APPLICABLE, message, stage, choice.label, missing=error.missing)
     if isinstance(error, TowtankError | BrokenContract):
         message = str(error)
     else:
@@ -104,6 +110,10 @@ def fault_of(choice: Choice, error: BaseException) -> Finding:
     if choice.plugin:
         message += f" (plugin {choice.plugin})"
     return Finding(FAILED, message, stage, choice.label)
+
+
+def _could_have_fallback(choice: Choice) -> bool:
+    return choice.fallback is None and FALLBACK not in type(choice.method).model_fields
 
 
 def check_needs(method: Method, inputs: Inputs, sections: bool = True) -> None:

@@ -6,7 +6,7 @@ from typing import get_args
 import attrs
 
 from towtank_core.case.model import Case, Estimable
-from towtank_core.chain.estimation import with_estimate
+from towtank_core.chain.estimation import with_estimate, with_k_of_recipe
 from towtank_core.chain.recipe import Choice, Recipe
 from towtank_core.errors import InputError
 from towtank_core.notes import Note
@@ -64,4 +64,6 @@ def prepare(case: Case, estimators: Mapping[str, Choice] | None = None) -> Prepa
         problems += error.problems
     if problems:
         raise InputError(*problems)
+    if "resistance" in estimators:
+        filled = with_k_of_recipe(filled, estimators["resistance"].made_for)
     return Prepared(filled, tuple(notes), case.fingerprint(), estimators)

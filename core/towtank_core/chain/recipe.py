@@ -24,6 +24,7 @@ class Choice:
         trends: For a correlation, how a fleet's C_P and C_N vary with the ship.
         swept_options: The options that the label shows even at their defaults.
         fallback: The choice that serves a case on which this method is not applicable.
+        made_for: For an estimator, the recipe that it names as its own.
     """
 
     method: Method
@@ -35,6 +36,7 @@ class Choice:
     trends: Trends | None = None
     swept_options: frozenset[str] = attrs.field(default=frozenset(), eq=False)
     fallback: "Choice | None" = None
+    made_for: "Recipe | None" = attrs.field(default=None, eq=False)
 
     def __repr__(self) -> str:
         return f"<{self.method.stage}={self.label}>"

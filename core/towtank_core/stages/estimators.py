@@ -34,7 +34,7 @@ class Estimated:
         wetted_surface: The ship's [m²], if the estimator found it because the case has none.
         usual_froude: Where the speeds shown by default end, if that is below `highest_froude`.
         form_factor: The k, on the ITTC 1957 line, that a resistance table was built with. A fit of
-            k takes this value, and is not applicable without it.
+            k takes this value. Without it, the k comes from the estimator's `recipe`, or is fitted.
         bulb_share: For each row of a resistance table, the share of the ship's resistance that is
             the drag of a bulb near the surface.
     """
@@ -56,11 +56,13 @@ class EstimateBasis(EstimateOrigin):
 
     Attributes:
         usual_speed: The model speed [m/s] at which the speeds shown by default end.
+        recipe_of_k: The recipe that gave `form_factor`, where the estimator did not state it.
     """
 
     usual_speed: float
     form_factor: float | None
     bulb_share: Array | None
+    recipe_of_k: str | None = None
 
 
 def estimate_basis(table: Table | None) -> EstimateBasis | None:
@@ -75,7 +77,8 @@ class Estimator(Method):
 
     Attributes:
         section: "resistance", "propulsion_factors" or "open_water".
-        recipe: The recipe that it was made for, by which a report draws it beside a test.
+        recipe: The recipe that it was made for, by which a report draws it beside a test. It
+            also gives the k of a resistance table that states none.
     """
 
     stage: ClassVar[str] = "estimator"

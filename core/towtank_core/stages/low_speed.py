@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import BeforeValidator, model_validator
 
 from towtank_core.case.tables import AppendedResistance, HullTest, PropelledTest, Resistance
-from towtank_core.errors import NotApplicable
+from towtank_core.errors import NotApplicable, TooFewRuns
 from towtank_core.notes import Note
 from towtank_core.numerics.arrays import Array, Indices, Value
 from towtank_core.numerics.fitting import Line, fit_line
@@ -44,6 +44,7 @@ class LowSpeedFit(FormFactor):
     """A form factor fitted to the runs between two Froude numbers. Subclasses give W.
 
     An estimate has no runs, so there the form factor is the k that the estimate was built with.
+    Only an estimate whose k is unknown is fitted, with a warning.
     """
 
     depends_on_speed = False
@@ -77,8 +78,8 @@ class LowSpeedFit(FormFactor):
 
     def compute(self, x: FormFactorInput) -> FormFactors:
         basis = _estimate_to_fit(self, x)
-        if basis is not None:
-            return _built_form_factor(basis)
+        if basis is not None and basis.form_factor is not None:
+            return _built_form_factor(basis, basis.form_factor)
         plot = self.plot(x)
         low, high = self.exponents()
         k = plot.line.intercept - 1
@@ -93,6 +94,8 @@ class LowSpeedFit(FormFactor):
             Note("data_quality", "the fitted k is negative; the flow may be laminar", k < 0),
             Note("data_quality", "the fitted wave resistance is negative", plot.line.slope < -1e-9),
         ]
+        if basis is not None:
+            notes.append(_fitted_estimate_note(basis))
         if low < high:
             details["exponent found"] = plot.exponent
             at_end = np.isclose(plot.exponent, low) | np.isclose(plot.exponent, high)
@@ -103,8 +106,6 @@ class LowSpeedFit(FormFactor):
     def plot(self, x: FormFactorInput) -> LowSpeedPlot:
         """The low-speed runs of the bare hull, and the line fitted to them."""
         test, speed, force = self.runs(x)
-        if test.estimator:
-            raise NotApplicable.needs("measured runs, and an estimate has none")
         has_appendages = _has_appendages(x, test)
         if has_appendages:
             reached = Coverage.of(*(towed.V for towed in _towed_tests(x))).allows(speed)
@@ -134,7 +135,7 @@ class LowSpeedFit(FormFactor):
             )
             if speed.size:
                 message += f" (its runs span Fr {froude.min():.3f} to {froude.max():.3f})"
-            raise NotApplicable(message)
+            raise TooFewRuns(message)
         return slow
 
     def _fit(self, x: FormFactorInput, froude: Array, cf: Array, total: Array) -> LowSpeedPlot:
@@ -160,12 +161,17 @@ class LowSpeedFit(FormFactor):
 
 
 def form_factors(method: FormFactor, x: FormFactorInput) -> FormFactors:
-    """What the method computes. A fit with its own `compute` is kept off an estimate too."""
-    if isinstance(method, LowSpeedFit):
-        basis = _estimate_to_fit(method, x)
-        if basis is not None:
-            return _built_form_factor(basis)
-    return method.compute(x)
+    """What the method computes. A fit with its own `compute` treats an estimate as others do."""
+    basis = _estimate_to_fit(method, x) if isinstance(method, LowSpeedFit) else None
+    if basis is None:
+        return method.compute(x)
+    if basis.form_factor is not None:
+        return _built_form_factor(basis, basis.form_factor)
+    fitted = method.compute(x)
+    note = _fitted_estimate_note(basis)
+    if isinstance(fitted, FormFactors) and note not in fitted.notes:  # the guard checks the type
+        return attrs.evolve(fitted, notes=(*fitted.notes, note))
+    return fitted
 
 
 def _estimate_to_fit(method: LowSpeedFit, x: FormFactorInput) -> EstimateBasis | None:
@@ -176,20 +182,22 @@ def _estimate_to_fit(method: LowSpeedFit, x: FormFactorInput) -> EstimateBasis |
     return estimate_basis(test)
 
 
-def _built_form_factor(basis: EstimateBasis) -> FormFactors:
+def _built_form_factor(basis: EstimateBasis, k: float) -> FormFactors:
     """A fit would take the drag of a bulb or a transom, which is no friction, into k."""
-    k = basis.form_factor
-    if k is None:
-        raise NotApplicable(
-            f"needs measured runs, but [resistance] is the estimate {basis.estimator}, which does "
-            "not state the k that it was built with. Give that k as form_factor=given:k=…, or "
-            "let the estimator return Estimated(…, form_factor=k)"
-        )
-    message = (
-        f"nothing is fitted, because [resistance] is an estimate; k is {k:.3f}, the value that "
-        f"{basis.estimator} was built with"
-    )
+    origin = f"the value that {basis.estimator} was built with"
+    if basis.recipe_of_k is not None:
+        origin = f"as in the recipe {basis.recipe_of_k}, which {basis.estimator} was made for"
+    message = f"nothing is fitted, because [resistance] is an estimate; k is {k:.3f}, {origin}"
     return FormFactors(k, k, notes=(Note("estimated_input", message),))
+
+
+def _fitted_estimate_note(basis: EstimateBasis) -> Note:
+    message = (
+        f"k is fitted to the estimate {basis.estimator}, and not to measured runs, so it may hold "
+        "drag that is no friction. Give the k that the estimate was built with as "
+        "form_factor=given:k=…, or let the estimator return Estimated(…, form_factor=k)"
+    )
+    return Note("estimated_input", message)
 
 
 def _fitted_parameters(method: LowSpeedFit) -> int:

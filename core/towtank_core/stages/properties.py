@@ -1,5 +1,6 @@
 """The properties by which methods ask for their partners. A plugin may make up more of them."""
 
+ITTC57_LINE = "ittc57_line"
 ZERO_K = "zero_k"
 NONZERO_K = "nonzero_k"
 WHOLE_VISCOUS_K = "whole_viscous_k"
@@ -8,7 +9,7 @@ PROPERTIES_OF_K = frozenset({ZERO_K, NONZERO_K, WHOLE_VISCOUS_K})
 
 # The words complete the sentence "This method was calibrated with …".
 PROPERTY_WORDS = {
-    "ittc57_line": "the ITTC 1957 friction line",
+    ITTC57_LINE: "the ITTC 1957 friction line",
     ZERO_K: "a form factor of k = 0",
     NONZERO_K: "a form factor other than k = 0",
     WHOLE_VISCOUS_K: "a form factor that stands for the hull's whole viscous resistance",

@@ -4,10 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from towtank_core.case.geometry import Geometry
 from towtank_core.case.model import Case
 from towtank_core.chain.conflicts import conflicts_of_computed_k
 from towtank_core.chain.findings import RANK, Finding, axis_of, padded
 from towtank_core.chain.recipe import Grid
+from towtank_core.errors import NotApplicable
 from towtank_core.notes import Kind
 from towtank_core.numerics.arrays import Array, Mask
 from towtank_core.stages.inputs import Coefficients
@@ -17,6 +19,8 @@ from towtank_core.stages.outputs import ModelAnalysis, TrialCorrections, Wake
 # As shares of a model's C_T of 0.004: 0.5 % may be noise, and 2.5 % is beyond any tank's.
 _NOISY_RESIDUARY, _LOWEST_RESIDUARY = -2e-5, -1e-4
 _HIGHEST_FORM_FACTOR = 0.55
+# The flow leaves a barge's blunt ends, and a fit takes that drag into k.
+_HIGHEST_FORM_FACTOR_OF_BARGE, _LEAST_BLOCK_COEFFICIENT_OF_BARGE = 1.5, 0.87
 _RELATIVE_ROTATIVE = (0.9, 1.15)
 _MOST_T_ABOVE_W_SINGLE_SCREW = 0.05
 _MOST_T_ABOVE_W_WITH_BRACKETS = 0.15
@@ -31,17 +35,28 @@ def _warn(kind: Kind, where: Mask, message: str) -> Iterator[Finding]:
 
 
 def resistance_findings(coefficients: Coefficients, residuary: Array) -> Iterator[Finding]:
+    is_high = coefficients.k_model > _HIGHEST_FORM_FACTOR
+    problem = f"k is above {_HIGHEST_FORM_FACTOR}, as on no ordinary hull"
+    if is_high.any() and _is_barge(coefficients.ship):
+        is_high = coefficients.k_model > _HIGHEST_FORM_FACTOR_OF_BARGE
+        problem = f"k is above {_HIGHEST_FORM_FACTOR_OF_BARGE}, which is high even for a barge"
     yield from _warn(
         "data_quality",
-        coefficients.k_model > _HIGHEST_FORM_FACTOR,
-        f"k is above {_HIGHEST_FORM_FACTOR}, as on no ordinary hull; if it is fitted, check "
-        "the unit of R, wetted_surface and scale",
+        is_high,
+        f"{problem}; if it is fitted, check the unit of R, wetted_surface and scale",
     )
     cause = "the form factor or the friction line is too high here"
     clearly_negative = residuary < _LOWEST_RESIDUARY
     slightly_negative = (residuary < _NOISY_RESIDUARY) & ~clearly_negative
     yield from _warn("unphysical", clearly_negative, f"C_R is clearly negative: {cause}")
     yield from _warn("data_quality", slightly_negative, f"C_R is negative: {cause}")
+
+
+def _is_barge(hull: Geometry) -> bool:
+    try:
+        return bool(np.all(hull.block_coefficient >= _LEAST_BLOCK_COEFFICIENT_OF_BARGE))
+    except NotApplicable:
+        return False
 
 
 def factor_findings(case: Case, analysis: ModelAnalysis) -> Iterator[Finding]:
