@@ -84,9 +84,10 @@ class Constant(FormFactor):
     """One k."""
 
     name, source = "constant", "a test"
+    k: float = 0.2
 
     def compute(self, x):
-        return FormFactors(0.2, 0.2)
+        return FormFactors(self.k, self.k)
 
 
 class ProvidesAsOption(Constant):
@@ -126,5 +127,5 @@ def test_a_barge_may_have_a_high_k(block, k, is_warned):
         case, "ship", breadth=30, draught_fore=8, draught_aft=8, volume=block * length * 30 * 8
     )
     case = case.replace(self_propulsion=None, trials=None)
-    result = towtank.predict(case, **PLAIN | {"form_factor": f"given:k={k}"})
+    result = towtank.predict(case, **PLAIN | {"form_factor": Constant(k=k)})
     assert ("k is above" in messages(result)) == is_warned
