@@ -36,6 +36,8 @@ if TYPE_CHECKING:
     from towtank.api.waves import waves as waves
     from towtank.output.report.pages import save_plot as save_plot
     from towtank.output.report.pages import save_report as save_report
+    from towtank.output.report.panels import figure as figure
+    from towtank.output.report.panels import figure_names as figure_names
     from towtank_core import AppendedResistance as AppendedResistance
     from towtank_core import Case as Case
     from towtank_core import InputError as InputError

@@ -1,12 +1,12 @@
-"""Draw the README's picture: the verdict on the bundled fleet, for two of its stages."""
+"""Draw the README's picture: the verdict on two stages of the bundled archive, and its trend."""
 
 import towtank
 from pages import ROOT
 from towtank.output.figures.drawing import write_figure
-from towtank.output.figures.study import strip_panel, support_panel
+from towtank.output.figures.study import factor_panels, support_panels
 
 if __name__ == "__main__":
-    study = towtank.compare("invented_fleet")
-    stages = {stage: study.verdict.stages[stage] for stage in ("form_factor", "wake_scaling")}
-    panels = [support_panel(stages), strip_panel(study, "power")]
-    write_figure(ROOT / "docs/verdict.png", panels, "An invented fleet of 24 ships")
+    verdict = towtank.compare("invented_archive").verdict
+    stages = {stage: verdict.stages[stage] for stage in ("form_factor", "wake_scaling")}
+    panels = [*support_panels(stages, verdict.best.recipe), factor_panels(verdict)[0]]
+    write_figure(ROOT / "docs/verdict.png", panels, f"An invented archive of {verdict.hulls} hulls")

@@ -17,6 +17,7 @@ Notice: TypeAlias = Note | str
 """A warning, or another whole line for standard error, such as "case left out: ..."."""
 
 _Row = TypeVar("_Row")
+_NUMBER = re.compile(r"(?<![\w.])[-+−]?\d+([.,]\d+)*(e[-+]?\d+)?")
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
@@ -132,9 +133,28 @@ def some_of(names: Sequence[str], most: int = 3) -> str:
     return f"{', '.join(names[:most])} and {len(names) - most} more"
 
 
-def by_cases(notices: Iterable[tuple[str, Notice]]) -> list[str]:
-    """From pairs of a case and a notice, give each notice once, with the cases that it is about."""
-    cases_by_text: dict[str, list[str]] = {}
+def without_numbers(text: str) -> str:
+    """What two warnings have in common if only their numbers differ. "ittc78" is no number."""
+    return _NUMBER.sub("#", text)
+
+
+def by_cases(notices: Iterable[tuple[str, Notice]], merge_numbers: bool = False) -> list[str]:
+    """From pairs of a case and a notice, give each notice once, with the cases that it is about.
+
+    Args:
+        merge_numbers: Notices that differ only in their numbers share the line of the first.
+    """
+    alike: dict[str, dict[str, list[str]]] = {}
     for case, notice in notices:
-        cases_by_text.setdefault(notice_text(notice), []).append(case)
-    return [f"{text} ({some_of(cases)})" for text, cases in cases_by_text.items()]
+        text = notice_text(notice)
+        cases_by_text = alike.setdefault(without_numbers(text) if merge_numbers else text, {})
+        cases_by_text.setdefault(text, []).append(case)
+    lines = []
+    for cases_by_text in alike.values():
+        (text, cases), *others = cases_by_text.items()
+        about = some_of(cases)
+        if others:
+            other_cases = dict.fromkeys(case for _, cases in others for case in cases)
+            about += f"; with other numbers: {some_of(list(other_cases))}"
+        lines.append(f"{text} ({about})")
+    return lines

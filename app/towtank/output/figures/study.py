@@ -7,18 +7,23 @@ import attrs
 import numpy as np
 
 from towtank.output.figures.drawing import Panel, Series, bar_panel, column
+from towtank.output.figures.factors import group_panels, outlier_marks, trend_panels
+from towtank.output.views.verdict.tables import earlier_factors
 from towtank_core import Array
+from towtank_core.chain.recipe import Recipe
 from towtank_core.stages.table import PROPULSION_STAGES
 from towtank_core.study.error_table import ErrorRow
 from towtank_core.study.result import Study, tables_of
+from towtank_core.study.verdict.calibrated import basis_of
+from towtank_core.study.verdict.result import BEST_NAME, Verdict
 from towtank_core.study.verdict.support import Support
 
 _Quantity: TypeAlias = Literal["power", "rpm"]
 
-_MOST_RECIPES = 3  # on one scatter plot
+_MOST_RECIPES = 2  # on one scatter plot
 _MOST_RANKS = 400  # that are drawn of a ranking
 _GOLDEN_RATIO = 0.618  # its multiples spread points evenly, with no random numbers
-_SUPPORTED_STYLE, _RULED_OUT_STYLE = 0, None
+_BEST_STYLE, _SUPPORTED_STYLE, _RULED_OUT_STYLE = 0, 5, 1  # dark blue, light blue and red
 
 
 @attrs.frozen
@@ -40,7 +45,8 @@ _ABSCISSAE = (
 @attrs.frozen
 class _Bar:
     value: float
-    style: int | None
+    style: int
+    text: str
 
 
 @attrs.frozen
@@ -49,6 +55,7 @@ class _Errors:
 
     rows_by_recipe: Mapping[str, Sequence[ErrorRow]]
     held_out: bool
+    outliers: Sequence[str] = ()
 
     @property
     def kind(self) -> str:
@@ -57,6 +64,13 @@ class _Errors:
     def fractions(self, recipe: str, quantity: _Quantity) -> Array:
         key = f"held_out_{quantity}_error" if self.held_out else f"{quantity}_error"
         return column(self.rows_by_recipe[recipe], key)
+
+    def outlier_marks(self, recipe: str, x: Array, y: Array) -> list[Series]:
+        """The outliers are those of the best recipe, which is the first."""
+        if recipe != next(iter(self.rows_by_recipe)):
+            return []
+        cases = [row["case"] for row in self.rows_by_recipe[recipe]]
+        return outlier_marks(cases, x, y, self.outliers)
 
     def leading_recipes(self) -> list[str]:
         """The recipes for a scatter plot. Without a best recipe, none is preferred."""
@@ -68,45 +82,96 @@ def _errors_of(study: Study) -> _Errors:
     rows_by_recipe: dict[str, list[ErrorRow]] = {}
     for row in tables_of(study).error_rows:
         rows_by_recipe.setdefault(row["recipe"], []).append(row)
-    has_best = study.verdict is not None and study.verdict.best is not None
-    return _Errors(rows_by_recipe, held_out=has_best)
-
-
-def _method_panel(
-    title: str,
-    label: str,
-    bars_by_stage: Mapping[str, Mapping[str, _Bar]],
-    legend: Mapping[int | None, str],
-) -> Panel:
-    """A bar for each method, for the stages that have more than one method."""
-    names: list[str] = []
-    bars: list[_Bar] = []
-    for stage, bar_by_method in bars_by_stage.items():
-        if len(bar_by_method) > 1:
-            names += [f"{stage}={method}" for method in bar_by_method]
-            bars += bar_by_method.values()
-    series = []
-    for style in dict.fromkeys(bar.style for bar in bars):
-        places = [place for place, bar in enumerate(bars) if bar.style == style]
-        values = [bars[place].value for place in places]
-        series.append(Series("bars", legend.get(style, ""), values, places, style))
-    height = max(4.2, 1.3 + 0.16 * len(bars))
-    return Panel(title, label, "", series, rows=names, shares_legend=True, height=height)
+    verdict = study.verdict
+    if verdict is None or verdict.best is None:
+        return _Errors(rows_by_recipe, held_out=False)
+    best = verdict.best
+    if best.name != BEST_NAME:
+        best_rows = rows_by_recipe.pop(BEST_NAME)
+        if not best.has_trends:
+            del rows_by_recipe[best.name]  # the same points again
+        name = f"{best.name} with trends" if best.has_trends else best.name
+        rows_by_recipe = {f"{name} (best)": best_rows, **rows_by_recipe}
+    return _Errors(rows_by_recipe, held_out=True, outliers=verdict.outliers)
 
 
 def verdict_panels(study: Study) -> list[Panel]:
-    assert study.verdict is not None
-    return [support_panel(study.verdict.stages), strip_panel(study, "power")]
+    verdict = study.verdict
+    assert verdict is not None
+    assert verdict.best is not None
+    return [*support_panels(verdict.stages, verdict.best.recipe), strip_panel(study, "power")]
 
 
-def support_panel(stages: Mapping[str, Support]) -> Panel:
-    bars: dict[str, dict[str, _Bar]] = {stage: {} for stage in stages}
-    for stage, support in stages.items():
-        for method, share in support.lost.items():
-            style = _SUPPORTED_STYLE if method in support.supported else _RULED_OUT_STYLE
-            bars[stage][method] = _Bar(100 * share, style)
-    legend = {_SUPPORTED_STYLE: "supported", _RULED_OUT_STYLE: "ruled out"}
-    return _method_panel("The verdict", "Resampled fleets in which it loses [%]", bars, legend)
+def support_panels(stages: Mapping[str, Support], best: Recipe) -> list[Panel]:
+    """A bar for each method, the longer the better; no panel if no stage has two methods."""
+    bars_by_stage = {
+        stage: _support_bars(support, best.choices[stage].label)
+        for stage, support in stages.items()
+    }
+    legend = {
+        _BEST_STYLE: "in the best recipe",
+        _SUPPORTED_STYLE: "also supported",
+    }
+    label = "Support: resampled fleets in which it does not lose [%]"
+    return _method_panels("The verdict", label, bars_by_stage, legend)
+
+
+def _support_bars(support: Support, best_method: str) -> dict[str, _Bar]:
+    bars = {}
+    for method, share_lost in support.lost.items():
+        per_cent = 100 * (1 - share_lost)
+        if method in support.ruled_out:
+            bars[method] = _Bar(per_cent, _RULED_OUT_STYLE, "✗ ruled out")
+        else:
+            style = _BEST_STYLE if method == best_method else _SUPPORTED_STYLE
+            bars[method] = _Bar(per_cent, style, f"{per_cent:.0f}")
+    return bars
+
+
+def _method_panels(
+    title: str,
+    label: str,
+    bars_by_stage: Mapping[str, Mapping[str, _Bar]],
+    legend: Mapping[int, str],
+) -> list[Panel]:
+    """One panel with a bar for each method, under each stage that has more than one."""
+    rows: list[str] = []
+    headings = []
+    bar_by_row: dict[int, _Bar] = {}
+    for stage, bar_by_method in bars_by_stage.items():
+        if len(bar_by_method) > 1:
+            headings.append(len(rows))
+            rows.append(stage)
+            bar_by_row.update(enumerate(bar_by_method.values(), start=len(rows)))
+            rows += bar_by_method
+    if not rows:
+        return []
+    series = []
+    for style in sorted({bar.style for bar in bar_by_row.values()}):
+        places = [row for row, bar in bar_by_row.items() if bar.style == style]
+        values = [bar_by_row[place].value for place in places]
+        texts = [bar_by_row[place].text for place in places]
+        series.append(Series("bars", legend.get(style, ""), values, places, style, texts=texts))
+    height = max(4.2, 1.3 + 0.15 * len(rows))
+    return [Panel(title, label, "", series, rows=rows, height=height, headings=headings)]
+
+
+def factor_panels(verdict: Verdict, only_clear: bool = False) -> list[Panel]:
+    """The best recipe's trends and groups.
+
+    Args:
+        only_clear: Draw only the trends of C_P whose interval excludes zero.
+    """
+    if verdict.best is None:
+        return []
+    trends = verdict.trends
+    if only_clear:
+        trends = [trend for trend in trends if trend.factor == "c_p" and trend.slope.excludes_zero]
+    fit, base = basis_of(verdict.best).fit, earlier_factors(verdict.best)
+    return [
+        *group_panels(fit, verdict.groups, verdict.outliers, base),
+        *trend_panels(fit, trends, verdict.outliers, base),
+    ]
 
 
 def strip_panel(study: Study, quantity: _Quantity) -> Panel:
@@ -114,16 +179,19 @@ def strip_panel(study: Study, quantity: _Quantity) -> Panel:
     errors = _errors_of(study)
     recipes = list(errors.rows_by_recipe)
     series = []
+    marks = []
     for place, recipe in enumerate(recipes):
         per_cents = 100 * errors.fractions(recipe, quantity)
-        per_cents = per_cents[np.isfinite(per_cents)]
-        if not per_cents.size:
+        is_known = np.isfinite(per_cents)
+        if not is_known.any():
             continue
-        jitter = 0.4 * (np.arange(len(per_cents)) * _GOLDEN_RATIO % 1 - 0.5)
-        series.append(Series("points", "", per_cents, place + jitter, place, marker=0))
-        series.append(_quartile_box(per_cents, place))
+        heights = place + 0.4 * (np.arange(len(per_cents)) * _GOLDEN_RATIO % 1 - 0.5)
+        series.append(Series("points", "", per_cents[is_known], heights[is_known], place, marker=0))
+        series.append(_quartile_box(per_cents[is_known], place))
+        marks += errors.outlier_marks(recipe, per_cents, heights)
     label = f"{errors.kind} error in {quantity} [%]"
-    return Panel(f"Errors of each recipe in {quantity}", label, "", series, rows=recipes)
+    title = f"Errors of each recipe in {quantity}"
+    return Panel(title, label, "", [*series, *marks], rows=recipes)
 
 
 def _quartile_box(values: Array, place: int) -> Series:
@@ -134,12 +202,16 @@ def _quartile_box(values: Array, place: int) -> Series:
     return Series("guide", "", x, y)
 
 
+def has_trial_rpm(study: Study) -> bool:
+    return any(row["trial_rpm"] for row in tables_of(study).error_rows)
+
+
 def error_panels(study: Study) -> list[Panel]:
     """Predicted against measured, and for a fleet the residuals against the hull and the speed."""
     assert study.verdict is not None
     errors = _errors_of(study)
     quantities: list[_Quantity] = ["power"]
-    if any(row["trial_rpm"] for row in tables_of(study).error_rows):
+    if has_trial_rpm(study):
         quantities.append("rpm")
     panels = [_parity_panel(study, errors, quantity) for quantity in quantities]
     if study.verdict.cases > 2:
@@ -151,13 +223,15 @@ def error_panels(study: Study) -> list[Panel]:
 def _parity_panel(study: Study, errors: _Errors, quantity: _Quantity) -> Panel:
     key, unit = ("trial_power_kW", "kW") if quantity == "power" else ("trial_rpm", "rpm")
     series = []
+    marks = []
     for style, recipe in enumerate(errors.leading_recipes()):
         measured = column(errors.rows_by_recipe[recipe], key)
         predicted = measured * (1 + errors.fractions(recipe, quantity))
         series.append(Series("points", recipe, measured, predicted, style))
+        marks += errors.outlier_marks(recipe, measured, predicted)
     all_measured = column(tables_of(study).error_rows, key)
     ends = [np.nanmin(all_measured), np.nanmax(all_measured)]
-    series.append(Series("guide", "", ends, ends))
+    series += [Series("guide", "", ends, ends), *marks]
     title = f"Predicted against measured {quantity}"
     y_label = f"{errors.kind} prediction [{unit}]"
     return Panel(title, f"Sea trial [{unit}]", y_label, series, shares_legend=True)
@@ -176,11 +250,13 @@ def _residual_panels(
         return []
     panels = []
     for quantity in quantities:
-        series = [
-            Series("points", recipe, x, 100 * errors.fractions(recipe, quantity), style)
-            for style, (recipe, x) in enumerate(x_by_recipe.items())
-        ]
-        series.append(Series("guide", "", [known_x.min(), known_x.max()], [0, 0]))
+        series = []
+        marks = []
+        for style, (recipe, x) in enumerate(x_by_recipe.items()):
+            per_cents = 100 * errors.fractions(recipe, quantity)
+            series.append(Series("points", recipe, x, per_cents, style))
+            marks += errors.outlier_marks(recipe, x, per_cents)
+        series += [Series("guide", "", [known_x.min(), known_x.max()], [0, 0]), *marks]
         title = f"Residuals in {quantity} against {abscissa.name}"
         y_label = f"{errors.kind} error [%]"
         panels.append(Panel(title, abscissa.label, y_label, series, shares_legend=True, height=3.4))
@@ -197,10 +273,13 @@ def influence_panels(study: Study) -> list[Panel]:
     bars = {}
     for style, stage in enumerate(stages):
         effects = influence.effects[stage]
-        bars[stage] = {method: _Bar(100 * effect, style) for method, effect in effects.items()}
+        bars[stage] = {
+            method: _Bar(100 * effect, style, f"{100 * effect:.1f}")
+            for method, effect in effects.items()
+        }
     return [
         bar_panel("What matters", "Share of the variance of power [%]", shares),
-        _method_panel("Each method's effect", "Mean effect on power [%]", bars, legend={}),
+        *_method_panels("Each method's effect", "Mean effect on power [%]", bars, legend={}),
     ]
 
 

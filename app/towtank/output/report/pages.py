@@ -17,7 +17,7 @@ from towtank.output.figures.power import prediction_panels
 from towtank.output.figures.trials import trial_panels
 from towtank.output.files import write_whole
 from towtank.output.report.html import Page, Section, as_html, title_of
-from towtank.output.report.study_page import study_page, study_panels
+from towtank.output.report.study_page import study_page, study_panels, study_sections
 from towtank.output.report.template import ReportTemplate
 from towtank.output.view import Listing, Records
 from towtank.output.views import calibration as calibration_views
@@ -58,6 +58,14 @@ def save_report(
     """
     loaded = ReportTemplate.load(template, logo, lambda: registry_or_installed(registry))
     write_report(result, Path(path), loaded)
+
+
+def sections_of(result: Drawable, function_name: str) -> Sequence[Section]:
+    """The sections of the result's report."""
+    presentation = _presentation_of(result, function_name)
+    if isinstance(result, Study):  # the data of its whole page are slow to gather
+        return study_sections(result)
+    return presentation.page(result).sections
 
 
 def write_report(result: Drawable, path: Path, template: ReportTemplate) -> None:

@@ -9,6 +9,8 @@ from towtank.output.figures.fits import fit_panels
 from towtank.output.figures.power import case_panels
 from towtank.output.figures.study import (
     error_panels,
+    factor_panels,
+    has_trial_rpm,
     influence_panels,
     ranking_panel,
     strip_panel,
@@ -23,11 +25,11 @@ from towtank.output.views.study import (
     cases_listing,
     exclusions_listing,
     introduce_cases,
-    notices,
     spread_listing,
 )
+from towtank.output.views.study_notices import notices
 from towtank.output.views.verdict.answer import answer
-from towtank.output.views.verdict.tables import recipes_listing, stages_listing
+from towtank.output.views.verdict.tables import verdict_listings
 from towtank_core import TowtankError
 from towtank_core.chain.recipe import Recipe
 from towtank_core.prediction.provenance import describe_case
@@ -42,8 +44,9 @@ _MOST_EXCLUSIONS = 200
 
 def study_panels(study: Study) -> list[Panel]:
     """The panels of `--plot`: the verdict if there is one, or else what the data allow."""
-    if _has_winner(study):
+    if study.verdict is not None and _has_winner(study):
         panels = [*verdict_panels(study), *error_panels(study)[:2]]
+        panels += factor_panels(study.verdict, only_clear=True)
     elif study.has_trials and _is_large_fleet(study):
         panels = [*error_panels(study)[:2], *influence_panels(study)]
     else:
@@ -53,10 +56,9 @@ def study_panels(study: Study) -> list[Panel]:
     return panels
 
 
-def study_page(study: Study) -> Page:
-    cases = [describe_case(case_study.case) for case_study in study.cases]
-    sections = [
-        *_opening_sections(study, cases),
+def study_sections(study: Study) -> list[Section]:
+    return [
+        *_opening_sections(study),
         *_speed_sections(study),
         *_error_sections(study),
         *_wake_sections(study),
@@ -65,15 +67,22 @@ def study_page(study: Study) -> Page:
         *_model_test_sections(study),
         *_exclusion_sections(study),
     ]
+
+
+def study_page(study: Study) -> Page:
     return Page(
         lead=answer(study),
-        sections=sections,
-        notices=list(notices(study)),
-        cases=cases,
+        sections=study_sections(study),
+        notices=list(notices(study, details=True)),
+        cases=_described_cases(study),
         references=study.to_dict(1)["references"],
         provenance=study.provenance,
         data=page_data(study, "calibrated" if _has_winner(study) else "raw"),
     )
+
+
+def _described_cases(study: Study) -> Records:
+    return [describe_case(case_study.case) for case_study in study.cases]
 
 
 def _has_winner(study: Study) -> bool:
@@ -97,16 +106,20 @@ def _speed_panels(study: Study) -> list[Panel]:
     return panels
 
 
-def _opening_sections(study: Study, cases: Records) -> list[Section]:
+def _opening_sections(study: Study) -> list[Section]:
     sections = []
     if _is_large_fleet(study):
-        _title, *notes = introduce_cases(cases)
+        _title, *notes = introduce_cases(_described_cases(study))
         sections.append(Section("", notes))
-    if study.verdict is not None and _has_winner(study):
-        listings = [stages_listing(study.verdict), recipes_listing(study)]
-        sections.append(Section("", [*listings, *verdict_panels(study)]))
-    elif study.verdict is not None:
-        sections.append(Section("", [recipes_listing(study)]))
+    if study.verdict is None:
+        return sections
+    sections.append(Section("", list(verdict_listings(study, details=True))))
+    if _has_winner(study):
+        strips = [strip_panel(study, "rpm")] if has_trial_rpm(study) else []
+        sections.append(Section("What the trials support", [*verdict_panels(study), *strips]))
+    panels = factor_panels(study.verdict)
+    if panels:
+        sections.append(Section("How C_P and C_N vary from ship to ship", panels))
     return sections
 
 

@@ -1,36 +1,37 @@
-"""How a study is shown."""
+"""How a study is shown: on one screen, or with all its details."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from operator import itemgetter
 from statistics import fmean
 from typing import Literal
+
+import attrs
 
 from towtank.output.view import (
     Document,
     Listing,
     Records,
     View,
-    by_cases,
     introduce,
     listing_of,
-    notice_text,
     percent,
     some_of,
 )
 from towtank.output.views.ranking import ranking_listing, ranking_records
+from towtank.output.views.study_notices import notices
 from towtank.output.views.study_sheets import spread_records, study_sheets
 from towtank.output.views.verdict.answer import answer
-from towtank.output.views.verdict.tables import recipes_listing, stages_listing
-from towtank_core import Note
+from towtank.output.views.verdict.tables import verdict_listings
 from towtank_core.chain.exclusion import Exclusion
-from towtank_core.notes import INCONSISTENT, Kind
 from towtank_core.stages.table import PROPULSION_STAGES
 from towtank_core.study.case_study import CaseStudy
 from towtank_core.study.ranking.order import RankBy
 from towtank_core.study.result import Study, tables_of
 
 _SHOWN_CASES = 4  # a larger fleet gets one line for each case
+_MOST_SPREAD_ROWS = 12  # on one screen
 _LEAST_SHOWN_SHARE = 5e-5  # anything less is printed as 0.00 %
+_FEW_METHODS = 12  # a study that varies no more is about those methods, so it shows their ranking
 MEASURE_COLUMNS = {
     "power_rms": ("power\nrms [%]", "%"),
     "power_bias": ("power\nbias [%]", "+%"),
@@ -39,53 +40,152 @@ MEASURE_COLUMNS = {
 }
 
 
+@attrs.frozen(kw_only=True)
+class Extras:
+    """What the text shows beyond its one screen. Files hold everything in any case.
+
+    Attributes:
+        details: Every table, and every warning in full.
+        spread: Each case's spread at each speed.
+    """
+
+    details: bool = False
+    ranking: bool = False
+    spread: bool = False
+
+
+_NO_EXTRAS = Extras()
+
+
 def study_view(
-    study: Study, top: int, rank_by: RankBy, kind: Literal["text", "json", "sheets"]
+    study: Study,
+    top: int,
+    rank_by: RankBy,
+    kind: Literal["text", "json", "sheets"],
+    extras: Extras = _NO_EXTRAS,
 ) -> View:
     """A whole ranking is costly, so it is laid out only for the `kind` of output that is wanted."""
     document = study.to_dict(1, rank_by)
     ranking = tables_of(study).ranking_columns(top, rank_by)
     context = introduce_cases(document["cases"])
-    verdict = study.verdict
 
-    blocks: list[Listing | str] = [answer(study)]
+    ranking_listings = []
+    if ranking is not None and kind == "text" and _shows_ranking(study, extras):
+        ranking_listings.append(ranking_listing(study, list(ranking), rank_by))
+    blocks: list[Listing | str] = [answer(study, with_commands=True)]
     if study.inconsistent_methods:
         blocks.append(inconsistent_listing(study))
-    if verdict is not None:
-        if verdict.best is not None:
-            blocks.append(stages_listing(verdict))
-        blocks.append(recipes_listing(study))
-    blocks += context
-    if len(study.cases) <= _SHOWN_CASES or verdict is None:
-        blocks += map(spread_listing, study.cases)
-    if verdict is not None and verdict.best is not None:
-        blocks.append(cases_listing(study))
-    if ranking is not None and kind == "text":
-        blocks.append(ranking_listing(study, list(ranking), rank_by))
-    blocks.append(influence_listing(study))
-    if study.not_applicable:
-        is_fleet = len(study.cases) > 1
-        blocks.append(exclusions_listing("Not applicable", study.not_applicable, is_fleet))
+    blocks += verdict_listings(study, extras.details)
+    if extras.details:
+        blocks += [*context, *_case_details(study, extras), *ranking_listings]
+        blocks += _method_details(study)
+    else:
+        blocks += [*_brief_spread(study, extras), *ranking_listings, *_brief_influence(study)]
+        blocks.append("\n".join([*_data_notes(document["cases"]), _where_the_rest_is(study)]))
 
     shown_document: dict[str, object] = dict(document)
     if ranking is not None and kind == "json":
         shown_document["ranking"] = ranking_records(ranking)
     sheets = study_sheets(study, document, ranking if kind == "sheets" else None)
-    return View(shown_document, sheets, blocks, list(notices(study)), context)
+    return View(shown_document, sheets, blocks, list(notices(study, extras.details)), context)
+
+
+def _has_best(study: Study) -> bool:
+    return study.verdict is not None and study.verdict.best is not None
+
+
+def _shows_ranking(study: Study, extras: Extras) -> bool:
+    if extras.details or extras.ranking:
+        return True
+    varied_methods = sum(len(choices) for choices in study.grid.values() if len(choices) > 1)
+    return not _has_best(study) and varied_methods <= _FEW_METHODS
+
+
+def _case_details(study: Study, extras: Extras) -> Iterator[Listing]:
+    if len(study.cases) <= _SHOWN_CASES or study.verdict is None or extras.spread:
+        yield from map(spread_listing, study.cases)
+    if _has_best(study):
+        yield cases_listing(study)
+
+
+def _method_details(study: Study) -> Iterator[Listing]:
+    yield influence_listing(study)
+    if study.not_applicable:
+        is_fleet = len(study.cases) > 1
+        yield exclusions_listing("Not applicable", study.not_applicable, is_fleet)
+
+
+def _brief_spread(study: Study, extras: Extras) -> list[Listing]:
+    """Without trials, the spread is the result."""
+    if extras.spread or (not study.has_trials and len(study.cases) == 1):
+        return [spread_listing(case) for case in study.cases]
+    return [] if study.has_trials else [_fleet_spread_listing(study)]
+
+
+def _fleet_spread_listing(study: Study) -> Listing:
+    rows = []
+    for case in study.cases[:_MOST_SPREAD_ROWS]:
+        records = spread_records(case)
+        rows.append(records[len(records) // 2])
+    power, symbol = ("delivered", "P_D") if study.has_propulsion else ("effective", "P_E")
+    columns = {
+        "case": ("case", "s"),
+        "speed_knots": ("V [kn]", ".2f"),
+        f"{power}_power_kW_min": (f"{symbol} [kW] min", ".0f"),
+        f"{power}_power_kW_median": ("median", ".0f"),
+        f"{power}_power_kW_max": ("max", ".0f"),
+    }
+    caption = ""
+    if len(study.cases) > len(rows):
+        caption = f"The first {len(rows)} of {len(study.cases)} cases; --table spread has them all."
+    return listing_of("Spread between the methods, at the middle speed", rows, columns, caption)
+
+
+def _brief_influence(study: Study) -> list[Listing | str]:
+    """What matters, for a study whose trials cannot say which methods are right."""
+    if _has_best(study) or study.combinations == 1:
+        return []
+    if not study.has_trials:
+        return [influence_listing(study, only_varied=True)]
+    largest_first = sorted(study.influence.stages.items(), key=itemgetter(1), reverse=True)
+    shares = [f"{stage} {100 * share:.0f}\u00a0%" for stage, share in largest_first if share > 0.05]
+    if len(shares) < 2:
+        return []
+    return [f"What matters most, by its share of the variance of power: {', '.join(shares)}."]
+
+
+def _data_notes(cases: Records) -> list[str]:
+    """What is measured and what is not. A reader must see this, however short the rest is."""
+    if len(cases) == 1:
+        return [introduce(cases[0]).rstrip()]
+    return [notes.rstrip() for notes in _distinct_notes(cases)]
+
+
+def _where_the_rest_is(study: Study) -> str:
+    if study.has_trials:
+        return (
+            "More: --details (every table and warning), --top N (the ranking), --report FILE.html."
+        )
+    return "More: --details (every table and warning), --report FILE.html."
 
 
 def introduce_cases(cases: Records) -> list[str]:
     """From the cases as `describe_case` gives them."""
     if len(cases) <= _SHOWN_CASES:
         return [introduce(case) for case in cases]
-    distinct_notes = dict.fromkeys(case["notes"] for case in cases if case["notes"])
-    return [f"A fleet of {len(cases)} cases", *list(distinct_notes)[:_SHOWN_CASES]]
+    return [f"A fleet of {len(cases)} cases", *_distinct_notes(cases)]
 
 
-def influence_listing(study: Study) -> Listing:
+def _distinct_notes(cases: Records) -> list[str]:
+    return list(dict.fromkeys(case["notes"] for case in cases if case["notes"]))[:_SHOWN_CASES]
+
+
+def influence_listing(study: Study, only_varied: bool = False) -> Listing:
     influence = study.influence
     rows = []
     for stage, share in sorted(influence.stages.items(), key=itemgetter(1), reverse=True):
+        if only_varied and len(study.grid[stage]) == 1:
+            continue
         if study.has_propulsion or stage not in PROPULSION_STAGES:
             effects = influence.effects[stage]
             cells = [f"{method}\u00a0{100 * effect:+.1f}" for method, effect in effects.items()]
@@ -179,61 +279,3 @@ def exclusions_listing(title: str, exclusions: Sequence[Exclusion], fleet: bool)
         for reason, cases in cases_by_reason.items():
             rows.append([method, f"{reason} ({some_of(cases)})" if cases else reason])
     return Listing(title, ["", ""], rows, align="ll")
-
-
-def notices(study: Study) -> Iterator[str]:
-    """Each warning once. The many kinds of mismatch between methods share one line."""
-    is_fleet = len(study.cases) > 1
-    for failed in study.failed_cases:
-        yield f"case left out: {failed.case}: {failed.reason}"
-    for failure in study.failures:
-        yield _failure_notice(failure, is_fleet)
-    if is_fleet:
-        yield from by_cases((case.case.name, note) for case in study.cases for note in case.notes)
-    else:
-        yield from map(notice_text, study.cases[0].notes)
-    yield from _method_notices(study.method_warnings, study.combinations)
-    if not study.consistent and any(study.flagged[kind] for kind in INCONSISTENT):
-        yield _inconsistency_notice(study)
-
-
-def _failure_notice(failure: Exclusion, is_fleet: bool) -> str:
-    text = "method failed: "
-    if is_fleet and failure.case:
-        text += f"{failure.case}: "
-    if failure.stage:
-        text += f"{failure.stage}={failure.method}: "
-    text += failure.reason
-    if failure.combinations:
-        text += f" ({failure.combinations:,} combinations lost)"
-    return text
-
-
-def _method_notices(warnings: Mapping[Note, int], combinations: int) -> Iterator[str]:
-    """Methods of one stage that say the same thing share a line, and their counts add up."""
-    alike: dict[tuple[Kind, str | None, str], list[Note]] = {}
-    for note in warnings:
-        if note.kind not in INCONSISTENT:
-            alike.setdefault((note.kind, note.stage, note.reason), []).append(note)
-    for (kind, stage, reason), notes in alike.items():
-        joined = Note(kind, reason)
-        if stage is not None:
-            joined = joined.about_method(stage, ",".join(note.method or "" for note in notes))
-        text = notice_text(joined)
-        touched = sum(warnings[note] for note in notes)
-        if touched < combinations:
-            text += f" ({touched:,} combinations)"
-        yield text
-
-
-def _inconsistency_notice(study: Study) -> str:
-    counts = [f"{kind} in {study.flagged[kind]:,}" for kind in INCONSISTENT if study.flagged[kind]]
-    text = f"warning: {', '.join(counts)} combinations; --consistent leaves them out."
-    out_of_range = dict.fromkeys(
-        f"{note.stage}={note.method}" if note.stage else note.reason
-        for note in study.method_warnings
-        if note.kind == "out_of_range"
-    )
-    if out_of_range:
-        text += f" Out of range: {', '.join(out_of_range)}"
-    return text

@@ -4,20 +4,29 @@ from collections.abc import Iterator, Sequence
 from math import sqrt
 from statistics import fmean
 
-from towtank.output.view import percent, some_of
+from towtank.output.view import per_cent, percent, some_of
+from towtank.output.views.verdict.factors import outlier_sentences, trend_sentences
 from towtank_core import KNOT
 from towtank_core.study.fleet.missing_methods import LostMethod
 from towtank_core.study.result import Study
-from towtank_core.study.verdict.calibrated import Calibrated, total_factors
+from towtank_core.study.verdict.calibrated import Calibrated, basis_of, total_factors
 from towtank_core.study.verdict.contest import Contest, Difference
-from towtank_core.study.verdict.result import Verdict
+from towtank_core.study.verdict.result import BEST_NAME, Verdict
+from towtank_core.trials.factors.trends import implausible_c_p
+
+_SAVING = "To save it for `predict --recipe tank.toml`, add --rank-by calibrated --save tank.toml"
+_FALLBACK = "--use form_factor=all,prohaska:fallback=holtrop84"
 
 
-def answer(study: Study) -> str:
-    """What the data support; then a line for each contest, and for methods that are not judged."""
+def answer(study: Study, with_commands: bool = False) -> str:
+    """What the data support; then a line for each trend, outlier, contest and thing left out.
+
+    Args:
+        with_commands: Whether to end with the flags that save the best recipe.
+    """
     verdict = study.verdict
     if verdict is None:
-        lead = [_why_only_spread(study), *_spread(study)]
+        lines = [" ".join([_why_only_spread(study), *_spread(study)])]
     elif verdict.best is None:
         lead = [
             f"{verdict.reason}.",
@@ -25,16 +34,41 @@ def answer(study: Study) -> str:
             *_trial_scatter(study),
             *_spread(study),
         ]
+        lines = [" ".join(lead), *map(_contest, verdict.contests)]
     else:
-        lead = [_methods_ruled_out(verdict), _expected_error(verdict.best), *_supported(verdict)]
-    lines = [" ".join(lead)]
-    if verdict is not None:
-        lines += [_contest(contest) for contest in verdict.contests]
-    return "\n".join([*lines, *_not_judged(study.lost_methods)])
+        lines = [
+            " ".join(_recommendation(verdict, verdict.best)),
+            *trend_sentences(verdict.trends),
+            *outlier_sentences(verdict.outlier_errors),
+            *map(_contest, verdict.contests),
+        ]
+    if study.failed_cases:
+        cases = some_of([failed.case for failed in study.failed_cases])
+        lines.append(f"Left out: {cases}. The warnings say why.")
+    lines += _not_judged(study.lost_methods)
+    if with_commands and verdict is not None and verdict.best is not None:
+        lines.append(_SAVING)
+    return "\n".join(lines)
 
 
-def _per_cent(fraction: float) -> str:
-    return f"{100 * fraction:.1f}\u00a0%"
+def _recommendation(verdict: Verdict, best: Calibrated) -> Iterator[str]:
+    yield f"The best recipe is {_what_the_best_is(verdict, best)}."
+    yield _expected_error(best)
+    c_p, _ = total_factors(best)
+    if c_p is not None and implausible_c_p(c_p):
+        yield "This C_P is implausible; read the warnings before you use it."
+    yield _methods_ruled_out(verdict)
+
+
+def _what_the_best_is(verdict: Verdict, best: Calibrated) -> str:
+    if best.name != BEST_NAME:
+        if best.hulls < verdict.hulls:
+            return f"{best.name}, judged on the {best.hulls} hulls that allow it"
+        return best.name
+    judged = [recipe for recipe in verdict.recipes if recipe.errors]
+    if judged and all(recipe.ruled_out for recipe in judged):
+        return "a mixture of methods, which clearly beat the named recipes"
+    return "the mixture of methods in the table below"
 
 
 def _why_only_spread(study: Study) -> str:
@@ -48,32 +82,44 @@ def _why_only_spread(study: Study) -> str:
 def _methods_ruled_out(verdict: Verdict) -> str:
     ruled_out = sum(len(support.ruled_out) for support in verdict.stages.values())
     supported = sum(len(support.supported) for support in verdict.stages.values())
+    ships = f"{verdict.hulls} ships"
+    if verdict.cases > verdict.hulls:
+        ships = f"{verdict.hulls} hulls ({verdict.cases} cases)"
     return (
-        f"The trials of {verdict.cases} ships rule out {ruled_out or 'none'} of the "
+        f"The trials of {ships} rule out {ruled_out or 'none'} of the "
         f"{ruled_out + supported} methods tried."
     )
 
 
 def _expected_error(best: Calibrated) -> str:
     assert best.held_out_power_rms is not None
-    power_error = _per_cent(best.held_out_power_rms)
+    power_error = per_cent(best.held_out_power_rms)
     c_p, c_n = total_factors(best)
+    factors = f"C_P\u00a0{c_p:.3f}"
+    if c_n is not None:
+        factors += f" and C_N\u00a0{c_n:.3f}"
+    factors += _how_the_factors_vary(best)
     if best.held_out_rpm_rms is None:
         return (
-            f"With C_P\u00a0{c_p:.3f}, the best recipe should miss a new ship's power by "
-            f"{power_error} (rms). The trials give no rpm, so the wake is poorly judged."
+            f"With {factors}, it should miss a new ship's power by {power_error} (rms). The "
+            "trials give no rpm, so the wake is poorly judged."
         )
     return (
-        f"With C_P\u00a0{c_p:.3f} and C_N\u00a0{c_n:.3f}, the best recipe should miss a "
-        f"new ship by {power_error} in power and {_per_cent(best.held_out_rpm_rms)} in rpm (rms)."
+        f"With {factors}, it should miss a new ship by {power_error} in power and "
+        f"{per_cent(best.held_out_rpm_rms)} in rpm (rms)."
     )
 
 
-def _supported(verdict: Verdict) -> Iterator[str]:
-    judged = [recipe for recipe in verdict.recipes if recipe.c_p is not None]
-    if judged:
-        supported = [recipe.name for recipe in judged if not recipe.ruled_out]
-        yield f"Of the named recipes, the trials support {', '.join(supported) or 'none'}."
+def _how_the_factors_vary(best: Calibrated) -> str:
+    trends = basis_of(best).fit.trends
+    if trends is None:
+        return ""
+    variations = []
+    if trends.slopes:
+        variations.append("trends")
+    if trends.by is not None:
+        variations.append(f"factors for each {trends.by}")
+    return f" on average, and with {' and '.join(variations)}"
 
 
 def _range_of_named(study: Study, verdict: Verdict) -> Iterator[str]:
@@ -86,8 +132,8 @@ def _range_of_named(study: Study, verdict: Verdict) -> Iterator[str]:
     if len(errors) > 1:
         (least, best_name), (largest, worst_name) = min(errors), max(errors)
         yield (
-            f"The named recipes miss the trials' power by {_per_cent(least)} ({best_name}) to "
-            f"{_per_cent(largest)} ({worst_name}), rms."
+            f"The named recipes miss the trials' power by {per_cent(least)} ({best_name}) to "
+            f"{per_cent(largest)} ({worst_name}), rms."
         )
 
 
@@ -96,7 +142,7 @@ def _trial_scatter(study: Study) -> Iterator[str]:
     squares = [scatter**2 for scatter in scatters if scatter is not None]
     if len(squares) == len(scatters):
         yield (
-            f"The trial points themselves scatter {_per_cent(sqrt(fmean(squares)))} about the "
+            f"The trial points themselves scatter {per_cent(sqrt(fmean(squares)))} about the "
             "predicted curve that follows them best, which no method tried can beat."
         )
 
@@ -129,7 +175,13 @@ def _kilowatt_range(low: float, high: float) -> str:
 
 def _contest(contest: Contest) -> str:
     first, second = contest.first, contest.second
-    if contest.winner is None:
+    if contest.winner is None and contest.overall.sign != 0:
+        leader = first if contest.overall.sign < 0 else second
+        outcome = (
+            f"The trials cannot tell {first} from {second}: {leader} wins with constant factors, "
+            "but not once C_P and C_N have trends"
+        )
+    elif contest.winner is None:
         outcome = f"The trials cannot tell {first} from {second}"
     elif contest.winner == first:
         outcome = f"{first} beats {second}"
@@ -157,12 +209,24 @@ def _difference(difference: Difference, quantity: str) -> str:
 
 
 def _not_judged(lost_methods: Sequence[LostMethod]) -> Iterator[str]:
-    methods_by_cases: dict[tuple[str, ...], list[str]] = {}
+    lost_by_cases: dict[tuple[str, ...], list[LostMethod]] = {}
     for lost in lost_methods:
-        methods_by_cases.setdefault(tuple(lost.cases), []).append(f"{lost.stage}={lost.method}")
-    for cases, methods in methods_by_cases.items():
+        lost_by_cases.setdefault(tuple(lost.cases), []).append(lost)
+    for cases, methods in lost_by_cases.items():
         pronoun = "it" if len(methods) == 1 else "them"
+        last = methods[-1]
+        cure = f"To judge on the other cases, add --require {last.stage}={last.method}"
+        if any((lost.stage, lost.method) == ("form_factor", "prohaska") for lost in methods):
+            cure += f"; or on all, {_FALLBACK}"
         yield (
-            f"Not judged, because {some_of(cases)} cannot use {pronoun}: {', '.join(methods)}. "
-            f"To judge on the other cases, add --require {methods[-1]}."
+            f"Not judged, because {some_of(cases)} cannot use {pronoun}: {_by_stage(methods)}. "
+            f"{cure}"
         )
+
+
+def _by_stage(methods: Sequence[LostMethod]) -> str:
+    """Such as "form_factor=garcia_gomez, prohaska"."""
+    names_by_stage: dict[str, list[str]] = {}
+    for lost in methods:
+        names_by_stage.setdefault(lost.stage, []).append(lost.method)
+    return "; ".join(f"{stage}={', '.join(names)}" for stage, names in names_by_stage.items())

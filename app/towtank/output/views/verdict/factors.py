@@ -63,7 +63,8 @@ def trend_sentences(trends: Sequence[Trend]) -> list[str]:
 def _change(trend: Trend, step: float) -> str:
     """Such as "C_P falls by 0.74 % (0.41 to 1.07)"."""
     slope = trend.slope
-    assert slope.low is not None and slope.high is not None
+    assert slope.low is not None
+    assert slope.high is not None
     change, *ends = (
         100 * abs(math.expm1(step * value)) for value in (slope.value, slope.low, slope.high)
     )

@@ -1,14 +1,22 @@
 """The verdict of a study, in tables."""
 
+from collections.abc import Iterator, Sequence
+from typing import cast
+
 import attrs
 
 from towtank.output.view import Document, Listing, ListingColumn, Records, tabulate
+from towtank.output.views.verdict.factors import factor_sheets, groups_listing, trends_listing
+from towtank_core.stages.bases import Correlation
 from towtank_core.study.ranking.named import RecipeRank
 from towtank_core.study.result import Study
 from towtank_core.study.verdict.calibrated import Calibrated, total_factors
 from towtank_core.study.verdict.result import Verdict, best_and_named
+from towtank_core.trials.factors.trends import Factors
 
 _NESTED_KEYS = ("recipe", "not_judged_on", "with_trends")
+_MOST_NAMED_METHODS = 20  # on one screen; of more, long lists of supported ones are only counted
+_LONGEST_LIST = 16  # characters
 
 
 @attrs.frozen
@@ -20,33 +28,74 @@ class _NamedRecipe:
 
     @property
     def outcome(self) -> str:
+        if not self.calibrated.errors:
+            return "not judged"
         return "ruled out" if self.calibrated.ruled_out else "supported"
 
+    @property
+    def power_rms_with_trends(self) -> float | None:
+        with_trends = self.calibrated.with_trends
+        return None if with_trends is None else with_trends.held_out_power_rms
 
-def stages_listing(verdict: Verdict) -> Listing:
+    @property
+    def rpm_rms_with_trends(self) -> float | None:
+        with_trends = self.calibrated.with_trends
+        return None if with_trends is None else with_trends.held_out_rpm_rms
+
+
+def earlier_factors(calibrated: Calibrated) -> Factors:
+    """The C_P and C_N that the recipe had before this study."""
+    correlation = cast(Correlation, calibrated.recipe.choices[Correlation.stage].method)
+    return Factors(c_p=correlation.c_p, c_n=correlation.c_n)
+
+
+def verdict_listings(study: Study, details: bool) -> Iterator[Listing]:
+    """The stages, the named recipes and the groups; with `details`, also every slope."""
+    verdict = study.verdict
+    if verdict is None:
+        return
+    if verdict.best is not None:
+        yield stages_listing(verdict, details)
+    yield recipes_listing(study, details)
+    if verdict.best is not None and verdict.groups:
+        yield groups_listing(verdict.groups, earlier_factors(verdict.best))
+    if details and verdict.trends:
+        yield trends_listing(verdict.trends)
+
+
+def stages_listing(verdict: Verdict, details: bool) -> Listing:
     """The methods of each stage, for a verdict that has a best recipe."""
     assert verdict.best is not None
     best_methods = verdict.best.recipe.labels()
+    methods_tried = sum(len(support.lost) for support in verdict.stages.values())
+    names_all = details or methods_tried <= _MOST_NAMED_METHODS
     rows = []
     for stage, support in verdict.stages.items():
         best = best_methods[stage]
         also_supported = [method for method in support.supported if method != best]
+        supported_cell = ", ".join(also_supported) or "–"
+        if not names_all and len(also_supported) > 1 and len(supported_cell) > _LONGEST_LIST:
+            supported_cell = f"{len(also_supported)} others"
         ruled_out = [
             f"{method}†" if method in support.unphysical else method for method in support.ruled_out
         ]
-        rows.append([stage, best, ", ".join(also_supported) or "–", ", ".join(ruled_out) or "–"])
-    caption = (
-        "Ruled out: with its best partners and its own C_P and C_N, it loses to the stage's "
-        "leader in nearly all resampled fleets. Supported means only that it does not. The best "
-        "recipe is one of many that do about as well."
-    )
+        rows.append([stage, best, supported_cell, ", ".join(ruled_out) or "–"])
+
+    sentences = []
+    if details:
+        sentences.append(
+            "Ruled out: with its best partners and its own C_P and C_N, it loses to the stage's "
+            "leader in nearly all resampled fleets, with trends and without. Supported means only "
+            "that it does not. The best recipe is the plainest of many that do about as well."
+        )
     if any(support.unphysical for support in verdict.stages.values()):
-        caption += " † Unphysical on some ship with any partners."
+        sentences.append("† Unphysical on some ship with any partners.")
     headers = ["stage", "best recipe", "also supported", "ruled out"]
-    return Listing("The verdict", headers, rows, caption, "llll")
+    title = "The verdict" if details else 'The verdict ("supported" means only: not ruled out)'
+    return Listing(title, headers, rows, " ".join(sentences), "llll")
 
 
-def recipes_listing(study: Study) -> Listing:
+def recipes_listing(study: Study, details: bool) -> Listing:
     """The named recipes, for a study that has trials. Columns without any value are left out."""
     verdict = study.verdict
     assert verdict is not None
@@ -62,25 +111,63 @@ def recipes_listing(study: Study) -> Listing:
     columns = [ListingColumn[_NamedRecipe]("recipe", lambda row: row.calibrated.name)]
     if verdict.best is not None and rows:
         columns.append(ListingColumn("", lambda row: row.outcome))
-    for column in _number_columns(study):
+    if any(row.calibrated.not_judged_on for row in rows):
+        columns.append(ListingColumn("hulls", lambda row: row.calibrated.hulls, "d"))
+    is_brief = verdict.best is not None and not details
+    for column in _brief_columns() if is_brief else _number_columns(study):
         if any(column.value_of(row) is not None for row in rows):
             columns.append(column)
+    if is_brief:
+        return tabulate("Named recipes, with their rms errors on a new ship [%]", rows, columns)
+    return tabulate(
+        "Named recipes", rows, columns, "\n".join(_recipe_notes(verdict, rows, details))
+    )
 
+
+def _recipe_notes(verdict: Verdict, rows: Sequence[_NamedRecipe], details: bool) -> Iterator[str]:
     explanation = "Errors in %."
-    if verdict.cases > 1:
+    if verdict.hulls > 1:
         explanation += " Held out: each ship is predicted with the C_P and C_N of the others."
-    reasons = [f"{recipe.name}: {recipe.reason}" for recipe in verdict.recipes if recipe.reason]
-    if any(row.raw.rank is None for row in rows):
-        reasons.append("Without a rank: not in this study, and worse than all that is.")
-    return tabulate("Named recipes", rows, columns, "\n".join([explanation, *reasons]))
+    yield explanation
+    names_by_reason: dict[str, list[str]] = {}
+    for recipe in verdict.recipes:
+        if recipe.reason:
+            names_by_reason.setdefault(recipe.reason, []).append(recipe.name)
+    for reason, names in names_by_reason.items():
+        yield f"{', '.join(names)}: {reason}"
+    if details:
+        for row in rows:
+            if row.calibrated.not_judged_on:
+                cases = ", ".join(row.calibrated.not_judged_on)
+                yield f"{row.calibrated.name} is not judged on {cases}."
+    if any(row.raw.rank is None and not row.calibrated.not_judged_on for row in rows):
+        yield "Without a rank: not in this study, and worse than all that is."
+
+
+def _factor_columns() -> list[ListingColumn[_NamedRecipe]]:
+    return [
+        ListingColumn("C_P", lambda row: total_factors(row.calibrated)[0], ".3f"),
+        ListingColumn("C_N", lambda row: total_factors(row.calibrated)[1], ".3f"),
+    ]
+
+
+def _brief_columns() -> list[ListingColumn[_NamedRecipe]]:
+    return [
+        *_factor_columns(),
+        ListingColumn("power", lambda row: row.calibrated.held_out_power_rms, "%"),
+        ListingColumn("rpm", lambda row: row.calibrated.held_out_rpm_rms, "%"),
+        ListingColumn("with trends: power", lambda row: row.power_rms_with_trends, "%"),
+        ListingColumn("rpm", lambda row: row.rpm_rms_with_trends, "%"),
+    ]
 
 
 def _number_columns(study: Study) -> list[ListingColumn[_NamedRecipe]]:
     return [
-        ListingColumn("C_P", lambda row: total_factors(row.calibrated)[0], ".3f"),
-        ListingColumn("C_N", lambda row: total_factors(row.calibrated)[1], ".3f"),
+        *_factor_columns(),
         ListingColumn("held out:\npower rms", lambda row: row.calibrated.held_out_power_rms, "%"),
         ListingColumn("rpm\nrms", lambda row: row.calibrated.held_out_rpm_rms, "%"),
+        ListingColumn("with trends:\npower rms", lambda row: row.power_rms_with_trends, "%"),
+        ListingColumn("rpm\nrms", lambda row: row.rpm_rms_with_trends, "%"),
         ListingColumn("raw:\npower rms", lambda row: row.raw.power_rms, "%"),
         ListingColumn("power\nbias", lambda row: row.raw.power_bias, "+%"),
         ListingColumn("rpm\nrms", lambda row: row.raw.rpm_rms, "%"),
@@ -96,6 +183,7 @@ def verdict_sheets(verdict: Verdict | None) -> dict[str, Records]:
         "verdict": [] if verdict.best is None else _method_records(verdict),
         "calibrated": [_recipe_record(recipe) for recipe in best_and_named(verdict)],
         "contests": _contest_records(verdict),
+        **factor_sheets(verdict.trends, verdict.groups, verdict.outlier_errors),
     }
 
 
@@ -122,6 +210,7 @@ def _contest_records(verdict: Verdict) -> Records:
     for contest in verdict.contests:
         names = {"first": contest.first, "second": contest.second, "winner": contest.winner}
         differences = {"overall": contest.overall, "power": contest.power, "rpm": contest.rpm}
+        differences["overall_with_trends"] = contest.overall_with_trends
         for error, difference in differences.items():
             if difference is not None:
                 records.append({**names, "error": error, **difference.to_dict()})
