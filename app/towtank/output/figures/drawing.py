@@ -50,6 +50,8 @@ _KINDS = ("png", "svg", "pdf")
 _WITHOUT_DATE = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}  # so that files repeat
 _PANEL_WIDTH = 5.2  # inches
 _FOOTNOTE_HEIGHT = 0.7  # inches
+_LEGEND_DROP = 0.48  # inches below the axes
+_MARGINS_HEIGHT = 1.2  # inches, roughly, for the title, the axis label and the legend
 _PRINT_DPI = 300
 
 _LegendHandle: TypeAlias = Any  # whatever matplotlib drew for a series
@@ -166,6 +168,7 @@ def _figure(panels: Sequence[Panel], title: str, footnote: str) -> "Figure":
 
 def _draw_row(subfigure: "SubFigure", panels: Sequence[Panel], columns: int) -> None:
     shared_entries: _LegendEntries = {}
+    row_height = max(panel.height for panel in panels)
     for position, panel in enumerate(panels, 1):
         axes = subfigure.add_subplot(1, columns, position)
         entries = _draw_panel(axes, panel)
@@ -173,7 +176,8 @@ def _draw_row(subfigure: "SubFigure", panels: Sequence[Panel], columns: int) -> 
             shared_entries |= entries
         elif entries:
             ncols = _legend_columns(entries)
-            _add_legend(axes, entries, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=ncols)
+            drop = _LEGEND_DROP / (row_height - _MARGINS_HEIGHT)  # as a share of the axes' height
+            _add_legend(axes, entries, loc="upper center", bbox_to_anchor=(0.5, -drop), ncols=ncols)
     if shared_entries:
         _add_legend(subfigure, shared_entries, loc="outside lower center", ncols=2 * columns)
 
@@ -256,6 +260,8 @@ def _write_beside_points(axes: "Axes", series: Series) -> None:
     """Each text is on the side towards the middle of the panel, so that it stays inside."""
     middle = np.mean(axes.get_xlim())
     for text, x, y in zip(series.texts, np.asarray(series.x), np.asarray(series.y), strict=True):
+        if not text:
+            continue
         offset, alignment = (8, "left") if x < middle else (-8, "right")
         axes.annotate(
             _truncated(text, 30),
@@ -266,6 +272,7 @@ def _write_beside_points(axes: "Axes", series: Series) -> None:
             verticalalignment="center",
             fontsize=8,
             zorder=5,
+            bbox={"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5},
         )
 
 

@@ -188,7 +188,8 @@ def strip_panel(study: Study, quantity: _Quantity) -> Panel:
         heights = place + 0.4 * (np.arange(len(per_cents)) * _GOLDEN_RATIO % 1 - 0.5)
         series.append(Series("points", "", per_cents[is_known], heights[is_known], place, marker=0))
         series.append(_quartile_box(per_cents[is_known], place))
-        marks += errors.outlier_marks(recipe, per_cents, heights)
+        if quantity == "power":  # in rpm, the outliers are inside the crowd
+            marks += errors.outlier_marks(recipe, per_cents, heights)
     label = f"{errors.kind} error in {quantity} [%]"
     title = f"Errors of each recipe in {quantity}"
     return Panel(title, label, "", [*series, *marks], rows=recipes)
@@ -231,7 +232,7 @@ def _parity_panel(study: Study, errors: _Errors, quantity: _Quantity) -> Panel:
         marks += errors.outlier_marks(recipe, measured, predicted)
     all_measured = column(tables_of(study).error_rows, key)
     ends = [np.nanmin(all_measured), np.nanmax(all_measured)]
-    series += [Series("guide", "", ends, ends), *marks]
+    series = [*reversed(series), Series("guide", "", ends, ends), *marks]  # the best on top
     title = f"Predicted against measured {quantity}"
     y_label = f"{errors.kind} prediction [{unit}]"
     return Panel(title, f"Sea trial [{unit}]", y_label, series, shares_legend=True)
@@ -256,7 +257,8 @@ def _residual_panels(
             per_cents = 100 * errors.fractions(recipe, quantity)
             series.append(Series("points", recipe, x, per_cents, style))
             marks += errors.outlier_marks(recipe, x, per_cents)
-        series += [Series("guide", "", [known_x.min(), known_x.max()], [0, 0]), *marks]
+        zero = Series("guide", "", [known_x.min(), known_x.max()], [0, 0])
+        series = [*reversed(series), zero, *marks]  # the best recipe is drawn on top
         title = f"Residuals in {quantity} against {abscissa.name}"
         y_label = f"{errors.kind} error [%]"
         panels.append(Panel(title, abscissa.label, y_label, series, shares_legend=True, height=3.4))

@@ -21,11 +21,11 @@ from towtank.output.report.study_page import study_page, study_panels, study_sec
 from towtank.output.report.template import ReportTemplate
 from towtank.output.view import Listing, Records
 from towtank.output.views import calibration as calibration_views
-from towtank.output.views.prediction import describe_recipe, explanation_listings, prediction_view
+from towtank.output.views.prediction import explanation_listings, prediction_view
 from towtank.output.views.trials import contract_sentences, trials_view
 from towtank_core import InputError
 from towtank_core.prediction.provenance import describe_case, estimated_sections, references
-from towtank_core.prediction.result import Prediction, prepared_of
+from towtank_core.prediction.result import Prediction, prepared_of, recipe_as_run
 from towtank_core.speed_trial.document import TrialDict
 from towtank_core.study.result import Study
 from towtank_plugins import Registry
@@ -114,7 +114,7 @@ def _prediction_plot(prediction: Prediction) -> _Plot:
 
 def _prediction_page(prediction: Prediction) -> Page:
     view = prediction_view(prediction)
-    lead = f"{describe_recipe(prediction.recipe)}\n{estimated_sections(prediction.case)}"
+    lead = "\n".join([*view.context[1:], estimated_sections(prediction.case)])
     return Page(
         lead=lead.strip(),
         sections=[
@@ -124,7 +124,7 @@ def _prediction_page(prediction: Prediction) -> Page:
         ],
         notices=view.notices,
         cases=[describe_case(prediction.case)],
-        references=references(prediction.recipe.grid(), [prepared_of(prediction)]),
+        references=references(recipe_as_run(prediction).grid(), [prepared_of(prediction)]),
         provenance=prediction.provenance,
     )
 

@@ -15,7 +15,7 @@ from towtank_core.study.verdict.result import BEST_NAME, Verdict
 from towtank_core.trials.factors.trends import implausible_c_p
 
 _SAVING = "To save it for `predict --recipe tank.toml`, add --rank-by calibrated --save tank.toml"
-_FALLBACK = "--use form_factor=all,prohaska:fallback=holtrop84"
+_FALLBACK = "--use form_factor=prohaska:fallback=holtrop84,all"
 
 
 def answer(study: Study, with_commands: bool = False) -> str:
@@ -45,7 +45,7 @@ def answer(study: Study, with_commands: bool = False) -> str:
     if study.failed_cases:
         cases = some_of([failed.case for failed in study.failed_cases])
         lines.append(f"Left out: {cases}. The warnings say why.")
-    lines += _not_judged(study.lost_methods)
+    lines += _not_judged(study)
     if with_commands and verdict is not None and verdict.best is not None:
         lines.append(_SAVING)
     return "\n".join(lines)
@@ -208,16 +208,17 @@ def _difference(difference: Difference, quantity: str) -> str:
     return text
 
 
-def _not_judged(lost_methods: Sequence[LostMethod]) -> Iterator[str]:
+def _not_judged(study: Study) -> Iterator[str]:
+    has_fallback = any(choice.fallback is not None for choice in study.grid["form_factor"])
     lost_by_cases: dict[tuple[str, ...], list[LostMethod]] = {}
-    for lost in lost_methods:
+    for lost in study.lost_methods:
         lost_by_cases.setdefault(tuple(lost.cases), []).append(lost)
     for cases, methods in lost_by_cases.items():
         pronoun = "it" if len(methods) == 1 else "them"
         last = methods[-1]
         cure = f"To judge on the other cases, add --require {last.stage}={last.method}"
-        if any((lost.stage, lost.method) == ("form_factor", "prohaska") for lost in methods):
-            cure += f"; or on all, {_FALLBACK}"
+        if any(lost.stage == "form_factor" for lost in methods) and not has_fallback:
+            cure += f"; or on all cases, {_FALLBACK}"
         yield (
             f"Not judged, because {some_of(cases)} cannot use {pronoun}: {_by_stage(methods)}. "
             f"{cure}"

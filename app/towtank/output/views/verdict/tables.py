@@ -10,7 +10,7 @@ from towtank.output.views.verdict.factors import factor_sheets, groups_listing, 
 from towtank_core.stages.bases import Correlation
 from towtank_core.study.ranking.named import RecipeRank
 from towtank_core.study.result import Study
-from towtank_core.study.verdict.calibrated import Calibrated, total_factors
+from towtank_core.study.verdict.calibrated import Calibrated, at_its_best, total_factors
 from towtank_core.study.verdict.result import Verdict, best_and_named
 from towtank_core.trials.factors.trends import Factors
 
@@ -118,10 +118,21 @@ def recipes_listing(study: Study, details: bool) -> Listing:
         if any(column.value_of(row) is not None for row in rows):
             columns.append(column)
     if is_brief:
-        return tabulate("Named recipes, with their rms errors on a new ship [%]", rows, columns)
+        title = "Named recipes, with their rms errors on a new ship [%]"
+        return tabulate(title, rows, columns, "\n".join(_note_on_the_choice(verdict)))
     return tabulate(
         "Named recipes", rows, columns, "\n".join(_recipe_notes(verdict, rows, details))
     )
+
+
+def _note_on_the_choice(verdict: Verdict) -> Iterator[str]:
+    """Why the answer's error is not the one in the row of the same recipe, where that shows."""
+    best = verdict.best
+    for recipe in verdict.recipes:
+        if best is not None and recipe.name == best.name:
+            in_table = at_its_best(recipe).held_out_power_rms
+            if round(in_table or 0.0, 3) != round(best.held_out_power_rms or 0.0, 3):
+                yield "The answer's error differs, because it allows for luck in choosing the best."
 
 
 def _recipe_notes(verdict: Verdict, rows: Sequence[_NamedRecipe], details: bool) -> Iterator[str]:
@@ -129,6 +140,7 @@ def _recipe_notes(verdict: Verdict, rows: Sequence[_NamedRecipe], details: bool)
     if verdict.hulls > 1:
         explanation += " Held out: each ship is predicted with the C_P and C_N of the others."
     yield explanation
+    yield from _note_on_the_choice(verdict)
     names_by_reason: dict[str, list[str]] = {}
     for recipe in verdict.recipes:
         if recipe.reason:
