@@ -70,6 +70,13 @@ def test_the_ends_of_the_speed_are_where_the_ends_of_the_power_reach_the_stated_
     assert slow["rpm"] is None
 
 
+def test_the_rpm_at_a_stated_power_has_the_scatter_at_equal_power():
+    at_equal_power = Scatter(rms=0.009, hulls=14, degrees_of_freedom=10)
+    recipe = calibrated(rpm=RPM, rpm_at_equal_power=at_equal_power)
+    (point,) = towtank.predict(CASE, recipe, power=20000).at_power
+    assert math.log(point["rpm_interval"]["high"] / point["rpm"]) == approx(0.009 * T_10, rel=1e-4)
+
+
 def test_an_end_of_the_speed_out_of_the_tests_reach_is_null():
     fastest = towtank.predict(CASE, calibrated()).points[-1]["speed_knots"]
     power = towtank.predict(CASE, calibrated(), speeds=[1.025 * fastest]).brake_power / 1e3
@@ -109,7 +116,7 @@ def test_the_file_keeps_everything_and_a_plain_recipe_stays_in_format_1(saved, t
     [
         ("format = 2", "format = 1", "needs `format = 2`"),
         ("format = 2", "format = 3", "newer than this towtank reads \\(2\\)"),
-        ("rms = 0.03", "rms = 3", "fleet.power.rms: .* as a fraction"),
+        ("rms = 0.03", "rms = 3", "fleet.power.rms: .* write a fraction"),
         ("rms = 0.03", "rms = -0.03", "fleet.power.rms: should be greater"),
         ("hulls = 24", "huls = 24", "fleet.power.huls: unknown key; did you mean 'hulls'"),
         ("hulls = 24", "hulls = 12", "degrees_of_freedom: should be from 1 to"),
@@ -179,6 +186,25 @@ def test_factors_by_a_label_need_that_label(by_type, labels, cure):
     with pytest.raises(towtank.NotApplicable, match=cure) as raised:
         towtank.predict(case, by_type)
     assert "would work" not in str(raised.value)
+
+
+def test_the_other_commands_apply_the_trends_and_say_so(saved):
+    c_p = 1.05 * (towtank.load_case("invented_waves").hull.length_waterline / 100) ** -0.08
+    plain = towtank.predict("invented_waves", "ittc78_revised").delivered_power
+    study = towtank.compare("invented_waves", saved)
+    assert study.provenance["trends"]
+    assert towtank.predict("invented_waves", saved).delivered_power == approx(c_p * plain)
+    printed = run("waves", "invented_waves", "--hs", 2, "--tz", 7, "--recipe", saved).stdout
+    assert "trends in L" in " ".join(printed.split())
+    assert run_json("trials", "invented_trial", "--recipe", saved)["provenance"]["trends"]
+
+
+def test_a_recipe_saved_by_compare_gives_the_scatter_that_it_found(tmp_path):
+    best = towtank.compare("invented_fleet", "ittc78_revised").verdict.best
+    towtank.save_recipe(best.with_factors(), tmp_path / "tank.toml")
+    interval = towtank.predict("invented_waves", tmp_path / "tank.toml").trial_interval
+    assert interval["hulls"] == 24
+    assert interval["power_scatter"]["rms"] == approx(best.held_out_power_rms, rel=0.02)
 
 
 def test_the_tables_and_the_report_have_the_interval(saved, tmp_path):

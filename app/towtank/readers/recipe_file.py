@@ -16,7 +16,7 @@ from towtank_core.chain.recipe import FALLBACK, Choice, Recipe, with_fallbacks
 from towtank_core.errors import check_format
 from towtank_core.settings import Settings
 from towtank_core.stages.bases import Correlation
-from towtank_core.trials.factors.trends import FleetRecord, Trends
+from towtank_core.trials.factors.trends import FleetRecord, Scatter, Trends
 from towtank_core.version import __version__
 from towtank_plugins import Registry
 
@@ -109,22 +109,22 @@ def _calibration_problems(calibration: _Calibration) -> Iterator[str]:
         yield f"trends.groups: required with `by`; add c_p and c_n for each value of '{trends.by}'"
     if fleet is not None:
         ranges |= {f"fleet.ranges.{name}": ends for name, ends in fleet.ranges.items()}
-        for quantity, scatter in (("power", fleet.power), ("rpm", fleet.rpm)):
-            if scatter is None:
-                continue
-            if scatter.rms > _LARGEST_RMS:
-                yield (
-                    f"fleet.{quantity}.rms: {scatter.rms:g} is too large; write it as a fraction, "
-                    "such as 0.03 for 3 %"
-                )
-            if not _FEWEST_DEGREES_OF_FREEDOM <= scatter.degrees_of_freedom <= scatter.hulls:
-                yield (
-                    f"fleet.{quantity}.degrees_of_freedom: should be from 1 to the number of "
-                    f"hulls, {scatter.hulls} (got {scatter.degrees_of_freedom:g})"
-                )
+        for quantity, scatter in fleet:
+            if isinstance(scatter, Scatter):
+                yield from _scatter_problems(f"fleet.{quantity}", scatter)
     for place, (least, largest) in ranges.items():
         if least > largest:
             yield f"{place}: write the least value first, as [{largest:g}, {least:g}]"
+
+
+def _scatter_problems(place: str, scatter: Scatter) -> Iterator[str]:
+    if scatter.rms > _LARGEST_RMS:
+        yield f"{place}.rms: {scatter.rms:g} is too large; write a fraction, such as 0.03 for 3 %"
+    if not _FEWEST_DEGREES_OF_FREEDOM <= scatter.degrees_of_freedom <= scatter.hulls:
+        yield (
+            f"{place}.degrees_of_freedom: should be from 1 to the number of hulls, "
+            f"{scatter.hulls} (got {scatter.degrees_of_freedom:g})"
+        )
 
 
 def _calibrated_hash(entries: RawKeys) -> str:

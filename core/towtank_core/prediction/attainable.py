@@ -175,7 +175,7 @@ def _speed_interval(
 
 def _rpm_interval(rpm: float, fleet: FleetRecord) -> RpmIntervalDict | None:
     """At a stated power the rpm scatters less than at a stated speed, if the recipe knows that."""
-    scatter = getattr(fleet, "rpm_at_equal_power", None) or fleet.rpm
+    scatter = fleet.rpm_at_equal_power or fleet.rpm
     if scatter is None:
         return None
     factor = interval_factor(scatter)
