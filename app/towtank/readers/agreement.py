@@ -70,11 +70,11 @@ def _unlike_shafts(reading: Reading, used: Mapping[str, StatedColumn]) -> Iterat
         if column.source.quantity.shafts != "mean" or len(column.shafts) < 2:
             continue
         size = np.abs(column.values)
-        size = np.maximum(size, SMALL_VALUE * size.max())
+        size = np.maximum(size, SMALL_VALUE * np.nan_to_num(size).max())
         excess = np.ptp(column.shafts, axis=0) - TOLERANCE * size - column.rounding()
         if not is_more_than_noise(excess > 0):
             continue
-        run = int(excess.argmax())
+        run = int(np.nanargmax(excess))
         shaft_values = [
             f"'{header.text}' has {values[run] / column.factor:.5g}"
             for header, values in zip(column.source.headers, column.shafts, strict=True)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Annotated, Self
 
 import attrs
+import numpy as np
 from pydantic import Field
 
 from towtank.readers.agreement import disagreement_notes
@@ -213,6 +214,18 @@ def _choose_power(section: Section) -> Section:
     return section.map_readings(choose)
 
 
+def _allow_files_without_rpm(section: Section) -> Section:
+    """Each sister ship may have a file of its own, and only some of them the rpm."""
+    if not any("n" in reading.columns for reading in section.readings):
+        return section
+
+    def with_rpm_column(reading: Reading) -> Reading:
+        not_measured = np.full(len(reading.rows), np.nan)
+        return attrs.evolve(reading, columns={"n": not_measured, **reading.columns})
+
+    return section.map_readings(with_rpm_column)
+
+
 def _name_runs_after_files(section: Section) -> Section:
     """Among several files, one without a `run` column is one run, named after the file."""
     if len(section.readings) == 1:
@@ -245,7 +258,13 @@ _RULES: dict[type[Table], SectionRules] = {
         (_expect_one_shaft, *_COLUMN_CHECKS, _take_water_from_temperatures, _choose_open_water_form)
     ),
     Trials: SectionRules(
-        (_drop_rows_at_zero_speed, *_COLUMN_CHECKS, _warn_of_headings, _choose_power)
+        (
+            _drop_rows_at_zero_speed,
+            *_COLUMN_CHECKS,
+            _warn_of_headings,
+            _choose_power,
+            _allow_files_without_rpm,
+        )
     ),
 }
 

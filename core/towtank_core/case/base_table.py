@@ -87,6 +87,7 @@ class Table(Settings):
 
     columns: ClassVar[tuple[str, ...]] = ()
     positive: ClassVar[tuple[str, ...]] = ()
+    _with_gaps: ClassVar[tuple[str, ...]] = ()  # In these columns, NaN is a value not measured.
     origin: Annotated[Origin | None, Field(exclude=True, repr=False)] = None
 
     @classmethod
@@ -103,6 +104,8 @@ class Table(Settings):
             if not isinstance(column, np.ndarray):
                 continue
             is_usual = np.abs(column) < _LARGEST_USUAL_VALUE
+            if name in self._with_gaps:
+                is_usual |= np.isnan(column)
             self._refuse(name, ~is_usual, "a finite number of a usual size")
             if name in self.positive:
                 self._refuse(name, column <= 0, "above zero")
@@ -122,7 +125,7 @@ class Table(Settings):
             return False
         for name, value in self:
             if name in self.columns:
-                if not np.array_equal(value, getattr(other, name)):
+                if not _same_column(value, getattr(other, name)):
                     return False
             elif name != "origin" and value != getattr(other, name):
                 return False
@@ -159,6 +162,11 @@ class Table(Settings):
         if self.origin is not None:
             update["origin"] = self.origin.select(runs)
         return self.model_copy(update=update)
+
+
+def _same_column(column: Any, other: Any) -> bool:
+    are_numbers = isinstance(column, np.ndarray) and isinstance(other, np.ndarray)
+    return np.array_equal(column, other, equal_nan=are_numbers)
 
 
 def run_count(table: Table) -> int:

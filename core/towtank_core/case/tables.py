@@ -5,12 +5,14 @@ A column is declared only here. Its `Dimension` gives the reader its units and i
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+import attrs
+import numpy as np
+from pydantic import Field, field_validator, model_validator
 
 from towtank_core.case.base_table import Column, Labels, Table
 from towtank_core.case.declarations import AREA, LENGTH, TEXT, Dimension, about
 from towtank_core.case.water import Fluid, Water, fluid_of
-from towtank_core.numerics.arrays import Array, frozen
+from towtank_core.numerics.arrays import Array, Mask, frozen
 from towtank_core.settings import NonNegative, Number, Positive, Settings, Share
 
 Polynomials = tuple[tuple[Number, ...], ...]
@@ -222,24 +224,37 @@ _SPEED_THROUGH_WATER = Dimension(
 
 
 class Trials(Table):
-    """Ship speed V [m/s] through the water, one kind of power [W], and n [1/s]."""
+    """Ship speed V [m/s] through the water, one kind of power [W], and n [1/s].
+
+    n is NaN at a point without rpm, and it is None if no point has rpm.
+    """
 
     positive = ("V", "P_D", "P_S", "P_B", "n")
+    _with_gaps = ("n",)
     V: Annotated[Column, _SPEED_THROUGH_WATER]
     P_D: Annotated[Column | None, Dimension("power", "DHP, delivered power", shafts="sum")] = None
     P_S: Annotated[Column | None, Dimension("power", "SHP, shaft power", shafts="sum")] = None
     P_B: Annotated[Column | None, Dimension("power", "BHP, brake power", shafts="sum")] = None
-    n: Annotated[Column | None, _REVOLUTIONS] = None
+    n: Annotated[Column | None, attrs.evolve(_REVOLUTIONS, may_be_empty=True)] = None
     ship: Annotated[Labels | None, Dimension(TEXT, "vessel, hull")] = None
     power_uncertainty: Annotated[
         Positive, Field(lt=1), about("How good the trials' power is, as a fraction")
     ] = 0.02
+
+    @field_validator("n")
+    @classmethod
+    def _none_without_values(cls, n: Array | None) -> Array | None:
+        return None if n is None or np.isnan(n).all() else n
 
     @model_validator(mode="after")
     def _check_power(self) -> Self:
         if sum(getattr(self, kind) is not None for kind in POWER_KINDS) != 1:
             raise ValueError("give exactly one of the columns P_D, P_S and P_B")
         return self
+
+    def select(self, keep: Mask) -> Self:
+        selected = super().select(keep)
+        return selected.model_copy(update={"n": self._none_without_values(selected.n)})
 
     @property
     def power_kind(self) -> PowerKind:

@@ -90,7 +90,7 @@ def _notes_of(left_out: tuple[LeftOut, ...]) -> list[Note]:
 def _without_wake(score: Score) -> list[Note]:
     if score.implied is None or score.trials.n is None:
         return []
-    off_curves = np.isnan(score.implied.delta_cfc)
+    off_curves = np.isnan(score.implied.delta_cfc) & ~np.isnan(score.trials.n)
     if not off_curves.any():
         return []
     message = (

@@ -42,6 +42,20 @@ def _table_notes(case: Case, table: Table) -> Iterator[Note]:
         yield from _load_varying_notes(case, table)
     elif isinstance(table, Trials):
         yield from curve_notes(table.V, table.power, table.n, table.ship, table.place)
+        yield from _missing_rpm_notes(table)
+
+
+def _missing_rpm_notes(trials: Trials) -> Iterator[Note]:
+    if trials.n is None or not np.isnan(trials.n).any():
+        return
+    first, *others = np.flatnonzero(np.isnan(trials.n)).tolist()
+    place = trials.place(first)
+    if others:
+        place += f" and {len(others)} more"
+    if trials.ship:
+        sisters = dict.fromkeys(trials.ship[point] for point in (first, *others))
+        place += f" (ship {', '.join(sisters)})"
+    yield Note("data_quality", f"{place}: no rpm is given, so only the power is used")
 
 
 def _outlier_notes(test: Resistance) -> Iterator[Note]:

@@ -190,7 +190,7 @@ def _multiplier_problems(place: str, kt: float, kq: float) -> Iterator[str]:
 
 
 def _revolution_problems(place: str, speed: Array, n: Array, diameter: float) -> list[str]:
-    advance_ratio = float(np.median(speed / n)) / diameter
+    advance_ratio = float(np.nanmedian(speed / n)) / diameter
     if 0.08 < advance_ratio < 4:
         return []
     cause = "rpm given as rps" if advance_ratio < 1 else "rps given as rpm"

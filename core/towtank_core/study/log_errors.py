@@ -30,8 +30,11 @@ class GridErrors:
     least_scatter: float
 
     @classmethod
-    def of(cls, power_ratios: Iterable[Array], rpm_ratios: Iterable[Array] | None) -> Self:
-        """From prediction/trial, with one array of all combinations for each trial point."""
+    def of(cls, power_ratios: Iterable[Array], rpm_ratios: Iterable[Array | None] | None) -> Self:
+        """From prediction/trial, with one array of all combinations for each trial point.
+
+        A point without rpm has None among the `rpm_ratios`.
+        """
         power_errors = [_compact_log(ratio) for ratio in power_ratios]
         power_mean, power_variance = _mean_and_variance(power_errors)
         least_scatter = float(np.sqrt(np.fmin.reduce(power_variance, axis=None)))
@@ -40,6 +43,7 @@ class GridErrors:
         rpm_errors = [
             _compact_log(ratio) - power_error / np.float32(POWER_EXPONENT)
             for ratio, power_error in zip(rpm_ratios, power_errors, strict=True)
+            if ratio is not None
         ]
         rpm_mean, rpm_variance = _mean_and_variance(rpm_errors)
         return cls(power_mean, rpm_mean, power_variance + RPM_WEIGHT * rpm_variance, least_scatter)

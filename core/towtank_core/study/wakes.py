@@ -16,6 +16,7 @@ from towtank_core.chain.recipe import Choice, Recipe
 from towtank_core.chain.scope import Scope
 from towtank_core.numerics.arrays import KNOT, Value
 from towtank_core.prediction.against_trials import implied_by
+from towtank_core.trials.scoring import points_with_rpm
 
 _STAGE = "wake_scaling"
 _HULL_PARTICULARS = (
@@ -106,7 +107,7 @@ def _particulars(geometry: Geometry, keys: Sequence[str]) -> Numbers:
 def wake_points(
     case: Case, trials: Trials | None, recipe: Recipe, methods: Sequence[Choice]
 ) -> list[WakePoint]:
-    """The points of a case whose trials give the rpm. The recipe must work on this case."""
+    """The trial points that give the rpm. The recipe must work on this case."""
     if trials is None or trials.n is None:
         return []
     # The recipe's wake scaling comes first. It gives every column but those of the other methods.
@@ -139,13 +140,13 @@ def wake_points(
         WakePoint(
             case=case.name,
             ship=trials.ship[point] if trials.ship else None,
-            speed=float(speed),
+            speed=float(trials.V[point]),
             implied=_numbers_at(attrs.asdict(implied), point),
             wake_by_method=_numbers_at(wake_by_method, point),
             factors=_numbers_at(factors, point),
             particulars=particulars,
         )
-        for point, speed in enumerate(trials.V)
+        for point in np.flatnonzero(points_with_rpm(trials)).tolist()
     ]
 
 

@@ -83,5 +83,8 @@ def score_curve(curve: Trials, trials: Trials, case: Case | None) -> Score:
         )
     revolutions = None
     if curve.n is not None:
+        if np.isnan(curve.n).any():
+            place = curve.place(int(np.isnan(curve.n).argmax()))
+            raise InputError(f"{place}: has no rpm; give a curve's rpm on every row, or on none")
         revolutions = interpolate_revolutions(curve.V, curve.n, scored.V)
     return Score(scored, power, revolutions, left_out)

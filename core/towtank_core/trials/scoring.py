@@ -1,5 +1,6 @@
 """Predictions against sea trials. An error is a fraction: prediction/trial − 1."""
 
+import math
 from collections.abc import Sequence
 from typing import Self, TypedDict
 
@@ -9,7 +10,7 @@ import numpy as np
 from towtank_core.case.model import Case
 from towtank_core.case.tables import PowerKind, Trials
 from towtank_core.notebook import notebook_table
-from towtank_core.numerics.arrays import KNOT, Array, unbroadcast
+from towtank_core.numerics.arrays import KNOT, Array, Mask, unbroadcast
 
 MEASURES = ("power_rms", "power_bias", "rpm_rms", "rpm_bias")
 
@@ -62,7 +63,16 @@ class ScoreDict(Measures):
 
 def value_at(values: Array | None, point: int, factor: float = 1.0) -> float | None:
     """One point's value times a factor, of a quantity that the trials may lack."""
-    return None if values is None else float(values[point] * factor)
+    if values is None or math.isnan(values[point]):
+        return None
+    return float(values[point] * factor)
+
+
+def points_with_rpm(trials: Trials) -> Mask:
+    """Mark the trial points that give the rpm. A sister ship may give only its power."""
+    if trials.n is None:
+        return np.zeros(len(trials.V), dtype=np.bool_)
+    return ~np.isnan(trials.n)
 
 
 @attrs.frozen(eq=False)
@@ -74,17 +84,21 @@ class Moments:
 
     @classmethod
     def of(cls, predicted: Array, measured: Array) -> Self:
-        """The points are on the last axis. The moments stay as `unbroadcast` as `predicted` is."""
+        """The points are on the last axis. The moments stay as `unbroadcast` as `predicted` is.
+
+        A point whose measurement is NaN does not count.
+        """
         predicted_by_point = np.moveaxis(predicted, -1, 0)
         total = np.zeros(unbroadcast(predicted_by_point[0]).shape)
         total_square = np.zeros_like(total)
-        for prediction, measurement in zip(predicted_by_point, measured, strict=True):
+        measured_points = np.flatnonzero(~np.isnan(measured))
+        for point in measured_points:
             # In place, because one array holds every combination of a grid.
-            errors = unbroadcast(prediction) / measurement
+            errors = unbroadcast(predicted_by_point[point]) / measured[point]
             errors -= 1
             total += errors
             total_square += np.square(errors, out=errors)
-        return cls(total / len(measured), total_square / len(measured))
+        return cls(total / len(measured_points), total_square / len(measured_points))
 
 
 @attrs.frozen
@@ -178,6 +192,7 @@ class Score:
 
     @property
     def rpm_errors(self) -> Array | None:
+        """NaN at a point without rpm, and None if no point has rpm."""
         if self.revolutions is None or self.trials.n is None:
             return None
         return self.revolutions / self.trials.n - 1
@@ -192,12 +207,12 @@ class Score:
 
     @property
     def rpm_rms(self) -> float | None:
-        errors = self.rpm_errors
+        errors = _known_rpm_errors(self)
         return None if errors is None else float(np.sqrt(np.mean(errors**2)))
 
     @property
     def rpm_bias(self) -> float | None:
-        errors = self.rpm_errors
+        errors = _known_rpm_errors(self)
         return None if errors is None else float(np.mean(errors))
 
     def measures(self) -> Measures:
@@ -253,6 +268,11 @@ class Score:
         }
 
 
+def _known_rpm_errors(score: Score) -> Array | None:
+    errors = score.rpm_errors
+    return None if errors is None else errors[points_with_rpm(score.trials)]
+
+
 def times_factors(score: Score, c_p: float, c_n: float) -> Score:
     """The score of the same prediction with its power times C_P, and its rpm times C_N."""
     revolutions = None if score.revolutions is None else score.revolutions * c_n
@@ -262,7 +282,7 @@ def times_factors(score: Score, c_p: float, c_n: float) -> Score:
 def pooled_measures(scores: Sequence[Score]) -> Measures:
     """The measures of several cases, in which each case weighs the same."""
     power_errors = [score.power_errors for score in scores]
-    rpm_errors = [score.rpm_errors for score in scores if score.rpm_errors is not None]
+    rpm_errors = [errors for errors in map(_known_rpm_errors, scores) if errors is not None]
     return {
         "power_rms": _pooled_rms(power_errors),
         "power_bias": _pooled_mean(power_errors),

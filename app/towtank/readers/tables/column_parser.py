@@ -13,8 +13,8 @@ from towtank.readers.tables.headers import Header
 from towtank.readers.tables.layout import Quantity
 from towtank_core import Array
 
-_NO_VALUE = ("", "-", "--", "n/a", "N/A")
-_DITTO_MARKS = ('"', "”", "〃")
+NO_VALUE = ("", "-", "--", "–", "—", "n/a", "N/A")
+DITTO_MARKS = ('"', "”", "〃")
 
 
 @attrs.frozen
@@ -65,8 +65,8 @@ class ColumnParser:
         if self.quantity.clock:
             self._add_clock_cells(cells, decimal_mark)
             return [], None
-        if self.quantity.dispensable and self.quantity.may_be_empty:
-            cells = ["" if plain(str(cell)) in _NO_VALUE else cell for cell in cells]
+        if self.quantity.may_be_empty:
+            cells = ["" if plain(str(cell)) in NO_VALUE else cell for cell in cells]
         try:
             values, grouped_index = parse_column(cells, decimal_mark)
         except BadCells as error:
@@ -84,7 +84,7 @@ class ColumnParser:
     def _add_clock_cells(self, cells: Cells, decimal_mark: str | None) -> None:
         for cell in cells:
             text = clock_text(cell)
-            if text not in _NO_VALUE and text not in _DITTO_MARKS:
+            if text not in NO_VALUE and text not in DITTO_MARKS:
                 self.clock_cells.append(ClockCell(text, _number_in(cell, decimal_mark)))
             elif self.quantity.may_be_empty and self.clock_cells:
                 # A date is often written only on the day's first row.

@@ -79,12 +79,12 @@ def _over_speed(speed: Array, curves: list[Curve]) -> Curves:
 
 
 def _logarithms(table: Table, **repeatabilities: float) -> list[Curve]:
-    """A curve for each of these columns that the table has. They are all above zero."""
+    """A curve for each of these columns that the table has in full. They are all above zero."""
     columns = table.given()
     return [
         Curve(key, np.log(columns[key]), repeatability)
         for key, repeatability in repeatabilities.items()
-        if key in columns
+        if key in columns and not np.isnan(columns[key]).any()
     ]
 
 

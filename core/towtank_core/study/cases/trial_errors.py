@@ -39,10 +39,16 @@ class TrialErrors:
         rpm, rpm_ratios = None, None
         if trials.n is not None and results.revolutions is not None:
             rpm = Moments.of(results.revolutions, trials.n)
-            rpm_ratios = _ratios(results.revolutions, trials.n)
+            rpm_ratios = _known_ratios(results.revolutions, trials.n)
         logarithmic = GridErrors.of(_ratios(results.power, delivered_power), rpm_ratios)
         has_scatter = len(trials.V) >= _FEWEST_POINTS_FOR_SCATTER
         return cls(power, rpm, logarithmic, logarithmic.least_scatter if has_scatter else None)
+
+
+def _known_ratios(predicted: Array, measured: Array) -> Iterator[Array | None]:
+    """The same as `_ratios`, with None at a point that was not measured."""
+    for ratio, trial in zip(_ratios(predicted, measured), measured, strict=True):
+        yield None if np.isnan(trial) else ratio
 
 
 def _ratios(predicted: Array, measured: Array) -> Iterator[Array]:
