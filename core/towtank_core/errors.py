@@ -25,6 +25,7 @@ _TABLE_FLAGS = {
     "decimal": "--decimal",
 }
 _ADVISES_FLAGS = ContextVar("advises_flags", default=False)
+_ADVISES_COLUMNS = ContextVar("advises_columns", default=False)
 
 
 class TowtankError(Exception):
@@ -93,6 +94,21 @@ def advising(*, flags: bool) -> Iterator[None]:
 def advises_flags() -> bool:
     """Whether advice names the flags of a command, and not the keys of a case file."""
     return _ADVISES_FLAGS.get()
+
+
+@contextmanager
+def advising_columns() -> Iterator[None]:
+    """Inside this, the case is a row of a fleet's table `ships`, whose columns are its keys."""
+    token = _ADVISES_COLUMNS.set(True)
+    try:
+        yield
+    finally:
+        _ADVISES_COLUMNS.reset(token)
+
+
+def advises_columns() -> bool:
+    """Whether advice names the columns of a fleet's table `ships`."""
+    return _ADVISES_COLUMNS.get()
 
 
 def table_option(name: str, value: str | None = None, *, key: str | None = None) -> str:

@@ -37,6 +37,7 @@ class Note:
         where: Broadcasts like a result, and limits the warning to some speeds or recipes.
         stage, method, case: What the warning is about; see `about_method` and `about_case`.
         section: The section of the case that the warning is about, if it is about one.
+        of_fleet: Whether it is about a fleet's tables, so that every case has the same warning.
         reason: The message without the case and the method in front of it.
     """
 
@@ -47,6 +48,7 @@ class Note:
     method: str | None = attrs.field(default=None, kw_only=True, eq=False, repr=False)
     case: str | None = attrs.field(default=None, kw_only=True, eq=False, repr=False)
     section: str | None = attrs.field(default=None, kw_only=True, eq=False, repr=False)
+    of_fleet: bool = attrs.field(default=False, kw_only=True, eq=False, repr=False)
     reason: str = attrs.field(kw_only=True, eq=False, repr=False)
 
     @reason.default
@@ -59,7 +61,9 @@ class Note:
         return attrs.evolve(self, message=message, stage=stage, method=method)
 
     def about_case(self, case: str) -> Self:
-        """The same warning, led by the name of a case."""
+        """The same warning, led by the name of a case, unless it is about the whole fleet."""
+        if self.of_fleet:
+            return self
         return attrs.evolve(self, message=f"{case}: {self.message}", case=case)
 
     def to_dict(self) -> WarningDict:

@@ -71,8 +71,6 @@ def test_a_bad_cell_costs_only_its_case_and_is_located(folder):
         ("ships.csv", "breadth", "bredth", "did you mean 'breadth'"),
         ("ships.csv", "breadth", "breadth [kg/m3]", "not of length"),
         ("ships.csv", "ship 2,", "ship 1,", "both 'ship 1'"),
-        ("trials.csv", "ship 24,", "shp 24,", "did you mean 'ship 24'"),
-        ("trials.csv", "ship 24,", ",", "has no `case`"),
         ("resistance.csv", "case,", "model,", "no column `case`"),
     ],
 )
@@ -80,6 +78,16 @@ def test_mistakes_are_named(folder, file, old, new, message):
     edit(folder / file, old, new)
     with pytest.raises(towtank.InputError, match=message):
         towtank.load_fleet(folder)
+
+
+@pytest.mark.parametrize(
+    ("new", "message"), [("shp 24,", "did you mean 'ship 24'"), (",", "has no `case`")]
+)
+def test_rows_of_no_known_ship_are_named_and_go_to_no_other(folder, fleet, new, message):
+    edit(folder / "trials.csv", "ship 24,", new)
+    *others, last = towtank.load_fleet(folder)
+    assert (others, last.trials) == (fleet[:-1], None)
+    assert message in messages(towtank.predict(f"{folder}#ship 24"))
 
 
 def test_a_misnamed_table_is_not_dropped_unsaid(folder):

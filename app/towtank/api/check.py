@@ -4,7 +4,14 @@ from collections.abc import Iterable, Mapping
 
 import attrs
 
-from towtank.api.arguments.cases import CaseLike, Inspection, as_list, inspect_case, problems_of
+from towtank.api.arguments.cases import (
+    CaseLike,
+    Inspection,
+    as_list,
+    inspect_case,
+    name_of,
+    problems_of,
+)
 from towtank.api.arguments.selection import DEFAULT_RECIPE, default_recipes
 from towtank.readers.fleet_file import Member
 from towtank_core import Case, InputError, Note, TowtankError
@@ -40,7 +47,16 @@ class CaseCheck:
 
 
 def check(cases: CaseLike, registry: Registry) -> list[CaseCheck]:
-    return [_check_case(case, registry) for case in as_list(cases, registry)]
+    listed = as_list(cases, registry)
+    checks = []
+    for case in listed:
+        try:
+            checks.append(_check_case(case, registry))
+        except InputError as error:  # its file cannot be read at all
+            if len(listed) == 1:
+                raise
+            checks.append(CaseCheck(Inspection(name_of(case), None, None, error.problems)))
+    return checks
 
 
 def all_problems(checks: Iterable[CaseCheck]) -> list[str]:
@@ -58,7 +74,8 @@ def _check_case(case: CaseLike | Member, registry: Registry) -> CaseCheck:
         inspection = attrs.evolve(inspection, problems=(*inspection.problems, *error.problems))
     prepared = inspection.prepared
     if prepared is None:
-        return CaseCheck(inspection)
+        # A warning about the fleet's tables may tell why this case lacks its rows.
+        return CaseCheck(inspection, case.notes if isinstance(case, Member) else ())
     notes = [*prepared.notes, *disagreement_notes(prepared.case)]
     if inspection.problems:
         return CaseCheck(inspection, tuple(dict.fromkeys(notes)))

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from difflib import get_close_matches
 
 import attrs
 
@@ -13,9 +14,17 @@ _WHOLE_NUMBER = re.compile(r"(\d+)[.,]0{1,2}")  # "1.000" may be a thousand
 
 def _id_key(name: str) -> str:
     """The name without its letter case, its spaces, and the ".0" that a spreadsheet adds."""
-    key = "".join(unicodedata.normalize("NFKC", name).casefold().split())
-    whole_number = _WHOLE_NUMBER.fullmatch(key)
-    return whole_number[1] if whole_number else key
+    return without_decimal_zero("".join(unicodedata.normalize("NFKC", name).casefold().split()))
+
+
+def without_decimal_zero(name: str) -> str:
+    """The name "1234.0" is "1234"."""
+    whole_number = _WHOLE_NUMBER.fullmatch(name)
+    return whole_number[1] if whole_number else name
+
+
+def _numbers_in(name: str) -> list[int]:
+    return [int(digits) for digits in re.findall(r"[0-9]{1,18}", name)]
 
 
 @attrs.frozen
@@ -36,11 +45,22 @@ class KnownNames:
         alike = self._names_by_key.get(_id_key(name), [])
         return [name] if name in alike else alike
 
+    def misspelt_as(self, name: str) -> str | None:
+        """The name that this one is close to. One with another number is another ship."""
+        key = _id_key(name)
+        same_number = [
+            known for known in self._names_by_key if _numbers_in(known) == _numbers_in(key)
+        ]
+        matches = get_close_matches(key, same_number, n=1)
+        return self._names_by_key[matches[0]][0] if matches else None
+
     def suggestion(self, name: str) -> str:
         """What the user may have meant by a name that has no single match."""
         alike = self.matches(name)
         if alike:
             return "did you mean " + " or ".join(f"'{known}'" for known in alike) + "?"
+        if meant := self.misspelt_as(name):
+            return f"did you mean '{meant}'?"
         return did_you_mean(
             name, (known for names in self._names_by_key.values() for known in names)
         )

@@ -1,6 +1,6 @@
 """Fleets: a workbook or a folder of tables, or a folder of case folders."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from difflib import get_close_matches
 from pathlib import Path
@@ -8,16 +8,17 @@ from pathlib import Path
 import attrs
 
 from towtank.readers.case_file import EXAMPLES, CaseReading, build_case, example_names, files_of
+from towtank.readers.case_ids import KnownNames
 from towtank.readers.cells.files import read_sheets
 from towtank.readers.cells.plugin_readers import readers_of
 from towtank.readers.cells.sheet import Sheet
 from towtank.readers.conversions import RawKeys
-from towtank.readers.fleet_ships import ShipRow, ship_rows
-from towtank.readers.fleet_tables import FleetTable
+from towtank.readers.fleet.ownership import ownership_of
+from towtank.readers.fleet.ships import ShipRow, ship_list
+from towtank.readers.fleet.table import FleetTable
 from towtank.readers.tables.table import Excerpt
 from towtank_core import InputError, Note
 from towtank_core.case.model import TABLES
-from towtank_core.errors import did_you_mean
 
 _SHIPS = "ships"
 _TABLE_NAMES = (_SHIPS, *TABLES)
@@ -95,9 +96,11 @@ def _named_case(reference: str) -> list[Member | Path] | None:
     if cases is None:
         return None
     by_name = {case.name: case for case in cases}
-    if name not in by_name:
-        raise InputError(f"{fleet_reference}: has no case '{name}'; {did_you_mean(name, by_name)}")
-    return [by_name[name]]
+    known = KnownNames.of(by_name)
+    matches = known.matches(name)
+    if len(matches) != 1:
+        raise InputError(f"{fleet_reference}: has no case '{name}'; {known.suggestion(name)}")
+    return [by_name[matches[0]]]
 
 
 def _existing_path(reference: str | Path) -> Path | None:
@@ -134,24 +137,27 @@ def _only_sheet(file: Path) -> Sheet:
 
 
 def _members(folder: Path, titled_sheets: list[tuple[str, Sheet]]) -> list[Member | Path]:
-    tables, title_notes = _fleet_tables(titled_sheets)
-    ships = tables.pop(_SHIPS)
-    if not ships.rows_by_case:
-        raise InputError(f"{ships.sheet.place}: lists no case; add a row for each ship")
-    rows = ship_rows(ships)
-    _check_case_names(tables.values(), list(ships.rows_by_case))
+    tables, notes = _fleet_tables(titled_sheets)
+    ships_table = tables.pop(_SHIPS)
+    ships = ship_list(ships_table, {row.name for table in tables.values() for row in table.rows})
+    if not ships.listed:
+        raise InputError(f"{ships_table.sheet.place}: lists no case; add a row for each ship")
+    notes += [*ships_table.sheet.notes, *ships.notes]
 
-    notes = (*title_notes, *ships.sheet.notes)
-    shared_keys = _shared_keys(rows)
+    excerpts: dict[str, dict[str, Excerpt]] = {ship.name: {} for ship in ships.listed}
+    for section, table in tables.items():
+        ownership = ownership_of(table, excerpts.keys(), ships.commented)
+        notes += ownership.notes
+        for name, rows in ownership.rows_by_case.items():
+            excerpts[name][section] = table.excerpt(rows)
+
+    fleet_notes = tuple(attrs.evolve(note, of_fleet=True) for note in notes)
+    shared_keys = _shared_keys(ships.listed)
     members: list[Member | Path] = []
-    for row in rows:
-        excerpts = {
-            section: table.excerpt(row.name)
-            for section, table in tables.items()
-            if row.name in table.rows_by_case
-        }
-        keys = _without_empty_sections(shared_keys | row.keys, excerpts)
-        members.append(Member(row.name, folder, keys, excerpts, row.problems, notes))
+    for ship in ships.listed:
+        ship_excerpts = excerpts[ship.name]
+        keys = _without_empty_sections(shared_keys | ship.keys, ship_excerpts)
+        members.append(Member(ship.name, folder, keys, ship_excerpts, ship.problems, fleet_notes))
     return members
 
 
@@ -172,21 +178,7 @@ def _fleet_tables(
     return tables, notes
 
 
-def _check_case_names(tables: Collection[FleetTable], known_names: list[str]) -> None:
-    problems = []
-    for table in tables:
-        for name, rows in table.rows_by_case.items():
-            if name not in known_names:
-                row_number, _ = rows[0]
-                problems.append(
-                    f"{table.sheet.place}, row {row_number}: '{name}' is not in {_SHIPS}; "
-                    f"{did_you_mean(name, known_names)}"
-                )
-    if problems:
-        raise InputError(*problems)
-
-
-def _shared_keys(rows: list[ShipRow]) -> RawKeys:
+def _shared_keys(rows: Sequence[ShipRow]) -> RawKeys:
     """One row may name the recipe for the whole fleet."""
     recipes = {row.keys["recipe"] for row in rows if isinstance(row.keys.get("recipe"), str)}
     return {"recipe": recipes.pop()} if len(recipes) == 1 else {}

@@ -1,6 +1,7 @@
 """A tidy table of errors: one row for each recipe, case and trial point."""
 
-from typing import TypedDict
+from collections.abc import Sequence
+from typing import TypedDict, cast
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from towtank_core.stages.table import STAGES
 from towtank_core.study.case_study import CaseStudy
 from towtank_core.study.verdict.calibrated import basis_of
 from towtank_core.study.verdict.result import Verdict, best_and_named
+from towtank_core.trials.factors.trends import label_of, plain_text
 from towtank_core.trials.log_errors import PointErrors
 from towtank_core.trials.scoring import ResidualDict, Score, value_at
 
@@ -24,7 +26,10 @@ class _RowKey(TypedDict):
 
 
 class ErrorRow(_RowKey, ResidualDict):
-    """A trial point's errors, with the particulars against which they are plotted."""
+    """A trial point's errors, with the particulars against which they are plotted.
+
+    Each label of the fleet adds a key, such as "labels.Yard".
+    """
 
     held_out_power_error: float | None
     held_out_rpm_error: float | None
@@ -32,17 +37,32 @@ class ErrorRow(_RowKey, ResidualDict):
     length_m: float
     block_coefficient: float | None
     froude_number: float
+    hull: str | None
 
 
 def error_rows(verdict: Verdict) -> list[ErrorRow]:
     """The rows of the best recipe, and then those of each named one, on the cases that allow it."""
+    recipes = [recipe for recipe in best_and_named(verdict) if recipe.scores]
+    cases = [study.case for recipe in recipes for study in basis_of(recipe).cases]
+    label_names = _label_names(cases)
     rows = []
-    for recipe in best_and_named(verdict):
+    for recipe in recipes:
         for place, score in enumerate(recipe.scores):
             case = basis_of(recipe).cases[place].case
             held_out = recipe.errors[place] if recipe.errors else None
-            rows += _case_rows(recipe.name, case, score, held_out)
+            labels = {f"labels.{name}": label_of(case, name) for name in label_names}
+            for row in _case_rows(recipe.name, case, score, held_out):
+                rows.append(cast(ErrorRow, {**row, **labels}))
     return rows
+
+
+def _label_names(cases: Sequence[Case]) -> list[str]:
+    """Each label of any case, as the first case that has it writes it."""
+    names: dict[str, str] = {}
+    for case in cases:
+        for name in case.labels:
+            names.setdefault(plain_text(name), name)
+    return list(names.values())
 
 
 def _case_rows(
@@ -63,6 +83,7 @@ def _case_rows(
             "length_m": hull.length_waterline,
             "block_coefficient": block_coefficient,
             "froude_number": float(froude_numbers[point]),
+            "hull": case.hull_name,
         }
         for point, residual in enumerate(score.residuals())
     ]

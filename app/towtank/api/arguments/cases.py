@@ -17,7 +17,7 @@ from towtank.readers.recipe_file import recipe_beside
 from towtank_core import Case, InputError, Note
 from towtank_core.chain.prepared import Prepared, prepare
 from towtank_core.chain.recipe import Choice, Recipe
-from towtank_core.errors import advising
+from towtank_core.errors import advising, advising_columns
 from towtank_plugins import Registry
 
 CaseLike: TypeAlias = Case | str | PathLike[str]
@@ -71,7 +71,8 @@ def inspect_case(case: CaseLike | Member, registry: Registry) -> Inspection:
         if isinstance(case, Case):
             return _inspect(CaseReading(case), case.name, Path(), registry)
         if isinstance(case, Member):
-            return _inspect(case.read(), case.name, case.folder, registry)
+            with advising_columns():
+                return _inspect(case.read(), case.name, case.folder, registry)
         path = find_case(Path(case))
         return _inspect(read_case(path), str(path), path.parent, registry)
 

@@ -22,7 +22,7 @@ class _Names:
 
     Attributes:
         case: Its name in a result.
-        places: The path that the user gave for it, and its file or folder alone.
+        places: Its `case` in a fleet's tables; or else its path, and its file or folder alone.
     """
 
     case: str
@@ -52,7 +52,7 @@ def _names_of(case: CaseLike | Member) -> _Names:
     if isinstance(case, Case):
         return _Names(case.name, case.hull_name)
     if isinstance(case, Member):
-        return _Names(case.name, _as_text(case.keys.get("hull")))
+        return _Names(case.keys["name"], _as_text(case.keys.get("hull")), (case.name,))
     places = (name_of(case), str(Path(case)), Path(case).name)
     try:
         path = find_case(Path(case))
@@ -98,7 +98,9 @@ def _reasons(name: str, names: Sequence[_Names]) -> dict[int, str]:
     cases = KnownNames.of(case.case for case in names).matches(name)
     numbers = [number for number, case in enumerate(names) if case.case in cases]
     if not numbers:
-        numbers = [number for number, case in enumerate(names) if name in case.places]
+        numbers = [
+            number for number, case in enumerate(names) if KnownNames.of(case.places).matches(name)
+        ]
     if len(numbers) == 1:
         return {numbers[0]: "it is excluded, as you asked"}
 

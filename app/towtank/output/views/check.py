@@ -3,7 +3,7 @@
 from typing import TypedDict
 
 from towtank.api.check import CaseCheck, RecipeCheck, all_problems
-from towtank.output.view import Listing, Records, View, by_cases, introduce, listing_of
+from towtank.output.view import Listing, Notice, Records, View, by_cases, introduce, listing_of
 from towtank_core import Case
 from towtank_core.case.base_table import Origin
 from towtank_core.notes import WarningDict, warnings_as_dicts
@@ -32,6 +32,8 @@ class _RecipeDict(TypedDict):
 
 class _CaseCheckDict(TypedDict):
     case: CaseDict | None
+    hull: str | None
+    labels: dict[str, str]
     tables: list[_TableDict]
     estimates: dict[str, str]
     gives: list[str]
@@ -71,6 +73,11 @@ def _case_view(check: CaseCheck) -> View:
 
 def _case_blocks(case: Case) -> list[str]:
     blocks = [introduce(describe_case(case))]
+    if case.hull_name is not None:
+        blocks.append(f"Hull: {case.hull_name}")
+    if case.labels:
+        labels = [f"{name} = {value}" for name, value in case.labels.items()]
+        blocks.append(f"Labels: {'; '.join(labels)}")
     for section, origin in _origins(case).items():
         heading = f"[{section}] {len(origin.rows)} rows from {', '.join(origin.files)}"
         blocks.append("\n  ".join([heading, *origin.readings]))
@@ -83,15 +90,23 @@ def _fleet_view(checks: list[CaseCheck]) -> View:
     rows = [_fleet_row(check) for check in checks]
     caption = "`towtank check FLEET#CASE` shows one case in full."
     problems = all_problems(checks)
-    notices = by_cases(
-        (check.inspection.place, note) for check in checks for note in check.warnings
-    )
+    warnings = [(check.inspection.place, note) for check in checks for note in check.warnings]
+    notices: list[Notice] = [*dict.fromkeys(note for _, note in warnings if note.of_fleet)]
+    notices += by_cases((place, note) for place, note in warnings if not note.of_fleet)
     blocks: list[Listing | str] = [
         listing_of("", rows, _FLEET_COLUMNS, caption),
+        *_label_blocks(checks),
         _summary(len(problems), len(notices)),
     ]
     document = {"cases": [_case_document(check) for check in checks], "problems": problems}
     return View(document, {"cases": rows}, blocks, notices)
+
+
+def _label_blocks(checks: list[CaseCheck]) -> list[str]:
+    """Name the labels, so that a user sees which columns were not taken for keys."""
+    cases = [check.inspection.case for check in checks if check.inspection.case]
+    names = dict.fromkeys(name for case in cases for name in case.labels)
+    return [f"Kept as labels, for `--by`: {', '.join(names)}."] if names else []
 
 
 def _fleet_row(check: CaseCheck) -> _FleetRow:
@@ -123,6 +138,8 @@ def _case_document(check: CaseCheck) -> _CaseCheckDict:
     case = check.inspection.case
     return {
         "case": describe_case(case) if case else None,
+        "hull": case.hull_name if case else None,
+        "labels": dict(case.labels) if case else {},
         "tables": [_table_dict(section, origin) for section, origin in _origins(case).items()],
         "estimates": dict(case.estimates.items()) if case else {},
         "gives": list(check.possible_results),

@@ -26,3 +26,8 @@ def remarks_option(headers: Iterable[str] = ()) -> str:
     if advises_flags():
         return f"`--remark {' --remark '.join(quoted_headers)}`"
     return f"`remarks = [{', '.join(quoted_headers)}]`"
+
+
+def ships_column(section: str, key: str, cell: str) -> str:
+    """A section's key as a fleet's table `ships` takes it."""
+    return f"a column `{section}.{key}` in `ships`, with `{cell}` in this ship's row"

@@ -9,9 +9,9 @@ from towtank_core.case.base_table import Table, labels_of_table
 from towtank_core.case.label import Label, LabelValue
 from towtank_core.case.model import Case
 from towtank_core.case.tables import TankTest, Trials
-from towtank_core.errors import InputError, table_option
+from towtank_core.errors import InputError, advises_columns, table_option
 from towtank_core.numerics.arrays import Indices, Mask
-from towtank_core.reduction.labels.advice import remarks_option, where_option
+from towtank_core.reduction.labels.advice import remarks_option, ships_column, where_option
 from towtank_core.reduction.labels.curves import Curves, curves_of
 from towtank_core.reduction.labels.difference import difference_between
 from towtank_core.reduction.labels.particulars import particular_of, values_like_the_case
@@ -43,16 +43,22 @@ def refuse_split(table: Table, case: Case | None = None) -> None:
             named_labels += f", like '{other.label.header}' ({other.label.listed_values()}),"
     advised_values = [] if case is None else values_like_the_case(case, label)
     advised_values += [value for value in label.values if value.text]
+    headers = [split.label.header for split in splits]
+    select = where_option(label.header, advised_values[0])
+    call_remarks = remarks_option(headers)
+    call_sisters = table_option("columns", label.header, key="ship")
+    if case is not None and advises_columns():
+        section = case.section_of(table)
+        select = ships_column(section, f"where.{label.header}", advised_values[0].text)
+        call_remarks = ships_column(section, "remarks", " | ".join(headers))
+        call_sisters = ships_column(section, "columns.ship", label.header)
     message = (
         f"{table.place()}: the column {named_labels} splits the rows into groups that are not "
-        f"repeats of one another: {first.reason}. Select one group, as in "
-        f"{where_option(label.header, advised_values[0])}. If the rows are true repeats, "
-        f"write {remarks_option(split.label.header for split in splits)}"
+        f"repeats of one another: {first.reason}. Select one group, as in {select}. If the rows "
+        f"are true repeats, write {call_remarks}"
     )
     if isinstance(table, Trials) and table.ship is None and label.particular is None:
-        message += (
-            f"; if they are sister ships, {table_option('columns', label.header, key='ship')}"
-        )
+        message += f"; if they are sister ships, {call_sisters}"
     raise InputError(message)
 
 

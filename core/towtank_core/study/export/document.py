@@ -10,7 +10,8 @@ from towtank_core.prediction.provenance import (
     ReferenceDict,
     describe_case,
 )
-from towtank_core.study.case_study import CaseStudy, FailedCaseDict
+from towtank_core.study.case_study import CaseStudy
+from towtank_core.study.cases.failed import FailedCaseDict
 from towtank_core.study.error_table import ErrorRow
 from towtank_core.study.fleet.held_out import HeldOutDict
 from towtank_core.study.fleet.missing_methods import InconsistentMethodDict, LostMethodDict
@@ -35,6 +36,8 @@ class CountedWarningDict(WarningDict):
 
 
 class CaseStudyDict(CaseDict):
+    hull: str | None
+    labels: dict[str, str]
     spread: list[SpreadDict]
     consistent_spread: list[SpreadDict] | None
     trial_scatter: float | None
@@ -72,6 +75,8 @@ def case_dict(study: CaseStudy, best_score: Score | None) -> CaseStudyDict:
     consistent_band = summary.unflagged_band
     return {
         **describe_case(study.case),
+        "hull": study.case.hull_name,
+        "labels": dict(study.case.labels),
         "spread": summary.band.to_dicts(),
         "consistent_spread": None if consistent_band is None else consistent_band.to_dicts(),
         "trial_scatter": summary.trial_scatter,

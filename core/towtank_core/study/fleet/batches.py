@@ -8,7 +8,8 @@ from towtank_core.chain.prepared import Prepared
 from towtank_core.errors import TowtankError
 from towtank_core.numerics.arrays import Array
 from towtank_core.study.bins import Place, first_with_same_data, places_in
-from towtank_core.study.case_study import CaseStudy, FailedCase
+from towtank_core.study.case_study import CaseStudy
+from towtank_core.study.cases.failed import FailedCase
 from towtank_core.study.cases.outcome import study_case
 from towtank_core.study.evidence import BinErrors
 from towtank_core.study.fleet.parallel import batch_size

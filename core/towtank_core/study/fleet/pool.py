@@ -14,7 +14,8 @@ from towtank_core.errors import InputError
 from towtank_core.notes import Note
 from towtank_core.numerics.arrays import Array, Mask
 from towtank_core.study.bins import first_with_same_data
-from towtank_core.study.case_study import CaseStudy, FailedCase
+from towtank_core.study.case_study import CaseStudy
+from towtank_core.study.cases.failed import FailedCase
 from towtank_core.study.evidence import Evidence
 from towtank_core.study.fleet.batches import StudiedCase, Tally
 from towtank_core.study.fleet.totals import ErrorSums, Extent
