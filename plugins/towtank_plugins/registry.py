@@ -123,7 +123,7 @@ class Registry:
             return self.choose(stage, spec, _asked_by=asked_by)
         except InputError as error:
             problems = list(error.within(place).problems)
-        if isinstance(spec, str) and ":" in spec:
+        if isinstance(spec, str) and _names_option_of(first.method, spec):
             problems.append(
                 f"the options after {FALLBACK}= are the fallback's; write those of {first.name} "
                 "before it"
@@ -253,6 +253,11 @@ def _keeps_fallback_as_option(
         return False
     name, _ = split_spec(stage, first)
     return has_option(table.find(name, asked_by).value, FALLBACK)
+
+
+def _names_option_of(method: Method, spec: str) -> bool:
+    keys = [option.partition("=")[0].strip() for option in spec.split(":")[1:]]
+    return any(has_option(type(method), key) for key in keys)
 
 
 def _single_choice(

@@ -126,6 +126,7 @@ def test_a_barge_may_have_a_high_k(block, k, is_warned):
     case = changed(
         case, "ship", breadth=30, draught_fore=8, draught_aft=8, volume=block * length * 30 * 8
     )
-    case = case.replace(self_propulsion=None, trials=None)
+    case = towtank.Case(name="barge", scale=case.scale, ship=case.ship, resistance=case.resistance)
+    case = changed(case, "resistance", R=(1 + k) / 1.2 * case.resistance.R)
     result = towtank.predict(case, **PLAIN | {"form_factor": Constant(k=k)})
     assert ("k is above" in messages(result)) == is_warned
