@@ -7,6 +7,8 @@ import typer
 from towtank.cli.command import FIGURES, OUTPUT, PLUGINS, command
 from towtank.cli.options import (
     CaseNames,
+    Excluded,
+    GroupLabel,
     RecipeName,
     SavedRecipe,
     Uses,
@@ -28,7 +30,15 @@ def calibrate(
     ],
     recipe: RecipeName = None,
     use: Uses = None,
+    trends: Annotated[
+        bool, typer.Option("--trends", help="Let C_P and C_N vary with L, C_B and B/T.")
+    ] = False,
+    by: GroupLabel = None,
+    exclude: Excluded = None,
     save: SavedRecipe = None,
+    details: Annotated[
+        bool, typer.Option("--details", help="Also list each ship of a large fleet.")
+    ] = False,
 ) -> None:
     """Fit a facility's corrections, or a method's constants, to the sea trials."""
     from towtank.api.calibrate import calibrate
@@ -36,8 +46,17 @@ def calibrate(
     from towtank.cli.parsing import stage_methods
     from towtank.output.views.calibration import calibration_view
 
-    result = calibrate(cases, recipe, fit=fit, registry=run.registry, **stage_methods(use))
+    result = calibrate(
+        cases,
+        recipe,
+        fit=fit,
+        trends=trends,
+        by=by,
+        exclude=exclude or (),
+        registry=run.registry,
+        **stage_methods(use),
+    )
     if save:
         save_recipe(result.recipe, save)
     run.illustrate(result)
-    run.show(calibration_view(result))
+    run.show(calibration_view(result, details))

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from copy import deepcopy
 from typing import TypedDict
 
-from towtank_core.calibration.statistics import FitStatistics, LeftOutUnit, ScoredSet, ShipFit
+from towtank_core.calibration.statistics import FitStatistics, LeftOutUnit, ShipFit
+from towtank_core.calibration.trial_sets import ScoredSet, measures_of
 from towtank_core.calibration.uncertainty import Correlations, StandardErrors
-from towtank_core.trials.scoring import Measures, ResidualDict, pooled_measures
+from towtank_core.trials.scoring import Measures, ResidualDict
 
 
 class _CaseKey(TypedDict):
@@ -40,10 +41,6 @@ class StatisticsDict(TypedDict):
     in_sample: Measures
     held_out: HeldOutDict | None
     points: list[CasePointDict]
-
-
-def measures_of(scored_sets: Sequence[ScoredSet]) -> Measures:
-    return pooled_measures([scored.score for scored in scored_sets])
 
 
 def point_dicts(scored_sets: Sequence[ScoredSet]) -> list[CasePointDict]:

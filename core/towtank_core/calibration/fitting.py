@@ -5,13 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from towtank_core.calibration.parameters import Parameter
-from towtank_core.calibration.problem import (
-    AT_BOUND,
-    Fit,
-    FitProblem,
-    TrialSet,
-    overrides_corrections,
-)
+from towtank_core.calibration.problem import AT_BOUND, Fit, FitProblem, overrides_corrections
+from towtank_core.calibration.trial_sets import TrialSet
 from towtank_core.errors import InputError, PredictionError
 from towtank_core.numerics.arrays import Array
 from towtank_core.stages.bases import Correlation
@@ -74,19 +69,24 @@ def best_fit(problem: FitProblem, trial_sets: Sequence[TrialSet], start: Array) 
 
 
 def values_without(
-    problem: FitProblem, left_out: TrialSet, others: Sequence[TrialSet], pooled_values: Array
+    problem: FitProblem,
+    left_out: Sequence[TrialSet],
+    others: Sequence[TrialSet],
+    pooled_values: Array,
 ) -> Array:
-    """The values that fit the other sets best, when one is left out of the pooled fit.
+    """The values that fit the other sets best, when one hull is left out of the pooled fit.
 
-    Leaving out one set of many moves the values little, so one Gauss–Newton step from the pooled
-    values is enough. A search for each set would run the chain about n² times for n sets. The set
-    that is left out must be predicted anyway, and it shows whether the slopes held for the step.
+    Leaving out one hull of many moves the values little, so one Gauss–Newton step from the pooled
+    values is enough. A search for each hull would run the chain about n² times for n hulls. The
+    hull that is left out must be predicted anyway, and it shows whether the slopes held.
     """
     near_pooled = problem.fit_at(others, pooled_values)
     if np.isfinite(near_pooled.slopes).all():
         values = _gauss_newton_step(problem, near_pooled)
-        foretold = problem.fit_at([left_out], pooled_values).residuals_near(values)
-        slopes_held = np.abs(problem.residuals(left_out, values) - foretold).max() < _STEP_ERROR
+        foretold = problem.fit_at(left_out, pooled_values).residuals_near(values)
+        residuals = np.concatenate([problem.residuals(trial_set, values) for trial_set in left_out])
+        weight = min(trial_set.power_weight for trial_set in left_out)
+        slopes_held = np.abs(residuals - foretold).max() < _STEP_ERROR * weight**0.5
         if slopes_held and not _has_correction_at_bound(problem, values):
             return values
     return best_fit(problem, others, pooled_values).values

@@ -8,8 +8,7 @@ import attrs
 import numpy as np
 
 from towtank_core.calibration.parameters import Parameter, with_values
-from towtank_core.case.model import Case
-from towtank_core.case.tables import Trials
+from towtank_core.calibration.trial_sets import TrialSet
 from towtank_core.chain.evaluation import evaluate
 from towtank_core.chain.recipe import Recipe
 from towtank_core.chain.scope import Scope
@@ -21,33 +20,6 @@ from towtank_core.trials.scoring import Score, times_factors
 
 _SLOPE_STEP = 1e-6  # of a parameter's scale
 AT_BOUND = 1e-4  # of a parameter's scale: a value this close to a bound counts as on it
-
-
-@attrs.frozen(eq=False)
-class TrialSet:
-    """A prepared case, and those of its trial points that are used."""
-
-    case: Case
-    trials: Trials
-
-    @property
-    def ship(self) -> str | None:
-        """The ship's name, if all the points are of one named ship."""
-        names = set(self.trials.ship or ())
-        return names.pop() if len(names) == 1 else None
-
-    @property
-    def has_rpm(self) -> bool:
-        return self.trials.n is not None
-
-    def by_ship(self) -> list["TrialSet"]:
-        """One set for each sister ship."""
-        ship_of_point = self.trials.ship or ()
-        ships = list(dict.fromkeys(ship_of_point))
-        if len(ships) < 2:
-            return [self]
-        masks = [np.equal(ship_of_point, ship) for ship in ships]
-        return [TrialSet(self.case, self.trials.select(mask)) for mask in masks]
 
 
 @attrs.frozen(eq=False)
@@ -91,6 +63,11 @@ class FitProblem:
         self._chain_score = cache(self._run_chain)
         self._fit_of_set = cache(self._differentiate)
 
+    @property
+    def needs_rpm(self) -> bool:
+        """Whether only the trials' rpm can fix one of the parameters."""
+        return any(parameter.needs_rpm for parameter in self.parameters)
+
     def at_bounds(self, values: Array) -> Mask:
         distance = np.minimum(values - self.low, self.high - values)
         return np.asarray(distance < AT_BOUND * self.scale)
@@ -107,15 +84,19 @@ class FitProblem:
     def residuals(self, trial_set: TrialSet, values: Array) -> Array:
         """The terms of the verdict's loss, less those that the parameters are not meant to fit."""
         score = self.score(trial_set, values)
+        rpm_count = len(self._rpm_points(trial_set))
+        counts = [len(score.power), rpm_count]
+        weights = np.repeat([trial_set.power_weight, trial_set.rpm_weight], counts)
+        if not np.isfinite(score.power).all():
+            return np.full(len(weights), np.nan)
         errors = PointErrors.of(score)
-        if self.is_correction.all():
-            if not any(parameter.needs_rpm for parameter in self.parameters):
-                errors = PointErrors(errors.power, None)
-            elif [parameter.name for parameter in self.parameters] == ["c_n"]:
-                # Without C_P the power stays biased, and the rpm must not follow that bias.
-                assert score.rpm_errors is not None
-                errors = PointErrors(errors.power, np.log1p(score.rpm_errors))
-        return errors.weighted()
+        if rpm_count == 0:
+            errors = PointErrors(errors.power, None)
+        elif [parameter.name for parameter in self.parameters] == ["c_n"]:
+            # Without C_P the power stays biased, and the rpm must not follow that bias.
+            assert score.rpm_errors is not None
+            errors = PointErrors(errors.power, np.log1p(score.rpm_errors))
+        return np.asarray(errors.weighted() * np.sqrt(weights))
 
     def fit_at(self, trial_sets: Sequence[TrialSet], values: Array) -> Fit:
         """The residuals and the slopes of several sets, at these values."""
@@ -128,6 +109,12 @@ class FitProblem:
         residuals = np.concatenate([fit.residuals for fit in fits])
         slopes = np.concatenate([fit.slopes for fit in fits])
         return Fit(values, residuals, slopes, np.concatenate(points))
+
+    def _rpm_points(self, trial_set: TrialSet) -> Indices:
+        """The trial points whose rpm takes part in the fit."""
+        if self.is_correction.all() and not self.needs_rpm:
+            return np.arange(0)
+        return trial_set.rpm_points
 
     def _run_chain(self, trial_set: TrialSet, values: tuple[float, ...]) -> Score:
         case, trials = trial_set.case, trial_set.trials
@@ -146,7 +133,8 @@ class FitProblem:
         steps = np.where(values + steps < self.high, steps, -steps)
         moved = [self.residuals(trial_set, values + step) for step in np.diag(steps)]
         slopes = (np.array(moved) - residuals).T / steps
-        return Fit(values, residuals, slopes, np.arange(len(residuals)) % len(trial_set.trials.V))
+        points = np.concatenate([np.arange(len(trial_set.trials.V)), self._rpm_points(trial_set)])
+        return Fit(values, residuals, slopes, points)
 
 
 def _factor_places(recipe: Recipe, parameters: Sequence[Parameter]) -> dict[str, int]:

@@ -1,4 +1,4 @@
-"""Fit a fleet, each ship alone, and the fleet without each case; and gather what those fits say."""
+"""Fit a fleet, each ship alone, and the fleet without each hull; and gather what those fits say."""
 
 from collections.abc import Sequence
 from typing import Literal, TypeAlias
@@ -8,7 +8,8 @@ import numpy as np
 
 from towtank_core.calibration import uncertainty
 from towtank_core.calibration.fitting import best_fit, starting_values, values_without
-from towtank_core.calibration.problem import Fit, FitProblem, TrialSet
+from towtank_core.calibration.problem import FitProblem
+from towtank_core.calibration.trial_sets import ScoredSet, TrialSet, hull_count
 from towtank_core.calibration.uncertainty import Correlations, FittedValues
 from towtank_core.errors import PredictionError
 from towtank_core.notes import Note
@@ -18,30 +19,30 @@ from towtank_core.trials.scoring import Score
 
 _MOST_PARAMETERS_PER_SHIP = 2  # one ship's trials give a level of power, and a level of rpm
 
-LeftOutUnit: TypeAlias = Literal["case", "sister ship"]
-
-
-@attrs.frozen(eq=False)
-class ScoredSet:
-    trial_set: TrialSet
-    score: Score
+LeftOutUnit: TypeAlias = Literal["case", "hull", "sister ship"]
 
 
 @attrs.frozen(eq=False)
 class ShipFit:
-    """One ship alone. If it cannot fix the values, its score is that of the pooled values."""
+    """One ship alone. If it cannot fix the values, its score is that of the pooled values.
+
+    Attributes:
+        is_beyond_reason: Whether no correction of a reasonable size fits it.
+    """
 
     trial_set: TrialSet
     fitted: FittedValues | None
     score: Score
+    is_beyond_reason: bool = False
 
 
 @attrs.frozen(eq=False)
 class HeldOutFits:
-    """Each case or sister ship, predicted with the values that were fitted to all the others.
+    """Each case or sister ship, predicted with the values that were fitted without its hull.
 
     Attributes:
-        values: Those values, on the axes (set that is left out, parameter).
+        unit: What is left out at a time. It is "case" where each case is a hull of its own.
+        values: Those values, on the axes (unit that is left out, parameter).
     """
 
     unit: LeftOutUnit
@@ -56,7 +57,7 @@ class FitStatistics:
     Attributes:
         scatter: The standard deviation of the values of single ships.
         in_sample: Each case, predicted with the pooled values.
-        held_out: None for a single ship.
+        held_out: None for a single hull, unless it is one case with sister ships.
     """
 
     pooled: FittedValues
@@ -83,7 +84,7 @@ def fit_fleet(problem: FitProblem, cases: Sequence[TrialSet]) -> FitStatistics:
     parameters = problem.parameters
     pooled = best_fit(problem, cases, starting_values(problem, cases))
     ships = [ship for case in cases for ship in case.by_ship()]
-    held_out = _hold_out(problem, cases, ships, pooled)
+    held_out = hold_out(problem, cases, pooled.values)
 
     covariance = covariance_for_correlations = uncertainty.sandwich_covariance(pooled)
     degrees_of_freedom = len(pooled.residuals) - len(parameters)
@@ -97,15 +98,20 @@ def fit_fleet(problem: FitProblem, cases: Sequence[TrialSet]) -> FitStatistics:
     is_confounded = uncertainty.confounded(pooled)
     is_unfixed = is_at_bound | is_confounded
     messages = []
-    if _rests_on_rpm_of_one_case(problem, cases):
+    if held_out is not None and _rests_on_rpm_of_one_hull(problem, cases):
         is_unfixed |= np.array([parameter.needs_rpm for parameter in parameters])
-        messages.append("only one case gives the rpm, so the rpm cannot be held out; add others")
+        messages.append(
+            f"only one {held_out.unit} gives the rpm, so the rpm cannot be held out; add others"
+        )
     fitted = uncertainty.fitted_values(parameters, pooled.values, covariance, is_unfixed)
     messages += uncertainty.poorly_fixed(
         parameters, fitted, degrees_of_freedom, is_at_bound, is_confounded
     )
 
-    ship_fits = [_fit_ship(problem, ship, pooled) for ship in ships]
+    ship_fits = [_fit_ship(problem, ship, pooled.values) for ship in ships]
+    for ship in ship_fits:
+        if ship.is_beyond_reason:
+            messages.append(f"{ship.trial_set.label}: {beyond_reason(problem)}")
     return FitStatistics(
         pooled=fitted,
         correlations=uncertainty.correlations(fitted, covariance_for_correlations),
@@ -117,33 +123,53 @@ def fit_fleet(problem: FitProblem, cases: Sequence[TrialSet]) -> FitStatistics:
     )
 
 
-def _needs_rpm(problem: FitProblem) -> bool:
-    return any(parameter.needs_rpm for parameter in problem.parameters)
+def beyond_reason(problem: FitProblem) -> str:
+    """What is wrong with a ship that no correction fits."""
+    names = " and ".join(parameter.name for parameter in problem.parameters)
+    return (
+        f"no {names} within reason fits its trials; check their units and their kind of power "
+        "against `predict`"
+    )
 
 
-def _rests_on_rpm_of_one_case(problem: FitProblem, cases: Sequence[TrialSet]) -> bool:
-    """Whether leaving out one case of several leaves a parameter with no rpm to fit."""
-    return _needs_rpm(problem) and len(cases) > 1 and sum(case.has_rpm for case in cases) == 1
+def is_beyond_reason(problem: FitProblem, case: TrialSet) -> bool:
+    """Whether no correction of a reasonable size fits one of the case's ships."""
+    start = np.array([parameter.start for parameter in problem.parameters])
+    start = np.clip(start, problem.low, problem.high)
+    return any(_fit_ship(problem, ship, start).is_beyond_reason for ship in case.by_ship())
 
 
-def _hold_out(
-    problem: FitProblem, cases: Sequence[TrialSet], ships: Sequence[TrialSet], pooled: Fit
+def _rests_on_rpm_of_one_hull(problem: FitProblem, cases: Sequence[TrialSet]) -> bool:
+    """Whether leaving out one hull of several leaves a parameter with no rpm to fit."""
+    with_rpm = [case for case in cases if case.has_rpm]
+    return problem.needs_rpm and hull_count(cases) > 1 and hull_count(with_rpm) == 1
+
+
+def hold_out(
+    problem: FitProblem, cases: Sequence[TrialSet], pooled_values: Array
 ) -> HeldOutFits | None:
-    # Sisters share one model test, so they are left out together whenever there are other cases.
-    unit: LeftOutUnit = "case" if len(cases) > 1 else "sister ship"
-    trial_sets = cases if unit == "case" else ships
-    if len(trial_sets) < 2:
+    """Leave out one hull at a time. Of a lone case, leave out one sister ship at a time."""
+    unit: LeftOutUnit
+    if len(cases) == 1:
+        unit, trial_sets = "sister ship", cases[0].by_ship()
+        folds = Folds.one_per_case(len(trial_sets))
+    else:
+        folds, trial_sets = Folds.by_key(case.hull for case in cases), list(cases)
+        unit = "case" if folds.count == len(cases) else "hull"
+    if folds.count < 2:
         return None
-    folds = Folds.one_per_case(len(trial_sets))
-    values_by_fold, scored = [], []
-    for left_out, others in zip(trial_sets, folds.others(trial_sets), strict=True):
-        values = values_without(problem, left_out, others, pooled.values)
-        score = _scored(problem, left_out, values).score
-        if _needs_rpm(problem) and not any(other.has_rpm for other in others):
-            score = attrs.evolve(score, revolutions=None)
+    values_by_fold, scored = [], {}
+    for members, others in zip(folds.cases_in_each(), folds.others(trial_sets), strict=True):
+        left_out = [trial_sets[member] for member in members]
+        values = values_without(problem, left_out, others, pooled_values)
         values_by_fold.append(values)
-        scored.append(ScoredSet(left_out, score))
-    return HeldOutFits(unit, np.array(values_by_fold), scored)
+        for trial_set in left_out:
+            score = _scored(problem, trial_set, values).score
+            if problem.needs_rpm and not any(other.has_rpm for other in others):
+                score = attrs.evolve(score, revolutions=None)
+            scored[trial_set] = ScoredSet(trial_set, score)
+    in_order = [scored[trial_set] for trial_set in trial_sets]
+    return HeldOutFits(unit, np.array(values_by_fold), in_order)
 
 
 def _scored(problem: FitProblem, trial_set: TrialSet, values: Array) -> ScoredSet:
@@ -156,28 +182,19 @@ def _scored(problem: FitProblem, trial_set: TrialSet, values: Array) -> ScoredSe
     return ScoredSet(trial_set, score)
 
 
-def _fit_ship(problem: FitProblem, ship: TrialSet, pooled: Fit) -> ShipFit:
-    fit = _fit_alone(problem, ship, pooled)
-    if fit is None:
-        return ShipFit(ship, None, problem.score(ship, pooled.values))
+def _fit_ship(problem: FitProblem, ship: TrialSet, start: Array) -> ShipFit:
+    unfitted = ShipFit(ship, None, problem.score(ship, start))
+    has_too_many = len(problem.parameters) > _MOST_PARAMETERS_PER_SHIP
+    if has_too_many or (problem.needs_rpm and not ship.has_rpm):
+        return unfitted
+    try:
+        fit = best_fit(problem, [ship], start)
+    except PredictionError:
+        return attrs.evolve(unfitted, is_beyond_reason=bool(problem.is_correction.all()))
     is_unfixed = problem.at_bounds(fit.values) | uncertainty.confounded(fit)
     covariance = uncertainty.sandwich_covariance(fit)
     fitted = uncertainty.fitted_values(problem.parameters, fit.values, covariance, is_unfixed)
     return ShipFit(ship, fitted, problem.score(ship, fit.values))
-
-
-def _fit_alone(problem: FitProblem, ship: TrialSet, pooled: Fit) -> Fit | None:
-    """None where one ship cannot fix the parameters."""
-    if len(problem.parameters) > _MOST_PARAMETERS_PER_SHIP:
-        return None
-    if _needs_rpm(problem) and not ship.has_rpm:
-        return None
-    try:
-        return best_fit(problem, [ship], pooled.values)
-    except PredictionError:
-        if problem.is_correction.all():
-            raise  # no reasonable correction fits this ship, so its data are in doubt
-        return None
 
 
 def _scatter(ship_fits: Sequence[ShipFit]) -> dict[str, float] | None:

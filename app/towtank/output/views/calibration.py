@@ -1,65 +1,96 @@
 """How a calibration is shown."""
 
-from towtank.api.calibrate import Calibration
+from collections.abc import Sequence
+
+import attrs
+
+from towtank.api.calibrate.result import Calibration, fleet_calibration_of
 from towtank.output.formats import flattened
-from towtank.output.view import Document, Listing, Notice, Records, View, listing_of, percent
+from towtank.output.view import Document, Listing, Notice, Records, View, listing_of, some_of
+from towtank.output.views.calibration_answer import answer as answer
 from towtank.output.views.study import MEASURE_COLUMNS, introduce_cases
-from towtank_core.calibration.export import measures_of
+from towtank.output.views.verdict.factors import factor_sheets, groups_listing, trends_listing
+from towtank_core import Note
 from towtank_core.calibration.statistics import FitStatistics
-from towtank_core.calibration.uncertainty import FittedValues
+from towtank_core.calibration.trial_sets import measures_of
+from towtank_core.calibration.uncertainty import Correlations, FittedValues
+from towtank_core.trials.factors.fleet import CONSTANT
+
+_MOST_SHIPS_LISTED = 8
 
 
-def calibration_view(calibration: Calibration) -> View:
+def calibration_view(calibration: Calibration, details: bool = True) -> View:
+    """Without `details`, a large fleet shows neither its ships nor how C_P and C_N correlate."""
     document = calibration.to_dict()
     statistics = calibration.statistics
     context = introduce_cases(document["cases"])
     fitted_rows, error_rows = _fitted_rows(statistics), _error_rows(calibration)
-    error_columns = {"when": ("", "s"), **MEASURE_COLUMNS}
+    is_short = not details and len(statistics.ships) > _MOST_SHIPS_LISTED
     blocks: list[Listing | str] = [
         answer(calibration),
         *context,
-        _fitted_listing(statistics, fitted_rows),
-        listing_of("Errors with the pooled values", error_rows, error_columns),
+        _fitted_listing(statistics, fitted_rows, is_short),
     ]
+    if calibration.trends:
+        blocks.append(_trends_listing(calibration))
+    if calibration.groups:
+        blocks.append(groups_listing(calibration.groups))
+    error_columns = {"when": ("", "s"), **MEASURE_COLUMNS}
+    blocks.append(listing_of("Errors against the trials", error_rows, error_columns))
     sheets: dict[str, Records] = {
         "fitted": fitted_rows,
         "errors": error_rows,
         "points": document["points"],
+        **factor_sheets(calibration.trends, calibration.groups, calibration.outlier_errors),
     }
     correlations = statistics.correlations or {}
     if len(correlations) > 1:
-        rows = [{"parameter": name, **row} for name, row in correlations.items()]
-        columns = {name: (_header(name), "+.2f") for name in correlations}
-        title = "Correlations of the fitted values"
-        sheets["correlations"] = rows
-        blocks.append(listing_of(title, rows, {"parameter": ("", "s"), **columns}))
+        sheets["correlations"] = [{"parameter": name, **row} for name, row in correlations.items()]
+        if not is_short or fleet_calibration_of(calibration).factors is None:
+            blocks.append(_correlations_listing(correlations, sheets["correlations"]))
     sheets["about"] = flattened(document["provenance"])
-    notices: list[Notice] = [
-        f"case left out: {failed.case}: {failed.reason}" for failed in calibration.failed_cases
+    return View(document, sheets, blocks, _notices(calibration), context)
+
+
+def _notices(calibration: Calibration) -> list[Notice]:
+    cases_by_reason: dict[str, list[str]] = {}
+    for failed in calibration.failed_cases:
+        cases_by_reason.setdefault(failed.reason, []).append(failed.case)
+    left_out = [
+        f"case left out: {', '.join(cases)}: {reason}" for reason, cases in cases_by_reason.items()
     ]
-    return View(document, sheets, blocks, [*notices, *calibration.warnings], context)
+    return [*left_out, *_said_once(calibration.warnings)]
 
 
-def answer(calibration: Calibration) -> str:
-    statistics = calibration.statistics
-    values = ", ".join(_with_error(statistics.pooled, name) for name in statistics.pooled.values)
-    predicted = "these trials"
-    if statistics.held_out is not None:
-        predicted = f"a {statistics.held_out.unit} that is left out"
-    after = percent(measures_of(statistics.after)["power_rms"])
-    before = percent(measures_of(calibration.before)["power_rms"])
-    return (
-        f"The trials give {values}. The power of {predicted} is then missed by {after}\u00a0% "
-        f"(rms), against {before}\u00a0% before."
-    )
+def _said_once(warnings: Sequence[Note]) -> list[Note]:
+    """A warning that several cases share is led by the names of them all."""
+    alike: dict[tuple[str | None, ...], list[Note]] = {}
+    for note in warnings:
+        alike.setdefault((note.kind, note.stage, note.method, note.reason), []).append(note)
+    merged = []
+    for first, *repeats in alike.values():
+        cases = [note.case for note in (first, *repeats) if note.case is not None]
+        if len(cases) < 2:
+            merged.append(first)
+            continue
+        note = Note(first.kind, first.reason)
+        if first.stage is not None and first.method is not None:
+            note = note.about_method(first.stage, first.method)
+        merged.append(note.about_case(some_of(list(dict.fromkeys(cases)))))
+    return merged
 
 
-def _with_error(fitted: FittedValues, name: str) -> str:
-    text = f"{name}\u00a0=\u00a0{fitted.values[name]:.4g}"
-    standard_error = fitted.standard_error(name)
-    if standard_error is not None:
-        text += f"\u00a0±\u00a0{standard_error:.2g}"
-    return text
+def _trends_listing(calibration: Calibration) -> Listing:
+    listing = trends_listing(calibration.trends)
+    if not calibration.groups:
+        return listing
+    caption = f"{listing.caption} The saved recipe has a further factor for each group."
+    return attrs.evolve(listing, caption=caption)
+
+
+def _correlations_listing(correlations: Correlations, rows: Records) -> Listing:
+    columns = {"parameter": ("", "s"), **{name: (_header(name), "+.2f") for name in correlations}}
+    return listing_of("Correlations of the fitted values", rows, columns)
 
 
 def _header(parameter_name: str) -> str:
@@ -75,12 +106,11 @@ def _fitted_rows(statistics: FitStatistics) -> Records:
     rows = [row("pooled", statistics.pooled)]
     for ship in statistics.ships:
         if ship.fitted is not None:
-            names = (ship.trial_set.case.name, ship.trial_set.ship)
-            rows.append(row(": ".join(filter(None, names)), ship.fitted))
+            rows.append(row(ship.trial_set.label, ship.fitted))
     return rows
 
 
-def _fitted_listing(statistics: FitStatistics, rows: Records) -> Listing:
+def _fitted_listing(statistics: FitStatistics, rows: Records, is_short: bool) -> Listing:
     columns = {"ship": ("", "s")}
     for name in statistics.pooled.values:
         columns[name] = (_header(name), ".5g")
@@ -89,6 +119,9 @@ def _fitted_listing(statistics: FitStatistics, rows: Records) -> Listing:
     if statistics.scatter is not None:
         scatter = ", ".join(f"{name} {value:.2g}" for name, value in statistics.scatter.items())
         caption += f"\nScatter between ships: {scatter}."
+    if is_short and len(rows) > 1:
+        rows = rows[:1]
+        caption += " --details lists each ship."
     return listing_of("Fitted to the trials", rows, columns, caption)
 
 
@@ -101,4 +134,9 @@ def _error_rows(calibration: Calibration) -> Records:
     if held_out is not None:
         when = f"on a {held_out.unit} left out"
         rows.append({"when": when, "left_out": held_out.unit, **measures_of(held_out.scored)})
+    fitted = fleet_calibration_of(calibration)
+    with_constants = None if fitted.variation.model == CONSTANT else fitted.held_out_with(CONSTANT)
+    if held_out is not None and with_constants is not None:
+        when = "the same, with constant factors"
+        rows.append({"when": when, "left_out": held_out.unit, **measures_of(with_constants)})
     return rows
