@@ -63,9 +63,12 @@ def study_case(plan: Plan, prepared: Prepared) -> CaseOutcome:
     errors = None
     named: dict[str, Score | str] = {}
     unphysical: dict[str, str] = {}
+    fallback_notes: list[Note] = []
     if speeds.trials is not None:
         errors = TrialErrors.of(case, speeds.trials, evaluated.results.at(speeds.of_trials))
-        named, unphysical = _score_named(case, speeds.trials, request.recipes, evaluated)
+        named, unphysical, fallback_notes = _score_named(
+            case, speeds.trials, request.recipes, evaluated
+        )
 
     grids = CaseGrids(
         planned,
@@ -80,7 +83,7 @@ def study_case(plan: Plan, prepared: Prepared) -> CaseOutcome:
         trials=speeds.trials,
         left_out=speeds.left_out,
         has_propulsion=planned.has_propulsion,
-        grid_notes=evaluated.grid_notes,
+        grid_notes=tuple(dict.fromkeys([*evaluated.grid_notes, *fallback_notes])),
         named=named,
         unphysical=unphysical,
         methods=methods,
@@ -154,16 +157,18 @@ def _consistent(planned: PlannedGrid, evaluated: _Evaluated) -> Mask:
 
 def _score_named(
     case: Case, trials: Trials, recipes: Mapping[str, Recipe], evaluated: _Evaluated
-) -> tuple[dict[str, Score | str], dict[str, str]]:
-    """Each named recipe's score; and for those that are unphysical, the first reason."""
+) -> tuple[dict[str, Score | str], dict[str, str], list[Note]]:
+    """Each named recipe's score, the first reason why one is unphysical, and the fallbacks used."""
     scores: dict[str, Score | str] = {}
     unphysical: dict[str, str] = {}
+    fallback_notes: list[Note] = []
     power, revolutions = evaluated.results.power, evaluated.results.revolutions
     flaws = [warning for warning in evaluated.warnings if warning.kind == "unphysical"]
     for name, recipe in recipes.items():
         place = index_of(evaluated.grid, recipe)
         if place is None or revolutions is None or not evaluated.has_result[place]:
             scores[name], warnings = score_recipe(case, trials, recipe)
+            fallback_notes += [warning.note() for warning in warnings if warning.of_grid]
         else:
             at_trials = slice(len(trials.V))
             scores[name] = Score.of(
@@ -174,4 +179,4 @@ def _score_named(
         reasons = [warning.text for warning in warnings if warning.kind == "unphysical"]
         if reasons:
             unphysical[name] = reasons[0]
-    return scores, unphysical
+    return scores, unphysical, fallback_notes
