@@ -164,6 +164,11 @@ def test_a_commented_ship_is_left_out_and_its_rows_go_to_no_other(folder, tidy, 
     assert "not read" not in warnings
 
 
+def test_a_row_of_totals_is_no_ship(folder, tidy):
+    write(folder / "ships.csv", [*rows_of(folder / "ships.csv"), ["Total", 91.03, 694.5]])
+    assert towtank.load_fleet(folder) == tidy
+
+
 def test_a_tank_may_number_its_ships_with_a_hash(folder):
     for number in (1, 2):
         rename(folder, f"ship {number}", f"#{number}")
@@ -256,7 +261,7 @@ def add_sister(folder, rpm_cell):
     write(folder / "trials.csv", [[*header, "ship"], *sister, *([*row, "A"] for row in rows)])
 
 
-@pytest.mark.parametrize("rpm_cell", ["", "-", "n/a"])
+@pytest.mark.parametrize("rpm_cell", ["", "-", "NaN"])
 def test_a_sister_without_rpm_gives_its_power(folder, tidy, rpm_cell):
     add_sister(folder, rpm_cell)
     alone = towtank.predict(tidy[0], RECIPE).trials
@@ -280,6 +285,14 @@ def test_a_study_judges_the_rpm_only_where_it_is_given(folder, tidy):
     assert rpm_errors == approx(sorted(row["rpm_rms"] for row in without_sister["ranking"]))
     assert len(document["wakes"]["points"]) == 12
     assert {row["rpm_error"] for row in document["errors"] if row["ship"] == "B"} == {None}
+
+
+def test_a_sister_without_rpm_may_have_a_file_of_its_own(tmp_path):
+    folder = copy_example("m2375j", tmp_path)
+    (folder / "a.csv").write_text("V [kn],P_D [kW],n [rpm]\n20,9000,140\n")
+    (folder / "b.csv").write_text("V [kn],P_D [kW]\n21,10500\n")
+    edit(folder / "case.toml", '"trials.csv"', '["b.csv", "a.csv"]')
+    assert towtank.load_case(folder).trials.n == approx([np.nan, 140 / 60], nan_ok=True)
 
 
 def test_trials_in_which_no_point_has_rpm_have_no_column_n():

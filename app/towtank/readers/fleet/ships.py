@@ -18,7 +18,7 @@ from towtank.readers.conversions import RawKeys, subsection
 from towtank.readers.fleet.columns import ShipColumn, column_in_words, ship_columns
 from towtank.readers.fleet.table import CaseRow, FleetTable
 from towtank.readers.tables.column_parser import NO_VALUE
-from towtank.readers.tables.rows import is_blank, labels_of
+from towtank.readers.tables.rows import is_blank, is_summary, labels_of
 from towtank_core import Note
 
 
@@ -42,7 +42,7 @@ class ShipList:
 
 def ship_list(ships: FleetTable, names_in_use: Collection[str]) -> ShipList:
     """Read `ships`. `names_in_use` are the `case` cells of the other tables."""
-    rows = [row for row in ships.rows if not row.is_remark]
+    rows = [row for row in ships.rows if not (row.is_remark or _is_summary(row, names_in_use))]
     rows_by_name: dict[str, list[CaseRow]] = {}
     commented_rows = []
     for row in rows:
@@ -64,6 +64,11 @@ def ship_list(ships: FleetTable, names_in_use: Collection[str]) -> ShipList:
     ships = attrs.evolve(ships, decimal=_decimal_mark(rows, columns))
     listed = [_ship_row(ships, columns, name, same) for name, same in rows_by_name.items()]
     return ShipList(tuple(listed), tuple(row.name_without_sign for row in left_out), tuple(notes))
+
+
+def _is_summary(row: CaseRow, names_in_use: Collection[str]) -> bool:
+    """A row such as "Total" is no ship, unless the other tables have rows for it."""
+    return is_summary([row.name]) and row.name not in names_in_use
 
 
 def _is_commented(row: CaseRow, rows: Sequence[CaseRow], names_in_use: Collection[str]) -> bool:

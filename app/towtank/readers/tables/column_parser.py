@@ -13,7 +13,7 @@ from towtank.readers.tables.headers import Header
 from towtank.readers.tables.layout import Quantity
 from towtank_core import Array
 
-NO_VALUE = ("", "-", "--", "–", "—", "n/a", "N/A")
+NO_VALUE = ("", "-", "--", "–", "—", "n/a", "N/A", "NA", "NaN", "nan")
 DITTO_MARKS = ('"', "”", "〃")
 
 
