@@ -155,6 +155,15 @@ def test_a_named_recipe_is_judged_on_the_cases_that_allow_it(ships):
     assert verdict.contests == on_the_rest.contests
 
 
+def test_no_method_of_the_best_recipe_is_ruled_out_for_want_of_its_partner(registry):
+    fleet = planted_fleet(12, "ittc78", Noise(0.003, 0.001, 0.001), registry=registry)
+    fleet[0] = without_low_speeds(fleet[0])
+    verdict = towtank.compare(fleet, ["ittc78", "ittc57", "marintek"]).verdict
+    assert verdict.best.name == "ittc78"
+    labels = verdict.best.recipe.labels()
+    assert [s for s, support in verdict.stages.items() if labels[s] in support.ruled_out] == []
+
+
 def test_a_mixture_is_best_only_if_it_clearly_wins_and_never_counts_twice(registry):
     mixture = towtank.load_recipe(TRUTH, wake_scaling="none")
     fleet = planted_fleet(12, mixture, Noise(0.005, 0.002, 0.002), registry=registry)

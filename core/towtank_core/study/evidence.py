@@ -149,7 +149,7 @@ class Evidence:
 
     def loss(self, combinations: Indices) -> Compact:
         """The loss of each combination, with constant factors."""
-        return self.losses([CONSTANT], combinations)[0]
+        return np.asarray(self.losses([CONSTANT], combinations)[0])
 
     def losses(self, models: Sequence[FactorModel], combinations: Indices) -> Compact:
         """The losses on the whole fleet, on the axes (model, combination)."""

@@ -34,6 +34,7 @@ from towtank_core.study.verdict.support import (
     Support,
     support_by_resampling,
     support_for_all,
+    supported_after_all,
 )
 from towtank_core.trials.factors.fleet import Fleet
 from towtank_core.trials.factors.intervals import groups_with_intervals, trends_with_intervals
@@ -93,6 +94,13 @@ def judge_fleet(
         best = chosen_anew(leader, recommendable)
     else:
         leader = best = free
+    for recipe in named:
+        if _vouches_for_its_methods(recipe, leader, hulls):
+            stages = {
+                stage: supported_after_all(support, _label_in(field.grid, recipe, stage))
+                for stage, support in stages.items()
+            }
+    rejected = _rejected_methods(field.grid, stages)
     fit = basis_of(best).fit
     return Verdict(
         cases=len(cases),
@@ -152,6 +160,22 @@ def _can_be_recommended(
         and not _is_unsound(named, rejected)
         and not _double_counting(named)
     )
+
+
+def _vouches_for_its_methods(named: Calibrated, best: Calibrated, hulls: int) -> bool:
+    """Whether it does well with a method that the stages were judged without.
+
+    Its other methods may have lost only for want of that partner.
+    """
+    if not named.not_judged_on or not is_widely_judged(named, hulls):
+        return False
+    return not is_ruled_out(named, (), best)
+
+
+def _label_in(grid: Grid, named: Calibrated, stage: str) -> str | None:
+    """The grid's label for the recipe's method of this stage, if the grid has that method."""
+    choice = named.recipe.choices[stage]
+    return grid[stage][grid[stage].index(choice)].label if choice in grid[stage] else None
 
 
 def is_ruled_out(named: Calibrated, rejected: Sequence[Choice], best: Calibrated) -> bool:

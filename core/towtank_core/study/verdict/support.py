@@ -51,6 +51,14 @@ class Support:
         }
 
 
+def supported_after_all(support: Support, label: str | None) -> Support:
+    """The same verdict on a stage, except that this method is not ruled out."""
+    if label is None or label not in support.ruled_out or label in support.unphysical:
+        return support
+    ruled_out = [other for other in support.ruled_out if other != label]
+    return attrs.evolve(support, supported=[*support.supported, label], ruled_out=ruled_out)
+
+
 def certainty(hulls: int) -> float:
     """The share of resamples in which a method must lose to be ruled out.
 
