@@ -79,6 +79,8 @@ def stages_listing(verdict: Verdict, details: bool) -> Listing:
         ruled_out = [
             f"{method}†" if method in support.unphysical else method for method in support.ruled_out
         ]
+        if best in support.ruled_out:
+            best += "‡"
         rows.append([stage, best, supported_cell, ", ".join(ruled_out) or "–"])
 
     sentences = []
@@ -90,6 +92,8 @@ def stages_listing(verdict: Verdict, details: bool) -> Listing:
         )
     if any(support.unphysical for support in verdict.stages.values()):
         sentences.append("† Unphysical on some ship with any partners.")
+    if any(best_methods[stage] in support.ruled_out for stage, support in verdict.stages.items()):
+        sentences.append("‡ It is ruled out only with other partners than the best recipe's.")
     headers = ["stage", "best recipe", "also supported", "ruled out"]
     title = "The verdict" if details else 'The verdict ("supported" means only: not ruled out)'
     return Listing(title, headers, rows, " ".join(sentences), "llll")
