@@ -56,7 +56,7 @@ def study(fleet):
 def test_a_study_fits_one_screen_with_its_warnings(cases):
     done = run("compare", cases)
     warning_lines = sum(-(-len(line) // 100) for line in done.stderr.splitlines())
-    assert len(done.stdout.splitlines()) + warning_lines <= 48
+    assert len(done.stdout.splitlines()) + warning_lines <= 46
     assert "--details" in done.stdout
     assert "Ranking" not in done.stdout
 
@@ -159,7 +159,8 @@ def test_warnings_that_differ_only_in_numbers_share_a_line():
     assert len(by_cases(notices)) == 3
 
 
-def test_the_verdicts_chart_gives_the_best_method_the_longest_bar(study):
+def test_the_verdicts_chart_gives_the_best_method_the_longest_bar(fleet):
+    study = towtank.compare(fleet, "ittc78_revised", wake_scaling=["ittc78", "none"])
     (axes,) = towtank.figure(study, "the verdict").axes
     rows = [label.get_text() for label in axes.get_yticklabels()]
     lengths = {rows[round(bar.get_center()[1])]: bar.get_width() for bar in axes.patches}

@@ -42,6 +42,7 @@ class ShipData(TypedDict):
 
     Attributes:
         base: The power and rpm at the trial points, of which `logs` gives each row's multiples.
+        without_rpm: The numbers of the trial points whose rpm was not measured.
     """
 
     name: str
@@ -50,6 +51,7 @@ class ShipData(TypedDict):
     band: BandData
     knots: NotRequired[list[float]]
     measured: NotRequired[dict[str, bool]]
+    without_rpm: NotRequired[list[int]]
     base: NotRequired[dict[str, list[float]]]
     logs: NotRequired[dict[str, str]]
 
@@ -123,9 +125,11 @@ def _ship_data(study: CaseStudy, grid: Grid, places: Indices) -> ShipData:
     if trials is None:
         return ship
     power_ratios, revolutions = ratios_at(study, grid, places)
-    base_revolutions = revolutions[0] if trials.n is None else trials.n
+    measured = np.full(len(trials.V), np.nan) if trials.n is None else trials.n
+    base_revolutions = np.where(np.isnan(measured), revolutions[0], measured)
     ship["knots"] = _rounded(trials.V / KNOT)
     ship["measured"] = {"power": True, "rpm": trials.n is not None}
+    ship["without_rpm"] = np.flatnonzero(np.isnan(measured)).tolist()
     ship["base"] = {"power": _rounded(trials.power / 1e3), "rpm": _rounded(base_revolutions * 60)}
     ship["logs"] = {"power": _packed(power_ratios), "rpm": _packed(revolutions / base_revolutions)}
     return ship

@@ -22,6 +22,8 @@ def notices(study: Study, details: bool = False) -> Iterator[str]:
         yield from map(notice_text, study.verdict.warnings)
     if is_fleet:
         case_notes = [(case.case.name, note) for case in study.cases for note in case.notes]
+        yield from dict.fromkeys(notice_text(note) for _, note in case_notes if note.of_fleet)
+        case_notes = [(case, note) for case, note in case_notes if not note.of_fleet]
         yield from by_cases(case_notes, merge_numbers=not details)
         yield from _hull_notices(study, details)
     else:

@@ -39,10 +39,7 @@ def study_sheets(study: Study, document: StudyDict, ranking: Rows | None) -> dic
             *document["failed_cases"],
         ],
         "warnings": document["warnings"],
-        "cases": [
-            {"name": case["name"], "source": case["source"], "notes": case["notes"]}
-            for case in document["cases"]
-        ],
+        "cases": _case_records(document),
         "references": document["references"],
         "about": flattened(about),
     }
@@ -63,6 +60,15 @@ def spread_records(study: CaseStudy) -> Records:
             for level, value in zip(QUANTILES, values[:, column].tolist(), strict=True):
                 record[f"{name}_{level}"] = value
         records.append(record)
+    return records
+
+
+def _case_records(document: StudyDict) -> Records:
+    records: list[Document] = []
+    for case in document["cases"]:
+        labels = {f"labels.{name}": value for name, value in case["labels"].items()}
+        described = {"name": case["name"], "source": case["source"], "notes": case["notes"]}
+        records.append({**described, "hull": case["hull"], **labels})
     return records
 
 

@@ -19,14 +19,19 @@ function logErrors(ship, quantity) {
   return ship.knots.map((_, point) => numbers.getInt16(2 * (first + point), littleEndian) / LOG_STEPS);
 }
 
+// Of a value for each trial point, those at the points where this quantity was measured.
+function whereMeasured(ship, quantity, values) {
+  return quantity === "rpm" ? values.filter((_, point) => !ship.without_rpm?.includes(point)) : values;
+}
+
 // The picked row's mean logarithmic errors over the fleet: −ln C_P and −ln C_N.
 function fleetShifts() {
   const ships = data.ships.filter(ship => !ship.repeats);
   const shipsWithRpm = ships.filter(ship => ship.measured.rpm);
-  const meanError = (ship, quantity) => mean(logErrors(ship, quantity));
-  const power = mean(ships.map(ship => meanError(ship, "power")));
+  const meanWithRpm = (ship, quantity) => mean(whereMeasured(ship, "rpm", logErrors(ship, quantity)));
+  const power = mean(ships.map(ship => mean(logErrors(ship, "power"))));
   if (shipsWithRpm.length === 0) return {power, rpm: 0};
-  const rpmAtEqualPower = shipsWithRpm.map(ship => meanError(ship, "rpm") - meanError(ship, "power") / 3);
+  const rpmAtEqualPower = shipsWithRpm.map(ship => meanWithRpm(ship, "rpm") - meanWithRpm(ship, "power") / 3);
   return {power, rpm: mean(rpmAtEqualPower) + power / 3};
 }
 
@@ -68,7 +73,7 @@ function pickedCurve(ship, quantity, shift) {
 
 function plot(ship, quantity, label, shift) {
   const knots = ship.knots ?? [];
-  const trials = ship.measured?.[quantity] ? ship.base[quantity] : [];
+  const trials = ship.measured?.[quantity] ? whereMeasured(ship, quantity, ship.base[quantity]) : [];
   const curve = pickedCurve(ship, quantity, shift);
   const [low, high] = ship.band[quantity];
   const x = axis([...knots, ...ship.band.knots], LEFT, RIGHT);
@@ -84,7 +89,7 @@ function plot(ship, quantity, label, shift) {
   addShape(svg, "polygon", {points: outline.join(" "), fill: BLUE, stroke: BLUE, "stroke-width": outlineWidth, opacity: 0.2});
   addShape(svg, "polyline", {points: pixels(knots, curve).join(" "), fill: "none", stroke: ORANGE, "stroke-width": 2});
   for (const [cx, cy] of pixels(knots, curve)) addShape(svg, "circle", {cx, cy, r: 2.5, fill: ORANGE});
-  for (const [cx, cy] of pixels(knots, trials)) addShape(svg, "circle", {cx, cy, r: 3.5, class: "trial"});
+  for (const [cx, cy] of pixels(whereMeasured(ship, quantity, knots), trials)) addShape(svg, "circle", {cx, cy, r: 3.5, class: "trial"});
 }
 
 function caption(ship, shift) {

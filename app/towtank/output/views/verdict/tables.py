@@ -147,10 +147,13 @@ def _recipe_notes(verdict: Verdict, rows: Sequence[_NamedRecipe], details: bool)
     yield from _note_on_the_choice(verdict)
     names_by_reason: dict[str, list[str]] = {}
     for recipe in verdict.recipes:
-        if recipe.reason:
+        if recipe.reason and (details or recipe.c_p is not None):
             names_by_reason.setdefault(recipe.reason, []).append(recipe.name)
     for reason, names in names_by_reason.items():
         yield f"{', '.join(names)}: {reason}"
+    unusable = [recipe.name for recipe in verdict.recipes if recipe.c_p is None]
+    if unusable and not details:
+        yield f"Not applicable: {', '.join(unusable)}; --details says why."
     if details:
         for row in rows:
             if row.calibrated.not_judged_on:
