@@ -20,7 +20,7 @@ def test_a_recipe_called_best_is_not_taken_for_the_winner(tmp_path):
         return ("compare", "invented_fleet", "--recipe", recipe, "--recipe", "ittc78_revised")
 
     def table_of_ships(name):
-        blocks = run(*compared(name)).stdout.split("\n\n")
+        blocks = run(*compared(name), "--details").stdout.split("\n\n")
         (table,) = [block for block in blocks if "best recipe on each" in block]
         return table
 

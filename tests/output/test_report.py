@@ -131,7 +131,8 @@ def test_a_fleets_report_leads_with_the_verdict_and_draws_every_ship(tmp_path):
     study = towtank.compare("invented_fleet", "ittc78_revised", vary="wake_scaling")
     towtank.save_report(study, page := tmp_path / "fleet.html")
     seen, best = read_in_chromium(page, FLEET_READER, tmp_path), study.verdict.best
-    assert seen["lead"].startswith("The trials of 24 ships rule out")
+    assert seen["lead"].startswith("The best recipe is ittc78_revised.")
+    assert "The trials of 24 ships rule out" in seen["lead"]
     assert (seen["ships"][-1], seen["trials"]) == ("ship 24", 4)
     assert f"C_P {best.c_p:.3f} and C_N {best.c_n:.3f}" in seen["caption"]
     figures = (
