@@ -174,7 +174,11 @@ def test_each_group_gets_its_own_factors_and_the_recipe_keeps_them(two_types, tm
     towtank.save_recipe(calibration.recipe, tmp_path / "tank.toml")
     ratio = power_of(two_types[0], tmp_path / "tank.toml") / power_of(two_types[0], RECIPE)
     assert ratio == approx(tankers.c_p.value, rel=1e-3)
-    assert calibrated(two_types, calibration.recipe, trends=True).groups[0].label == "type"
+    with_both = calibrated(two_types, tmp_path / "tank.toml", trends=True)
+    assert said(with_both).startswith("For tank.toml, the trials of 12 hulls")
+    assert "Factors by type lower the error" in said(with_both)
+    after = 100 * with_both.to_dict()["held_out"]["power_rms"]
+    assert said(with_both).count(f"to {after:.1f} % in power") == 2  # each is judged with the other
     with pytest.raises(towtank.InputError, match="by 'type' already"):
         calibrated(two_types, calibration.recipe, by="yard")
 

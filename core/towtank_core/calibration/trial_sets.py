@@ -10,7 +10,7 @@ from towtank_core.case.tables import Trials
 from towtank_core.numerics.arrays import Indices
 from towtank_core.trials.factors.fleet import Fleet
 from towtank_core.trials.log_errors import PointErrors
-from towtank_core.trials.scoring import Measures, Score
+from towtank_core.trials.scoring import Measures, Score, points_with_rpm
 
 
 @attrs.frozen(eq=False)
@@ -43,9 +43,7 @@ class TrialSet:
     @property
     def rpm_points(self) -> Indices:
         """The numbers of the points that give the rpm."""
-        if self.trials.n is None:
-            return np.arange(0)
-        return np.flatnonzero(~np.isnan(self.trials.n))
+        return np.flatnonzero(points_with_rpm(self.trials))
 
     @property
     def has_rpm(self) -> bool:

@@ -1,17 +1,14 @@
 """`towtank.calibrate`."""
 
 from collections.abc import Iterable, Sequence
+from os import PathLike
+from pathlib import Path
 
 import attrs
 
 from towtank.api.arguments.cases import CaseLike, as_list
 from towtank.api.arguments.excluded import split_excluded
-from towtank.api.arguments.selection import (
-    RecipeLike,
-    registry_or_installed,
-    select_recipe,
-    words,
-)
+from towtank.api.arguments.selection import RecipeLike, registry_or_installed, select_recipe, words
 from towtank.api.calibrate.cases import (
     distinct_cases,
     fit_what_can_be,
@@ -20,11 +17,8 @@ from towtank.api.calibrate.cases import (
     score_before,
 )
 from towtank.api.calibrate.result import Calibration as Calibration
-from towtank_core import (
-    Correlation,
-    Note,
-    WakeScaling,
-)
+from towtank.readers.recipe_file import is_file_name
+from towtank_core import Correlation, Note, WakeScaling
 from towtank_core.calibration.fleet_calibration import FleetCalibration
 from towtank_core.calibration.parameters import (
     TRIAL_CORRECTIONS,
@@ -99,7 +93,7 @@ def calibrate(
         before.append(ScoredSet(scored.trial_set, score_before(prediction, given_recipe)))
     return Calibration(
         recipe=calibrated,
-        started_from=_described(named_recipe, given_recipe),
+        started_from=_described(recipe, named_recipe, given_recipe),
         before=before,
         failed_cases=[*failed_cases, *unpredictable, *unfittable],
         warnings=(
@@ -146,9 +140,11 @@ def _fleet_warnings(problem: FitProblem, calibration: FleetCalibration) -> list[
     return [*notes, *unnamed_hull_notes([trial_set.case for trial_set in trial_sets])]
 
 
-def _described(named_recipe: Recipe, given_recipe: Recipe) -> str:
-    """Such as "ittc78 with wake_scaling=none"."""
+def _described(reference: RecipeLike | None, named_recipe: Recipe, given_recipe: Recipe) -> str:
+    """Such as "ittc78 with wake_scaling=none". A recipe file goes by the file's name."""
     name, labels = named_recipe.name or "the recipe", named_recipe.labels()
+    if isinstance(reference, PathLike) or (isinstance(reference, str) and is_file_name(reference)):
+        name = Path(reference).name
     changes = [
         f"{stage}={label}"
         for stage, label in given_recipe.labels().items()

@@ -3,20 +3,10 @@
 from collections.abc import Sequence
 
 from towtank.api.arguments.cases import name_of, prepare_case
-from towtank.api.arguments.selection import (
-    Cases,
-)
-from towtank_core import (
-    InputError,
-    NotApplicable,
-    Note,
-    PredictionError,
-    TowtankError,
-)
+from towtank.api.arguments.selection import Cases
+from towtank_core import InputError, NotApplicable, Note, PredictionError, TowtankError
 from towtank_core.calibration.fleet_calibration import FleetCalibration, calibrate_fleet
-from towtank_core.calibration.parameters import (
-    Parameter,
-)
+from towtank_core.calibration.parameters import Parameter
 from towtank_core.calibration.problem import FitProblem
 from towtank_core.calibration.statistics import beyond_reason, is_beyond_reason
 from towtank_core.calibration.trial_sets import TrialSet
@@ -106,7 +96,7 @@ def distinct_cases(
             by_fingerprint[fingerprint] = prediction
             notes = [warning for warning in prediction.warnings if outlasts_calibration(warning)]
         warnings += [note.about_case(prediction.case.name) for note in notes]
-    return list(by_fingerprint.values()), warnings
+    return list(by_fingerprint.values()), list(dict.fromkeys(warnings))
 
 
 def recipe_warnings(recipe: Recipe) -> list[Note]:

@@ -4,9 +4,7 @@ from collections.abc import Sequence
 
 import attrs
 
-from towtank_core import (
-    Note,
-)
+from towtank_core import Case, Note
 from towtank_core.calibration.export import (
     CasePointDict,
     StatisticsDict,
@@ -44,6 +42,11 @@ from towtank_core.trials.factors.trends import Factors
 from towtank_core.trials.scoring import Measures
 
 
+class CalibratedCaseDict(CaseDict):
+    hull: str | None
+    labels: dict[str, str]
+
+
 class CalibrationDict(StatisticsDict):
     hulls: int
     trends: list[TrendDict]
@@ -54,7 +57,7 @@ class CalibrationDict(StatisticsDict):
     before: Measures
     points_before: list[CasePointDict]
     recipe: dict[str, str]
-    cases: list[CaseDict]
+    cases: list[CalibratedCaseDict]
     failed_cases: list[FailedCaseDict]
     warnings: list[WarningDict]
     references: list[ReferenceDict]
@@ -151,7 +154,7 @@ class Calibration:
             "before": measures_of(self.before),
             "points_before": point_dicts(self.before),
             "recipe": self.recipe.labels(),
-            "cases": [describe_case(prepared.case) for prepared in self._prepared_cases],
+            "cases": [_case_dict(prepared.case) for prepared in self._prepared_cases],
             "failed_cases": [failed.to_dict() for failed in self.failed_cases],
             "warnings": warnings_as_dicts(self.warnings),
             "references": references(grid, self._prepared_cases),
@@ -162,6 +165,10 @@ class Calibration:
 def fleet_calibration_of(calibration: Calibration) -> FleetCalibration:
     """It is a function, to keep it off the public surface."""
     return calibration._fleet_calibration
+
+
+def _case_dict(case: Case) -> CalibratedCaseDict:
+    return {**describe_case(case), "hull": case.hull_name, "labels": dict(case.labels)}
 
 
 def _group_times(group: Group, factors: Factors) -> Group:

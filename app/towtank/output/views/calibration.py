@@ -26,15 +26,12 @@ def calibration_view(calibration: Calibration, details: bool = True) -> View:
     context = introduce_cases(document["cases"])
     fitted_rows, error_rows = _fitted_rows(statistics), _error_rows(calibration)
     is_short = not details and len(statistics.ships) > _MOST_SHIPS_LISTED
-    blocks: list[Listing | str] = [
-        answer(calibration),
-        *context,
-        _fitted_listing(statistics, fitted_rows, is_short),
-    ]
+    blocks: list[Listing | str] = [answer(calibration), *context]
     if calibration.trends:
         blocks.append(_trends_listing(calibration))
     if calibration.groups:
         blocks.append(groups_listing(calibration.groups))
+    blocks.append(_fitted_listing(statistics, fitted_rows, is_short))
     error_columns = {"when": ("", "s"), **MEASURE_COLUMNS}
     blocks.append(listing_of("Errors against the trials", error_rows, error_columns))
     sheets: dict[str, Records] = {

@@ -84,15 +84,17 @@ def _left_out(calibration: Calibration) -> Iterator[str]:
 
 
 def _about_groups(calibration: FleetCalibration) -> Iterator[str]:
-    if calibration.variation.by is not None:
-        yield from _gain(calibration, f"Factors by {calibration.variation.by}", GROUPS, CONSTANT)
+    by, model = calibration.variation.by, calibration.variation.model
+    if by is not None:
+        plainer = attrs.evolve(model, has_groups=False)
+        yield from _gain(calibration, f"Factors by {by}", "--by", model, plainer)
 
 
 def _about_trends(calibration: Calibration) -> Iterator[str]:
     fitted = fleet_calibration_of(calibration)
     plainer = CONSTANT if fitted.variation.by is None else GROUPS
     if fitted.variation.trends:
-        yield from _gain(fitted, "The trends", TRENDS_TO_PREDICT, plainer)
+        yield from _gain(fitted, "The trends", "--trends", TRENDS_TO_PREDICT, plainer)
         if any(trend.slope.excludes_zero for trend in calibration.trends):
             yield from trend_sentences(calibration.trends)
         return
@@ -103,14 +105,13 @@ def _about_trends(calibration: Calibration) -> Iterator[str]:
 
 
 def _gain(
-    calibration: FleetCalibration, subject: str, model: FactorModel, plainer: FactorModel
+    calibration: FleetCalibration, subject: str, flag: str, model: FactorModel, plainer: FactorModel
 ) -> Iterator[str]:
     """Whether a model of the factors predicts the hulls that are left out better than another."""
     with_model, without = calibration.held_out_with(model), calibration.held_out_with(plainer)
     if with_model is None or without is None:
         return
     difference, change = _difference(calibration, model, plainer), _change(without, with_model)
-    flag = "--by" if model == GROUPS else "--trends"
     if difference.sign < 0:
         yield f"{subject} lower the error, {change}."
     elif difference.value < -_ROUNDING:
