@@ -7,6 +7,6 @@ from towtank.output.figures.study import factor_panels, support_panels
 
 if __name__ == "__main__":
     verdict = towtank.compare("invented_archive").verdict
-    stages = {stage: verdict.stages[stage] for stage in ("form_factor", "wake_scaling")}
+    stages = {stage: verdict.stages[stage] for stage in ("correlation", "wake_scaling")}
     panels = [*support_panels(stages, verdict.best.recipe), factor_panels(verdict)[0]]
     write_figure(ROOT / "docs/verdict.png", panels, f"An invented archive of {verdict.hulls} hulls")

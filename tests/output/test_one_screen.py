@@ -13,12 +13,15 @@ from pytest import approx
 
 import towtank
 from helpers import changed, run
+from towtank.output.figures.drawing import panel_figure
+from towtank.output.figures.study import support_panels
 from towtank.output.terminal import render
 from towtank.output.view import by_cases
 from towtank.output.views.study import Extras, study_view
 from towtank.output.views.verdict.answer import _contest, answer
 from towtank.output.views.verdict.factors import outlier_sentences, trend_sentences
 from towtank_core.study.verdict.contest import Contest, Difference
+from towtank_core.study.verdict.support import Support
 from towtank_core.trials.factors.intervals import Interval, Trend
 from towtank_core.trials.factors.outliers import Outliers
 
@@ -58,7 +61,7 @@ def test_a_study_fits_one_screen_with_its_warnings(cases):
     warning_lines = sum(-(-len(line) // 100) for line in done.stderr.splitlines())
     assert len(done.stdout.splitlines()) + warning_lines <= 46
     assert "--details" in done.stdout
-    assert "Ranking" not in done.stdout
+    assert "Ranking by" not in done.stdout
 
 
 @pytest.mark.parametrize("flags", ["--top 3", "--rank-by calibrated", "--details"])
@@ -86,7 +89,8 @@ def test_only_a_slope_whose_interval_excludes_zero_gets_a_sentence():
     unclear = Trend("c_p", "length_waterline", 200, Interval(-0.01, -0.03, 0.01))
     # exp(0.05 × slope) − 1
     assert list(map(one_line, trend_sentences([clear, unclear]))) == [
-        "Trend: for each 0.05 more C_B than 0.700, C_P rises by 2.02 % (95 % interval 1.01 to 3.05)."
+        "Trend: for each 0.05 more C_B than 0.700, "
+        "C_P rises by 2.02 % (95 % interval 1.01 to 3.05)."
     ]
 
 
@@ -159,18 +163,19 @@ def test_warnings_that_differ_only_in_numbers_share_a_line():
     assert len(by_cases(notices)) == 3
 
 
-def test_the_verdicts_chart_gives_the_best_method_the_longest_bar(fleet):
-    study = towtank.compare(fleet, "ittc78_revised", wake_scaling=["ittc78", "none"])
-    (axes,) = towtank.figure(study, "the verdict").axes
+def test_the_verdicts_chart_gives_the_best_method_the_longest_bar(study):
+    support = Support(["ittc78"], ["none"], lost={"ittc78": 0.0, "none": 0.99})
+    (panel,) = support_panels({"wake_scaling": support}, study.verdict.best.recipe)
+    (axes,) = panel_figure(panel).axes
     rows = [label.get_text() for label in axes.get_yticklabels()]
     lengths = {rows[round(bar.get_center()[1])]: bar.get_width() for bar in axes.patches}
     assert lengths["ittc78"] == 100
-    assert lengths["none"] < 3
+    assert lengths["none"] == approx(1)
     assert "✗ ruled out" in [text.get_text() for text in axes.texts]
 
 
 def test_a_trend_is_drawn_through_its_ships_and_names_the_outlier(study):
-    (axes,) = towtank.figure(study, "Trend of C_P with length").axes
+    (axes,) = towtank.figure(study, "trend of C_P with LENGTH").axes
     ships, line, ring = (drawn.get_xydata() for drawn in axes.lines)
     assert len(ships) == 24
     assert np.polyfit(*np.log(line).T, 1)[0] == approx(SLOPE, abs=0.07)

@@ -118,6 +118,8 @@ def support_panels(stages: Mapping[str, Support], best: Recipe) -> list[Panel]:
 
 def _support_bars(support: Support, best_method: str) -> dict[str, _Bar]:
     bars = {}
+    if best_method not in support.lost:
+        bars[best_method] = _Bar(0.0, _BEST_STYLE, "in the best recipe; not judged on all hulls")
     for method, share_lost in support.lost.items():
         per_cent = 100 * (1 - share_lost)
         if method in support.ruled_out:

@@ -61,6 +61,7 @@ class PageData(TypedDict):
     rows: list[PageRow]
     total: int | None
     shown: int
+    picked: int
     calibrated: bool
     ships: list[ShipData]
 
@@ -83,9 +84,24 @@ def page_data(study: Study, by: RankBy) -> PageData:
         "rows": rows,
         "total": study.distinct_results,
         "shown": _SHOWN_ROWS,
+        "picked": _place_of_best(study, ranking[: len(rows)]),
         "calibrated": by == "calibrated",
         "ships": [_ship_data(case, study.grid, places) for case in study.cases],
     }
+
+
+def _place_of_best(study: Study, ranking: Sequence[Row]) -> int:
+    """The row that is drawn at first: the best recipe's if the ranking has it, or else the top."""
+    if study.verdict is None or study.verdict.best is None:
+        return 0
+    best_methods = study.verdict.best.recipe.labels()
+    for place, row in enumerate(ranking):
+        if all(
+            best_methods[stage] in (method, *row.alternatives.get(stage, ()))
+            for stage, method in row.recipe.labels().items()
+        ):
+            return place
+    return 0
 
 
 def _method_numbers(row: Row, labels: Mapping[str, Sequence[str]]) -> list[list[int]]:

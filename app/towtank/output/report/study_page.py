@@ -44,15 +44,16 @@ _MOST_EXCLUSIONS = 200
 
 def study_panels(study: Study) -> list[Panel]:
     """The panels of `--plot`: the verdict if there is one, or else what the data allow."""
-    if study.verdict is not None and _has_winner(study):
+    if _has_winner(study):
         panels = [*verdict_panels(study), *error_panels(study)[:2]]
-        panels += factor_panels(study.verdict, only_clear=True)
     elif study.has_trials and _is_large_fleet(study):
         panels = [*error_panels(study)[:2], *influence_panels(study)]
     else:
         panels = [*_speed_panels(study), *influence_panels(study)]
     if _is_fleet(study) and len(study.grid["wake_scaling"]) > 1:
         panels += wake_panels(tables_of(study).wake_table)
+    if study.verdict is not None:  # last, because an odd number would part the pairs above
+        panels += factor_panels(study.verdict, only_clear=True)
     return panels
 
 

@@ -3,7 +3,7 @@
 const data = JSON.parse(document.getElementById("page-data").textContent);
 const shipChoice = document.getElementById("ship");
 const withFactors = document.getElementById("with-factors");
-let pickedRow = data.rows[0];
+let pickedRow = data.rows[data.picked];
 
 const LOG_STEPS = 5000;  // a logarithm is stored as a 16-bit number of steps of 1/5000
 const LEFT = 64, RIGHT = 510, TOP = 8, BOTTOM = 195;  // the frame of a plot

@@ -118,7 +118,8 @@ def recipes_listing(study: Study, details: bool) -> Listing:
     if any(row.calibrated.not_judged_on for row in rows):
         columns.append(ListingColumn("hulls", lambda row: row.calibrated.hulls, "d"))
     is_brief = verdict.best is not None and not details
-    for column in _brief_columns() if is_brief else _number_columns(study):
+    number_columns = _brief_columns() if is_brief else _number_columns(study)
+    for column in number_columns:
         if any(column.value_of(row) is not None for row in rows):
             columns.append(column)
     if is_brief:
