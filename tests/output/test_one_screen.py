@@ -205,3 +205,16 @@ def test_a_wrong_figure_name_lists_the_right_ones(study):
         towtank.figure(study, "verdikt")
     with pytest.raises(towtank.InputError, match="figure cannot draw a str"):
         towtank.figure("kcs", "The verdict")
+
+
+def test_a_recipe_that_was_asked_for_and_cannot_be_judged_says_why():
+    text = one_line(run("compare", "invented_fleet", *HELD, "--recipe", "load_varying").stdout)
+    assert "load_varying: ship 1: propulsion_point=load_varying is not applicable" in text
+
+
+def test_a_calibrated_recipe_is_shown_with_rounded_factors_and_its_trends(study):
+    cases = [case_study.case for case_study in study.cases]
+    again = towtank.compare(cases, study.verdict.best.with_factors())
+    text = one_line(render(study_view(again, 10, "raw", "text").blocks))
+    assert "with the trends that it has already" in text
+    assert re.search(r"ittc78_revised:c_p=\d\.\d{1,4}:c_n=", text)

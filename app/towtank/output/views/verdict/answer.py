@@ -62,9 +62,10 @@ def _recommendation(verdict: Verdict, best: Calibrated) -> Iterator[str]:
 
 def _what_the_best_is(verdict: Verdict, best: Calibrated) -> str:
     if best.name != BEST_NAME:
+        name = f'"{best.name}"' if " " in best.name else best.name
         if best.hulls < verdict.hulls:
-            return f"{best.name}, judged on the {best.hulls} hulls that allow it"
-        return best.name
+            return f"{name}, judged on the {best.hulls} hulls that allow it"
+        return name
     judged = [recipe for recipe in verdict.recipes if recipe.errors]
     if judged and all(recipe.ruled_out for recipe in judged):
         return "a mixture of methods, which clearly beat the named recipes"
@@ -111,14 +112,16 @@ def _expected_error(best: Calibrated) -> str:
 
 
 def _how_the_factors_vary(best: Calibrated) -> str:
-    trends = basis_of(best).fit.trends
-    if trends is None:
-        return ""
     variations = []
-    if trends.slopes:
-        variations.append("trends")
-    if trends.by is not None:
-        variations.append(f"factors for each {trends.by}")
+    if best.recipe.choices["correlation"].trends is not None:
+        variations.append("the trends that it has already")
+    fitted = basis_of(best).fit.trends
+    if fitted is not None and fitted.slopes:
+        variations.append("further trends" if variations else "trends")
+    if fitted is not None and fitted.by is not None:
+        variations.append(f"factors for each {fitted.by}")
+    if not variations:
+        return ""
     return f" on average, and with {' and '.join(variations)}"
 
 

@@ -1,6 +1,7 @@
 """The verdict of a study, in tables."""
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Collection, Iterator, Sequence
 from typing import cast
 
 import attrs
@@ -79,9 +80,8 @@ def stages_listing(verdict: Verdict, details: bool) -> Listing:
         ruled_out = [
             f"{method}†" if method in support.unphysical else method for method in support.ruled_out
         ]
-        if best in support.ruled_out:
-            best += "‡"
-        rows.append([stage, best, supported_cell, ", ".join(ruled_out) or "–"])
+        cells = [stage, best, supported_cell, ", ".join(ruled_out) or "–"]
+        rows.append([_with_rounded_options(cell) for cell in cells])
 
     sentences = []
     if details:
@@ -92,11 +92,14 @@ def stages_listing(verdict: Verdict, details: bool) -> Listing:
         )
     if any(support.unphysical for support in verdict.stages.values()):
         sentences.append("† Unphysical on some ship with any partners.")
-    if any(best_methods[stage] in support.ruled_out for stage, support in verdict.stages.items()):
-        sentences.append("‡ It is ruled out only with other partners than the best recipe's.")
     headers = ["stage", "best recipe", "also supported", "ruled out"]
     title = "The verdict" if details else 'The verdict ("supported" means only: not ruled out)'
     return Listing(title, headers, rows, " ".join(sentences), "llll")
+
+
+def _with_rounded_options(labels: str) -> str:
+    """A fitted option has 16 digits, such as c_p=0.9962826051508601."""
+    return re.sub(r"(?<==)-?\d+\.\d{9,}", lambda number: f"{float(number[0]):.4g}", labels)
 
 
 def recipes_listing(study: Study, details: bool) -> Listing:
@@ -124,9 +127,13 @@ def recipes_listing(study: Study, details: bool) -> Listing:
             columns.append(column)
     if is_brief:
         title = "Named recipes, with their rms errors on a new ship [%]"
-        return tabulate(title, rows, columns, "\n".join(_note_on_the_choice(verdict)))
+        notes = [*_note_on_the_choice(verdict), *_reasons(verdict, study.asked)]
+        return tabulate(title, rows, columns, "\n".join(notes))
     return tabulate(
-        "Named recipes", rows, columns, "\n".join(_recipe_notes(verdict, rows, details))
+        "Named recipes",
+        rows,
+        columns,
+        "\n".join(_recipe_notes(verdict, rows, study.asked, details)),
     )
 
 
@@ -140,21 +147,29 @@ def _note_on_the_choice(verdict: Verdict) -> Iterator[str]:
                 yield "The answer's error differs, because it allows for luck in choosing the best."
 
 
-def _recipe_notes(verdict: Verdict, rows: Sequence[_NamedRecipe], details: bool) -> Iterator[str]:
+def _reasons(verdict: Verdict, names: Collection[str]) -> list[str]:
+    """Why these recipes are unphysical or not applicable, with each reason once."""
+    names_by_reason: dict[str, list[str]] = {}
+    for recipe in verdict.recipes:
+        if recipe.reason and recipe.name in names:
+            names_by_reason.setdefault(recipe.reason, []).append(recipe.name)
+    return [f"{', '.join(alike)}: {reason}" for reason, alike in names_by_reason.items()]
+
+
+def _recipe_notes(
+    verdict: Verdict, rows: Sequence[_NamedRecipe], asked: Sequence[str], details: bool
+) -> Iterator[str]:
     explanation = "Errors in %."
     if verdict.hulls > 1:
         explanation += " Held out: each ship is predicted with the C_P and C_N of the others."
     yield explanation
     yield from _note_on_the_choice(verdict)
-    names_by_reason: dict[str, list[str]] = {}
-    for recipe in verdict.recipes:
-        if recipe.reason and (details or recipe.c_p is not None):
-            names_by_reason.setdefault(recipe.reason, []).append(recipe.name)
-    for reason, names in names_by_reason.items():
-        yield f"{', '.join(names)}: {reason}"
-    unusable = [recipe.name for recipe in verdict.recipes if recipe.c_p is None]
-    if unusable and not details:
-        yield f"Not applicable: {', '.join(unusable)}; --details says why."
+    names = [recipe.name for recipe in verdict.recipes]
+    explained = names if details else [*asked, *(row.calibrated.name for row in rows)]
+    yield from _reasons(verdict, explained)
+    unexplained = [name for name in names if name not in explained]
+    if unexplained:
+        yield f"Not applicable: {', '.join(unexplained)}; --details says why."
     if details:
         for row in rows:
             if row.calibrated.not_judged_on:
