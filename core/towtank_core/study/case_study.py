@@ -15,8 +15,6 @@ from towtank_core.errors import TowtankError
 from towtank_core.notes import Note
 from towtank_core.prediction.against_trials import score_of
 from towtank_core.prediction.tracing import propelled_trace
-from towtank_core.study.cases.failed import FailedCase as FailedCase  # SHIM: use cases.failed
-from towtank_core.study.cases.failed import FailedCaseDict as FailedCaseDict  # SHIM: the same
 from towtank_core.study.cases.grids import CaseGrids, Summary
 from towtank_core.trials.scoring import LeftOut, Score
 

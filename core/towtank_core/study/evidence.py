@@ -183,10 +183,10 @@ class Evidence:
 
     def held_out_shifts(self, model: FactorModel, picks: Picks) -> list[Shift]:
         """For each case, the mean errors that the other folds predict for its fold's pick."""
-        chunk = self._chunk(picks.combinations)
+        bin_means = self._bin_means(picks.combinations)
         fold_of_case = np.array(self.folds.fold_of_case)
         predicted = []
-        for regression, means in zip(self._regressions_of(model), chunk.means, strict=True):
+        for regression, means in zip(self._regressions_of(model), bin_means, strict=True):
             coefficients = regression.ridge.coefficients_without(means.astype(np.float64))
             of_case = coefficients[fold_of_case, :, fold_of_case]
             predicted.append((regression.of_cases.design * of_case).sum(axis=1).tolist())
@@ -220,17 +220,20 @@ class Evidence:
             yield self._chunk(combinations[start : start + _CHUNK])
 
     def _chunk(self, combinations: Indices) -> _Chunk:
-        bins = self.errors_by_bin
-        errors = [[errors.power for errors in bins], [errors.rpm for errors in bins]]
-        means = []
-        for regression, by_bin in zip(self._regressions_of(CONSTANT), errors, strict=False):
-            values = np.array([error.mean[combinations] for error in by_bin])
+        bin_means = self._bin_means(combinations)
+        for regression, means in zip(self._regressions_of(CONSTANT), bin_means, strict=True):
             # Any factor removes the fleet's mean, and without it single precision keeps its digits.
             weights = regression.ridge.weights
-            values -= (weights / weights.sum()).astype(np.float32) @ values
-            means.append(values)
-        squares = np.array([errors.squares[combinations] for errors in bins])
-        return _Chunk(means, self._shares_of_squares @ squares)
+            means -= (weights / weights.sum()).astype(np.float32) @ means
+        squares = np.array([errors.squares[combinations] for errors in self.errors_by_bin])
+        return _Chunk(bin_means, self._shares_of_squares @ squares)
+
+    def _bin_means(self, combinations: Indices) -> list[Compact]:
+        """The mean errors on the axes (bin, combination), for each of `_regressions_of`."""
+        power = np.array([errors.power.mean[combinations] for errors in self.errors_by_bin])
+        if len(self._regressions_of(CONSTANT)) == 1:
+            return [power]
+        return [power, np.array([errors.rpm.mean[combinations] for errors in self.errors_by_bin])]
 
     @cached_property
     def _cases_in_bins(self) -> Array:

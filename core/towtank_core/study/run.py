@@ -5,7 +5,7 @@ from concurrent.futures import Executor
 from functools import partial
 
 from towtank_core.errors import PredictionError
-from towtank_core.study.case_study import FailedCase
+from towtank_core.study.cases.failed import FailedCase
 from towtank_core.study.fleet.batches import ListedCase, Tally, make_batches, study_batch
 from towtank_core.study.fleet.missing_methods import find_lost_methods
 from towtank_core.study.fleet.parallel import map_in_order
