@@ -31,6 +31,7 @@ from towtank_core.study.result import Study, tables_of
 _SHOWN_CASES = 4  # a larger fleet gets one line for each case
 _MOST_SPREAD_ROWS = 12  # on one screen
 _LEAST_SHOWN_SHARE = 5e-5  # anything less is printed as 0.00 %
+_LEAST_BRIEF_SHARE = 1e-3  # a stage that matters less is left to the details
 _FEW_METHODS = 12  # a study that varies no more is about those methods, so it shows their ranking
 MEASURE_COLUMNS = {
     "power_rms": ("power\nrms [%]", "%"),
@@ -146,7 +147,7 @@ def _brief_influence(study: Study) -> list[Listing | str]:
     if _has_best(study) or study.combinations == 1:
         return []
     if not study.has_trials:
-        return [influence_listing(study, only_varied=True)]
+        return [influence_listing(study, least_share=_LEAST_BRIEF_SHARE)]
     largest_first = sorted(study.influence.stages.items(), key=itemgetter(1), reverse=True)
     shares = [f"{stage} {100 * share:.0f}\u00a0%" for stage, share in largest_first if share > 0.05]
     if len(shares) < 2:
@@ -180,11 +181,12 @@ def _distinct_notes(cases: Records) -> list[str]:
     return list(dict.fromkeys(case["notes"] for case in cases if case["notes"]))[:_SHOWN_CASES]
 
 
-def influence_listing(study: Study, only_varied: bool = False) -> Listing:
+def influence_listing(study: Study, least_share: float = 0.0) -> Listing:
+    """Stages with less than `least_share` of the variance are left out."""
     influence = study.influence
     rows = []
     for stage, share in sorted(influence.stages.items(), key=itemgetter(1), reverse=True):
-        if only_varied and len(study.grid[stage]) == 1:
+        if least_share and share < least_share:
             continue
         if study.has_propulsion or stage not in PROPULSION_STAGES:
             effects = influence.effects[stage]
