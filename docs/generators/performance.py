@@ -37,7 +37,7 @@ stage changes the result, as it does for most real ships.
 - The two sides of a ratio run in turn in one process, and each keeps its best time. The bare solve is
   four Newton steps on a quartic K_T and one K_Q look-up, in blocks of 8,192.
 - A study's time includes plugin discovery, the case's checks, scoring and sorting.
-- A fleet is one ship many times over, each time with another hull roughness. It runs once.
+- A fleet is one ship many times over, each time with a slightly different resistance and roughness. It runs once.
 - The row for `--jobs 2` times the study, its verdict and its JSON, with the start of the workers.
 - ship-model-lib (SINTEF) takes an array of 1,000 speeds from resistance to power. It does different
   work, so only the time is compared. It is no dependency of towtank.
@@ -53,7 +53,7 @@ as the four for air drag do on m2890c, their common result is solved, scored and
 The operating point is found by Newton's method in cache-sized blocks, from a closed-form first guess.
 
 A grid of over 1.6 million points is evaluated in blocks. A fleet keeps one grid of errors for each case,
-to 7 digits beyond 30 million of them, and three more for each of at most 100 folds.
+to 7 digits beyond 30 million of them, and three more for each of at most 100 bins of similar cases.
 
 A fleet's cases are studied in batches of about six, or of fewer in a small fleet. A worker adds up its
 batch, and sends back only the sums and each case's error in power. The batches depend on the cases alone,

@@ -52,7 +52,7 @@ class _HelpByJob(TyperGroup):
 
 app = typer.Typer(
     cls=_HelpByJob,
-    epilog="Try `towtank compare invented_fleet`, or `towtank COMMAND --help`.",
+    epilog="Try `towtank compare invented_archive`, or `towtank COMMAND --help`.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
