@@ -11,6 +11,7 @@ import numpy as np
 from towtank_core.numerics.arrays import Array, Indices
 from towtank_core.numerics.held_out import Folds
 from towtank_core.numerics.ridge import Ridge
+from towtank_core.study.bin_errors import BinErrors
 from towtank_core.study.bins import Place, places_in
 from towtank_core.study.log_errors import Compact, GridErrors
 from towtank_core.trials.factors.fleet import CONSTANT, FactorModel, Fleet
@@ -20,62 +21,16 @@ _CHUNK = 2048  # combinations at a time, so that the work stays in the processor
 
 
 @attrs.frozen(eq=False)
-class MeanError:
-    """For each combination, the mean of one error over the `count` cases that have it."""
-
-    count: int
-    mean: Compact
-
-    def joined(self, other: Self) -> tuple[Self, Compact | float]:
-        """The mean over both sets of cases, and what their difference adds to the squares.
-
-        This is the pairwise update of Chan, Golub and LeVeque (1979).
-        """
-        if not (self.count and other.count):
-            return self if self.count else other, 0.0
-        count = self.count + other.count
-        difference = other.mean - self.mean
-        mean = self.mean + difference * (other.count / count)
-        return type(self)(count, mean), np.square(difference) * (self.count * other.count / count)
-
-
-@attrs.frozen(eq=False)
-class BinErrors:
-    """The logarithmic errors of the cases in one bin, for each combination.
-
-    Attributes:
-        rpm: The error in rpm at equal power.
-        squares: The squares about both means, summed over the cases, with `RPM_WEIGHT` for the rpm.
-    """
-
-    power: MeanError
-    rpm: MeanError
-    squares: Compact
-
-    @classmethod
-    def of(cls, errors: GridErrors) -> Self:
-        """From one case's errors, as flat arrays."""
-        rpm = MeanError(0, np.zeros_like(errors.power))
-        if errors.rpm is not None:
-            rpm = MeanError(1, errors.rpm)
-        return cls(MeanError(1, errors.power), rpm, errors.variance)
-
-    def __add__(self, other: Self) -> Self:
-        power, power_squares = self.power.joined(other.power)
-        rpm, rpm_squares = self.rpm.joined(other.rpm)
-        squares = self.squares + other.squares + power_squares + RPM_WEIGHT * rpm_squares
-        return type(self)(power, rpm, np.asarray(squares, dtype=np.float32))
-
-
-@attrs.frozen(eq=False)
 class _Chunk:
     """Some combinations' errors, on the axes (bin, combination).
 
     Attributes:
-        means: The mean error in power; and that in rpm, if two folds give the rpm.
+        means: The mean error in power; and that in rpm, if two folds give the rpm. The fleet's mean
+            is taken out of both.
         within: The part of the loss that no factor can remove, on the axes (fold, combination).
     """
 
+    combinations: Indices
     means: list[Compact]
     within: Compact
 
@@ -95,21 +50,48 @@ class _BinRegression:
 
     @cached_property
     def held_out(self) -> Compact:
+        """The matrix that turns the bins' errors into what the other folds' fit leaves of them."""
         if self.ridge.fold_count < 2:
             return self.in_sample  # a lone hull can only be ranked by the shape of its curves
         return self.ridge.held_out_residuals(np.eye(len(self.ridge.design))).astype(np.float32)
 
     @cached_property
     def in_sample(self) -> Compact:
+        """The matrix that turns the bins' errors into what the whole fleet's fit leaves of them."""
         return self.ridge.residuals(np.eye(len(self.ridge.design))).astype(np.float32)
 
 
 @attrs.frozen(eq=False)
 class Picks:
-    """For each fold, the combination that the other folds choose; and the loss of so choosing."""
+    """For each fold, the combination that fits the other folds best.
+
+    Attributes:
+        misfits: What that fit leaves of the other folds' errors.
+        fold_losses: The fold's part of the loss, with that combination and that fit.
+    """
 
     combinations: Indices
-    loss: float
+    misfits: Compact
+    fold_losses: Compact
+
+    @classmethod
+    def before_any(cls, fold_count: int) -> Self:
+        infinite = np.full(fold_count, np.inf, dtype=np.float32)
+        return cls(np.zeros(fold_count, dtype=np.intp), infinite, infinite)
+
+    @property
+    def loss(self) -> float:
+        """The loss of choosing in this way."""
+        return float(self.fold_losses.sum(dtype=np.float64))
+
+    def improved_by(self, other: Self) -> Self:
+        """Each fold takes the other pick if that fits better."""
+        is_better = other.misfits < self.misfits
+        return type(self)(
+            np.where(is_better, other.combinations, self.combinations),
+            np.where(is_better, other.misfits, self.misfits),
+            np.where(is_better, other.fold_losses, self.fold_losses),
+        )
 
 
 @attrs.frozen(eq=False, slots=False)
@@ -167,19 +149,12 @@ class Evidence:
 
     def picks(self, models: Sequence[FactorModel], combinations: Indices) -> list[Picks]:
         """For each model, what each fold gets if the combination is chosen without it."""
-        shape, folds = (len(models), self.folds.count), np.arange(self.folds.count)
-        least_misfit = np.full(shape, np.inf, dtype=np.float32)
-        picked, losses = np.zeros(shape, dtype=np.intp), np.zeros(shape)
-        for number, chunk in enumerate(self._chunks(combinations)):
-            for row, model in enumerate(models):
-                misfits, fold_losses = self._misfits_without_each_fold(model, chunk)
-                in_chunk = misfits.argmin(axis=1)
-                is_better = misfits[folds, in_chunk] < least_misfit[row]
-                least_misfit[row, is_better] = misfits[folds, in_chunk][is_better]
-                picked[row, is_better] = number * _CHUNK + in_chunk[is_better]
-                losses[row, is_better] = fold_losses[folds, in_chunk][is_better]
-        pairs = zip(picked, losses, strict=True)
-        return [Picks(combinations[places], float(loss.sum())) for places, loss in pairs]
+        picks_by_model = [Picks.before_any(self.folds.count) for _ in models]
+        for chunk in self._chunks(combinations):
+            for number, model in enumerate(models):
+                in_chunk = self._picks_in(model, chunk)
+                picks_by_model[number] = picks_by_model[number].improved_by(in_chunk)
+        return picks_by_model
 
     def held_out_shifts(self, model: FactorModel, picks: Picks) -> list[Shift]:
         """For each case, the mean errors that the other folds predict for its fold's pick."""
@@ -188,6 +163,7 @@ class Evidence:
         predicted = []
         for regression, means in zip(self._regressions_of(model), bin_means, strict=True):
             coefficients = regression.ridge.coefficients_without(means.astype(np.float64))
+            # The first axis is the fold left out, and the last is the fold whose pick it is.
             of_case = coefficients[fold_of_case, :, fold_of_case]
             predicted.append((regression.of_cases.design * of_case).sum(axis=1).tolist())
         rpm = predicted[1] if len(predicted) > 1 else [None] * len(fold_of_case)
@@ -200,20 +176,18 @@ class Evidence:
             losses = losses + regression.shares @ np.square(regression.held_out @ means)
         return losses
 
-    def _misfits_without_each_fold(
-        self, model: FactorModel, chunk: _Chunk
-    ) -> tuple[Compact, Compact]:
-        """What a fit to the other folds leaves of their errors; and `_fold_losses`.
-
-        Leaving out a fold lowers the least squares by its residuals times its held-out residuals.
-        """
-        misfits, losses = chunk.within.sum(axis=0) - chunk.within, chunk.within
+    def _picks_in(self, model: FactorModel, chunk: _Chunk) -> Picks:
+        """Leaving out a fold lowers the least squares by its residuals times its held-out ones."""
+        misfits = chunk.within.sum(axis=0) - chunk.within  # on the axes (fold, combination)
+        losses = chunk.within
         for regression, means in zip(self._regressions_of(model), chunk.means, strict=True):
-            residuals, held_out = regression.in_sample @ means, regression.held_out @ means
+            residuals = regression.in_sample @ means
+            held_out = regression.held_out @ means
             least_squares = regression.shares.sum(axis=0) @ (residuals * means)
             misfits += least_squares - regression.shares @ (residuals * held_out)
             losses = losses + regression.shares @ np.square(held_out)
-        return misfits, losses
+        folds, best = np.arange(len(misfits)), misfits.argmin(axis=1)
+        return Picks(chunk.combinations[best], misfits[folds, best], losses[folds, best])
 
     def _chunks(self, combinations: Indices) -> Iterator[_Chunk]:
         for start in range(0, len(combinations), _CHUNK):
@@ -226,7 +200,7 @@ class Evidence:
             weights = regression.ridge.weights
             means -= (weights / weights.sum()).astype(np.float32) @ means
         squares = np.array([errors.squares[combinations] for errors in self.errors_by_bin])
-        return _Chunk(bin_means, self._shares_of_squares @ squares)
+        return _Chunk(combinations, bin_means, self._shares_of_squares @ squares)
 
     def _bin_means(self, combinations: Indices) -> list[Compact]:
         """The mean errors on the axes (bin, combination), for each of `_regressions_of`."""

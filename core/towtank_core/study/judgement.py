@@ -9,7 +9,7 @@ import numpy as np
 
 from towtank_core.chain.recipe import Choice, Recipe, index_of
 from towtank_core.errors import PredictionError
-from towtank_core.notes import INCONSISTENT
+from towtank_core.notes import INCONSISTENT, Note
 from towtank_core.numerics.arrays import Indices
 from towtank_core.stages.table import STAGES
 from towtank_core.study.case_study import CaseStudy
@@ -19,6 +19,7 @@ from towtank_core.study.influence import method_numbers_in
 from towtank_core.study.verdict.judging import Field, judge_fleet
 from towtank_core.study.verdict.result import Verdict
 from towtank_core.study.wakes import WakePoint, WakeTable, wake_points
+from towtank_core.trials.factors.fleet import Fleet
 from towtank_core.trials.scoring import Score
 
 
@@ -69,14 +70,36 @@ def _verdict(pool: Pool, executor: Executor | None) -> Verdict:
         without_double_counting=physical[~counts_twice],
         recipes=request.recipes,
         asked=request.asked,
-        # The grid as it was asked for, with the methods that only some cases can use.
-        within_study={
-            name
-            for name, recipe in request.recipes.items()
-            if index_of(request.grid, recipe) is not None
-        },
+        within_study=_recipes_within_study(pool),
     )
-    return judge_fleet(field, pool.evidence, pool.distinct_cases, executor)
+    verdict = judge_fleet(field, pool.evidence, pool.distinct_cases, executor)
+    return attrs.evolve(verdict, warnings=[*verdict.warnings, *_unused_label_notes(pool)])
+
+
+def _recipes_within_study(pool: Pool) -> list[str]:
+    """The named recipes in the grid as it was asked for, even if only some cases allow them."""
+    request = pool.request
+    names = []
+    for name, recipe in request.recipes.items():
+        if index_of(request.grid, recipe) is None:
+            continue
+        if not request.consistent or _is_consistent(pool, recipe):
+            names.append(name)
+    return names
+
+
+def _is_consistent(pool: Pool, recipe: Recipe) -> bool:
+    place = index_of(pool.planned.grid, recipe)
+    return place is not None and not any(pool.warned_of(kind)[place] for kind in INCONSISTENT)
+
+
+def _unused_label_notes(pool: Pool) -> list[Note]:
+    by, fleet = pool.request.by, pool.evidence.fleet
+    if by is None or fleet.by is not None:
+        return []
+    reason = Fleet(fleet.ships, by).why_label_groups_nothing
+    message = f"--by is not used: {reason}. Give a label that puts the hulls into a few groups"
+    return [Note("data_quality", message)]
 
 
 def _physical_combinations(pool: Pool) -> Indices:

@@ -7,11 +7,11 @@ import attrs
 from towtank_core.chain.prepared import Prepared
 from towtank_core.errors import TowtankError
 from towtank_core.numerics.arrays import Array
+from towtank_core.study.bin_errors import BinErrors
 from towtank_core.study.bins import Place, first_with_same_data, places_in
 from towtank_core.study.case_study import CaseStudy
 from towtank_core.study.cases.failed import FailedCase
 from towtank_core.study.cases.outcome import study_case
-from towtank_core.study.evidence import BinErrors
 from towtank_core.study.fleet.parallel import batch_size
 from towtank_core.study.fleet.totals import Totals, add_totals
 from towtank_core.study.plan import Plan
@@ -111,7 +111,8 @@ def _places(cases: Sequence[ListedCase], by: str | None) -> dict[int, Place]:
     with_trials = [case for case in cases if case.prepared.case.trials is not None]
     first_numbers = first_with_same_data([case.prepared for case in with_trials])
     distinct = [with_trials[number] for number in dict.fromkeys(first_numbers)]
-    places = places_in(Fleet.of([case.prepared.case for case in distinct], by))
+    fleet = Fleet.of([case.prepared.case for case in distinct], by)
+    places = places_in(fleet.with_useful_label())
     return {case.number: place for case, place in zip(distinct, places, strict=True)}
 
 

@@ -137,7 +137,8 @@ def _evidence(
             has_rpm.append(study.trials.n is not None)
     bins = dict.fromkeys(place.bin for place in places)
     errors_by_bin = [tally.errors_by_bin[number] for number in bins]
-    return Evidence(Fleet.of(cases, by), places, has_rpm, errors_by_bin)
+    fleet = Fleet.of_remaining(cases, by).with_useful_label()
+    return Evidence(fleet, places, has_rpm, errors_by_bin)
 
 
 def _with_unique_names(studies: Sequence[CaseStudy]) -> list[CaseStudy]:

@@ -51,8 +51,8 @@ class Field:
         physical: Those of them that are physical. Of two with equal loss, the earlier is preferred.
         without_double_counting: Those of `physical` that count no effect twice, in the same order.
         asked: The names of the recipes to set against one another.
-        within_study: The names of the recipes whose methods were all asked for. Only these can be
-            the best recipe.
+        within_study: The names of the recipes whose methods were all asked for, and which are
+            consistent if that was asked for. Only these can be the best recipe.
     """
 
     grid: Grid

@@ -53,7 +53,7 @@ class Verdict:
         trends: The slopes of the best recipe's factors; none if its factors are constant.
         groups: Its factors for each value of the label that the study was asked to group by.
         outlier_errors: The errors of the `outliers`, and the errors of the fleet without them.
-        warnings: What is doubtful about the best recipe.
+        warnings: What is doubtful about the best recipe, and why a label was not used.
     """
 
     cases: int

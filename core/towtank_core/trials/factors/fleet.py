@@ -88,6 +88,15 @@ class Fleet:
 
     @classmethod
     def of(cls, cases: Sequence[Case], by: str | None = None) -> Self:
+        """Raises `InputError` if no case has the label."""
+        if by is not None and cases and not any(label_of(case, by) for case in cases):
+            known = dict.fromkeys(name for case in cases for name in case.labels)
+            raise InputError(f"--by: no case has the label '{by}'; {did_you_mean(by, known)}")
+        return cls.of_remaining(cases, by)
+
+    @classmethod
+    def of_remaining(cls, cases: Sequence[Case], by: str | None) -> Self:
+        """Of the cases that did not fail. Those that had the label may all be gone."""
         groups = [NOT_GIVEN] * len(cases) if by is None else _groups(cases, by)
         ships = []
         for case, hull, group in zip(cases, hulls_of(cases).fold_of_case, groups, strict=True):
@@ -164,6 +173,20 @@ class Fleet:
         return {value: 1.0 * (ship_groups == value) for value in sorted(set(ship_groups.tolist()))}
 
     @property
+    def why_label_groups_nothing(self) -> str | None:
+        """None if it does group the hulls. A factor for each hull would only hide the trends."""
+        if len(self.groups) < 2:
+            return f"the label '{self.by}' does not divide the cases that are judged"
+        hulls_in_groups = {(ship.group, ship.hull) for ship in self.ships}
+        if len(hulls_in_groups) == len(self.groups):
+            return f"no two hulls share a value of the label '{self.by}'"
+        return None
+
+    def with_useful_label(self) -> "Fleet":
+        """The same fleet, without its label if that groups nothing."""
+        return self if self.why_label_groups_nothing is None else Fleet(self.ships)
+
+    @property
     def models(self) -> list[FactorModel]:
         """The models that a prediction may use, plainest first."""
         models = [CONSTANT]
@@ -197,10 +220,6 @@ def _loading(case: Case) -> float | None:
 
 def _groups(cases: Sequence[Case], by: str) -> list[str]:
     """Each case's value of the label, spelt as the first case with that value spells it."""
-    values = [label_of(case, by) for case in cases]
-    if cases and not any(values):
-        known = dict.fromkeys(name for case in cases for name in case.labels)
-        raise InputError(f"--by: no case has the label '{by}'; {did_you_mean(by, known)}")
+    values = [label_of(case, by) or NOT_GIVEN for case in cases]
     spellings: dict[str, str] = {}
-    given = [value or NOT_GIVEN for value in values]
-    return [spellings.setdefault(plain_text(value), value) for value in given]
+    return [spellings.setdefault(plain_text(value), value) for value in values]

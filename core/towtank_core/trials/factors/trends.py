@@ -162,8 +162,10 @@ def combined_trends(earlier: Trends, later: Trends) -> tuple[Trends, Factors]:
             c_n=first.c_n + second.c_n,
         )
     groups = dict(earlier.groups)
+    earlier_spellings = {plain_text(value): value for value in earlier.groups}
     for value, factors in later.groups.items():
-        groups[value] = groups.get(value, Factors()).times(factors)
+        spelling = earlier_spellings.get(plain_text(value), value)
+        groups[spelling] = groups.get(spelling, Factors()).times(factors)
     # The later slopes now turn about the earlier centres, which takes a constant out of them.
     constant = later._along_slopes({name: slope.centre for name, slope in slopes.items()})
     return Trends(slopes=slopes, by=earlier.by or later.by, groups=groups), constant
