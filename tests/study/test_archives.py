@@ -121,7 +121,7 @@ def test_the_factors_of_a_label_are_its_groups_means(ships):
     assert (second.c_p.value, second.c_p.low, second.c_p.high) == approx(expected)
     recipe = verdict.best.with_factors()
     assert towtank.predict(fleet[1], recipe).trials.power_rms < 0.05
-    with pytest.raises(towtank.NotApplicable, match='the label "yard"'):
+    with pytest.raises(towtank.NotApplicable, match='for each "yard": "A", "B"'):
         towtank.predict(ships[1], recipe)
     with pytest.raises(
         towtank.InputError, match="no case has the label 'yart'; did you mean 'Yard'"
