@@ -196,7 +196,7 @@ def _coefficients(
         for coefficient, key in LOAD_OF_COEFFICIENT.items():
             if coefficient in unread and key in used:
                 load = used[key]
-                implied = load.values / converter.load_per_coefficient(coefficient, speed)
+                implied = load.values / converter.load_from(coefficient, 1.0, speed)
                 stated = without_unsaid_multiplier(unread[coefficient], implied)
                 particulars = "wetted_surface" if key == "R" else "the diameter, propeller.count"
                 advice = f"{load.name} is used; check its unit, {particulars} and scale"

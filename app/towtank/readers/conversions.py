@@ -230,21 +230,25 @@ class Converter:
         """R [N] from C_T; and T [N] and Q [Nm] of all shafts, from one propeller's K_T and K_Q."""
         columns = self.reading.columns
         return {
-            key: columns[coefficient] * self.load_per_coefficient(coefficient, speed)
+            key: self.load_from(coefficient, columns[coefficient], speed)
             for coefficient, key in LOAD_OF_COEFFICIENT.items()
             if coefficient in columns
         }
 
-    def load_per_coefficient(self, coefficient: str, speed: Array) -> Array:
-        """The force [N] or the torque [Nm] at which C_T, K_T or K_Q is 1."""
+    def load_from(self, coefficient: str, values: Array | float, speed: Array) -> Array:
+        """The force [N] or the torque [Nm] at these values of C_T, K_T or K_Q.
+
+        The order of the products decides the last bit, and so the fingerprint of a stored case.
+        """
         density = float(self._fluid().density)
         if coefficient == "CT":
             area = self._at_model_scale("wetted_surface", needed_by="C_T", exponent=2)
-            return 0.5 * density * speed**2 * area
+            return values * (0.5 * density * speed**2) * area
         diameter = self._at_model_scale("diameter", needed_by=coefficient)
         exponent = 4 if coefficient == "KT" else 5
         shaft_count = _positive(self.model.shafts) or 1
-        return density * self.reading.columns["n"] ** 2 * diameter**exponent * shaft_count
+        load_of_one_shaft = density * self.reading.columns["n"] ** 2 * diameter**exponent
+        return values * load_of_one_shaft * shaft_count
 
     def resistance_from_residuary(self, speed: Array, residuary: object) -> dict[str, Array]:
         """R [N] as it was towed: C_R, with the friction put back that was taken off it."""
@@ -263,7 +267,7 @@ class Converter:
         if (reynolds_number <= 0).any():
             raise InputError(f"{place}: every speed should be above zero")
         ct = columns["CR"] + (1 + _form_factor_in(residuary)) * plate_friction(reynolds_number)
-        return {"R": ct * self.load_per_coefficient("CT", speed)}
+        return {"R": self.load_from("CT", ct, speed)}
 
     def _fluid(self) -> Fluid:
         stated = None
