@@ -13,7 +13,7 @@ from towtank.readers.cells.plugin_readers import reading_with
 from towtank.readers.cells.text import read_toml
 from towtank.readers.fleet_file import Member, fleet_of
 from towtank.readers.plugin_sections import with_sections_read
-from towtank.readers.recipe_file import recipe_beside
+from towtank.readers.recipe_file import is_file_name, read_recipe, recipe_beside
 from towtank_core import Case, InputError, Note
 from towtank_core.chain.prepared import Prepared, prepare
 from towtank_core.chain.recipe import Choice, Recipe
@@ -72,9 +72,36 @@ def inspect_case(case: CaseLike | Member, registry: Registry) -> Inspection:
             return _inspect(CaseReading(case), case.name, Path(), registry)
         if isinstance(case, Member):
             with advising_columns():
-                return _inspect(case.read(), case.name, case.folder, registry)
+                reading = case.read()
+                notes = (*reading.notes, *_recipe_cell_notes(case, registry))
+                return _inspect(
+                    attrs.evolve(reading, notes=notes), case.name, case.folder, registry
+                )
         path = find_case(Path(case))
         return _inspect(read_case(path), str(path), path.parent, registry)
+
+
+def recipe_cell_fault(case: CaseLike | Member, registry: Registry) -> str | None:
+    """Why a ship's cell `recipe` in a fleet's table cannot be used. It is None if it can."""
+    reference = recipe_named_by(case) if isinstance(case, Member) else None
+    if reference is None:
+        return None
+    try:
+        if is_file_name(reference):
+            read_recipe(Path(reference), registry)
+        else:
+            registry.recipe(reference)
+    except InputError as error:
+        return str(error)
+    return None
+
+
+def _recipe_cell_notes(case: Member, registry: Registry) -> list[Note]:
+    fault = recipe_cell_fault(case, registry)
+    if fault is None:
+        return []
+    message = f"a cell of `recipe` in ships is not used: {fault}"
+    return [Note("data_quality", message, of_fleet=True)]
 
 
 def _single_case(case: CaseLike | Member, registry: Registry) -> CaseLike | Member:

@@ -11,7 +11,13 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from towtank.api.arguments.cases import CaseLike, as_list, name_of, recipe_named_by
+from towtank.api.arguments.cases import (
+    CaseLike,
+    as_list,
+    name_of,
+    recipe_cell_fault,
+    recipe_named_by,
+)
 from towtank.api.arguments.ranges import expand_ranges
 from towtank.readers.fleet_file import Member
 from towtank.readers.recipe_file import is_file_name, read_recipe
@@ -102,11 +108,21 @@ def _lost_trends(replaced: Choice, choice: Choice) -> Iterator[str]:
 
 
 def _common_default_recipe(registry: Registry, cases: Cases) -> Recipe | str:
-    defaults = default_recipes(registry, cases)
+    # If no cell of a fleet is usable, the fault is raised: the user wants another recipe.
+    defaults = default_recipes(registry, _without_bad_recipe_cells(registry, cases))
+    defaults = defaults or default_recipes(registry, cases)
     if len(defaults) > 1:
         listed = "; ".join(f"{case} names {recipe.name}" for case, recipe in defaults.items())
         raise InputError(f"the cases have different default recipes ({listed}); give --recipe")
     return next(iter(defaults.values()), DEFAULT_RECIPE)
+
+
+def _without_bad_recipe_cells(registry: Registry, cases: Cases) -> Cases:
+    """One ship's bad cell must not stop a fleet. Reading that ship warns of the cell."""
+    listed = as_list(cases, registry) if cases else []
+    if len(listed) == 1:
+        return listed
+    return [case for case in listed if recipe_cell_fault(case, registry) is None]
 
 
 def default_recipes(registry: Registry, cases: Cases) -> dict[str, Recipe]:
@@ -181,7 +197,9 @@ def select_grid(
     bases = [select_recipe(registry, recipe, {}, cases) for recipe in recipes]
     if varied_stages and not bases:
         bases = [select_recipe(registry, None, {}, cases)]
-    asked = bases or list(default_recipes(registry, cases).values())
+    asked = bases or list(
+        default_recipes(registry, _without_bad_recipe_cells(registry, cases)).values()
+    )
     recipes_by_name, asked_names = _name_recipes(registry.recipes(), asked)
 
     grid, unusable = {}, []

@@ -1,6 +1,7 @@
 """From the chosen block to a `Reading`: its columns are checked and converted to SI."""
 
 from collections.abc import Collection, Iterator, Mapping
+from itertools import accumulate, pairwise
 
 import attrs
 import numpy as np
@@ -129,7 +130,12 @@ def _with_labels(reading: Reading, block: Block, source: Source) -> Reading:
         return reading
     if "" in labels:
         place = block.cell_place(reading.rows[labels.index("")], header.index)
-        raise InputError(f"{place}: is empty; repeat the label on every row")
+        # Where a name is repeated on every row, an empty cell is a slip, and may start the next.
+        is_repeated = any(name and name == below for name, below in pairwise(labels))
+        if is_repeated or not labels[0]:
+            raise InputError(f"{place}: is empty; repeat the label on every row")
+        labels = tuple(accumulate(labels, lambda above, name: name or above))
+        reading = reading.with_warning(f"{place}: is empty, so names are filled down from above")
     code_page = block.sheet.code_page
     if code_page and not all(label.isascii() for label in set(labels)):
         reading = reading.with_warning(
