@@ -112,7 +112,7 @@ def analyse_seakeeping(
     raos = None
     warnings: list[Note] = []
     if rao_file:
-        raos, warnings = read_raos(rao_file, scale, table)
+        raos, warnings = read_raos(rao_file, scale, table, course.heading)
 
     response = None
     if raos is None or not sea.is_empty:

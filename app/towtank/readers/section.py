@@ -75,6 +75,7 @@ def origin_of(readings: Sequence[Reading]) -> Origin:
         rows=np.concatenate([reading.rows for reading in readings]),
         readings=tuple(dict.fromkeys(descriptions)),
         warnings=tuple(warnings),
+        has_remarks=any(reading.has_remarks for reading in readings),
         labels=joined_labels(
             [list(reading.unread_labels.values()) for reading in readings], run_counts
         ),

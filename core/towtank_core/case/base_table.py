@@ -42,6 +42,7 @@ class Origin:
         readings: For each column, a line that names the header and the unit it was read from.
         warnings: What the reader skipped or had to judge.
         labels: The columns that were not read, except for those that the user calls remarks.
+        has_remarks: Whether the user calls some column a remark, and so its groups true repeats.
     """
 
     files: tuple[str, ...]
@@ -50,6 +51,7 @@ class Origin:
     readings: tuple[str, ...] = ()
     warnings: tuple[Note, ...] = ()
     labels: tuple[Label, ...] = ()
+    has_remarks: bool = False
 
     def select(self, runs: Indices) -> Self:
         labels = tuple(label.select(runs) for label in self.labels)

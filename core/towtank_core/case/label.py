@@ -44,6 +44,7 @@ class Label:
         values: The different values, in the order in which they first appear.
         particular: The particular that the header names, such as "draught", if it names one.
         unit_factors: For a particular, the factor to SI of each unit that it may be in.
+        is_bare_symbol: Whether the header is only a symbol, such as Tm, without a unit.
     """
 
     header: str
@@ -51,6 +52,7 @@ class Label:
     value_of_run: Indices
     particular: str | None = None
     unit_factors: tuple[float, ...] = ()
+    is_bare_symbol: bool = False
 
     @classmethod
     def of(cls, header: str, cells: Sequence[LabelValue]) -> Self:

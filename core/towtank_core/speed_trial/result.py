@@ -18,6 +18,7 @@ from towtank_core.prediction.provenance import (
     provenance,
     references,
 )
+from towtank_core.speed_trial.conditions import mixed_condition_notes
 from towtank_core.speed_trial.contract import ContractResult, contract_result
 from towtank_core.speed_trial.corrected_runs import CorrectedRuns, CorrectedTrial
 from towtank_core.speed_trial.description import Current
@@ -102,7 +103,8 @@ def analyse_trial(
     faired = fair(fairing, settings, speeds)
     contract = contract_result(trial.contract, settings, runs.power_kind, tests)
 
-    notes = [*origin.notes, *corrected.notes, *_curve_notes(runs.measured, settings), *faired.notes]
+    notes = [*origin.notes, *mixed_condition_notes(runs), *corrected.notes]
+    notes += [*_curve_notes(runs.measured, settings), *faired.notes]
     grid: dict[str, tuple[Choice, ...]] = {
         stage: (choice,) for stage, choice in corrected.methods_used.items()
     }

@@ -12,10 +12,11 @@ from towtank_core.case.label import Label
 _DRAUGHT = (
     "(?:draught|draft|tiefgang|diepgang|dypgang|djupgående|calado|tirantd'?eau|осадка|吃水|喫水)"
 )
-_FORE = "(?:f|fp|fore|fwd|forward|bow|vorn|vorne)"
-_AFT = "(?:a|ap|aft|stern|hinten|achtern)"
-_MEAN = "(?:m|mean|mid|midship|midships|avg|average|mittel|mittlerer)"
+_FORE = "(?:f|fp|fore|fwd|forward|bow|v|vorn|vorne|voor|avant|av|proa|носом)"
+_AFT = "(?:a|ap|aft|stern|h|hinten|achtern|achter|arri[eè]re|ar|popa|кормой)"
+_MEAN = "(?:m|mean|mid|midship|midships|avg|average|mittel|mittlerer|moyen|medio)"
 _RADIUS = "(?:(?:at)?0?,?75?r?)?"  # as in P0.7/D; a name's key has no points
+_BARE_DRAUGHT = re.compile("T_?[AFMfm]P?|d_?[AFM]")  # but not Ta, the air's temperature
 _WHOSE = re.compile("^(?:ship|model|trial|test|propeller|prop)|(?:ship|model)$")
 
 _WATER_DENSITIES = (1000.0, 1025.0)  # kg/m³, in a tank and at sea
@@ -73,13 +74,19 @@ def with_particular(label: Label, header: Header, unit_in_cells: str | None) -> 
     for meaning in header.meanings():
         unit = meaning.unit or unit_in_cells
         key = _WHOSE.sub("", name_key(meaning.name))
+        is_bare_symbol = unit is None and bool(_BARE_DRAUGHT.fullmatch(meaning.name))
         for spelling in _SPELLINGS:
             is_name = key and re.fullmatch(spelling.names, key)
-            is_symbol = key and unit and re.fullmatch(spelling.symbols, key)
+            is_symbol = key and (unit or is_bare_symbol) and re.fullmatch(spelling.symbols, key)
             if not (is_name or is_symbol):
                 continue
             if factors := _unit_factors(unit, spelling.dimension):
-                return attrs.evolve(label, particular=spelling.particular, unit_factors=factors)
+                return attrs.evolve(
+                    label,
+                    particular=spelling.particular,
+                    unit_factors=factors,
+                    is_bare_symbol=is_bare_symbol,
+                )
     return label
 
 

@@ -59,6 +59,7 @@ class Reading:
         descriptions: How each column was read, such as "V ← 'Vm [kn]' in [kn]".
         unused_headers: The headers of the columns that were not read.
         unread_labels: By header, the columns that were not read, except for the user's remarks.
+        has_remarks: Whether the user calls some column a remark.
         clock_cells: The columns of dates and clock times, as they were written.
         unreadable: Why each dispensable column that is there could not be read.
         selection: Which rows `where` selected, in words. It is empty if there was no `where`.
@@ -79,6 +80,7 @@ class Reading:
         factory=dict, converter=_read_only_mapping
     )
     unreadable: Mapping[str, str] = attrs.field(factory=dict, converter=_read_only_mapping)
+    has_remarks: bool = False
     selection: str = ""
     notes: tuple[Note, ...]
 

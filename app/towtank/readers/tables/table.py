@@ -189,7 +189,9 @@ def _read_chosen(table: _ChosenTable, layout: Layout, options: TableOptions) -> 
             f"{reading.place}: the column for {describe_needs(missing, layout)} is empty; "
             "fill it in"
         )
-    return attrs.evolve(reading, unread_labels=labels, selection=selection)
+    return attrs.evolve(
+        reading, unread_labels=labels, has_remarks=bool(options.remarks), selection=selection
+    )
 
 
 def _unread_labels(block: Block, remarks: Sequence[str]) -> dict[Header, Label]:

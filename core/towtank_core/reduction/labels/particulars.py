@@ -8,9 +8,10 @@ import numpy as np
 from towtank_core.case.base_table import Table, labels_of_table
 from towtank_core.case.label import Label, LabelValue
 from towtank_core.case.model import Case
-from towtank_core.case.tables import OpenWater, Resistance, TankTest
+from towtank_core.case.tables import OpenWater, Resistance, TankTest, Trials
 from towtank_core.notes import Note
 from towtank_core.reduction.labels.advice import remarks_option
+from towtank_core.trials.runs import TrialRuns
 
 
 @attrs.frozen
@@ -56,6 +57,8 @@ def particular_of(label: Label, table: Table) -> Particular | None:
     particular = _PARTICULARS.get(label.particular or "")
     if particular is None:
         return None
+    if label.is_bare_symbol and not isinstance(table, Trials | TrialRuns):
+        return None  # In a tank, Tm may be a thrust or a temperature.
     if isinstance(table, OpenWater) and not particular.is_of_propeller:
         return None
     if isinstance(table, Resistance) and particular.is_of_propeller:

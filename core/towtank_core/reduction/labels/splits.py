@@ -8,18 +8,19 @@ import numpy as np
 from towtank_core.case.base_table import Table, labels_of_table
 from towtank_core.case.label import Label, LabelValue
 from towtank_core.case.model import Case
-from towtank_core.case.tables import TankTest, Trials
+from towtank_core.case.tables import OpenWater, TankTest, Trials
 from towtank_core.errors import InputError, advises_columns, table_option
 from towtank_core.numerics.arrays import Indices, Mask
 from towtank_core.reduction.labels.advice import remarks_option, ships_column, where_option
 from towtank_core.reduction.labels.curves import Curves, curves_of
 from towtank_core.reduction.labels.difference import difference_between
+from towtank_core.reduction.labels.loading import names_several_loadings
 from towtank_core.reduction.labels.particulars import particular_of, values_like_the_case
 
 _MOST_GROUPS = 24  # A label with more values numbers the runs, or logs a quantity.
 _MOST_CROSSED_GROUPS = 4  # for each of two labels that are judged together
 _MOST_SCATTER = 0.08  # Runs that are sorted by their scatter differ by less than this.
-_SAME_SETTING = 0.01  # Speeds or loads that are this close are one setting.
+SAME_SETTING = 0.01  # Speeds or loads that are this close are one setting.
 
 
 @attrs.frozen
@@ -57,7 +58,8 @@ def refuse_split(table: Table, case: Case | None = None) -> None:
         f"repeats of one another: {first.reason}. Select one group, as in {select}. If the rows "
         f"are true repeats, write {call_remarks}"
     )
-    if isinstance(table, Trials) and table.ship is None and label.particular is None:
+    may_name_ships = label.particular is None and not names_several_loadings(label)
+    if isinstance(table, Trials) and table.ship is None and may_name_ships:
         message += f"; if they are sister ships, {call_sisters}"
     raise InputError(message)
 
@@ -73,6 +75,8 @@ def splits_of(table: Table) -> list[Split]:
         reason = _other_particular(label, table)
         if reason is None and curves is not None:
             reason = how_curves_differ(label, curves)
+        if reason is None and not isinstance(table, OpenWater) and names_several_loadings(label):
+            reason = "they name different loading conditions, and a case has only one"
         if reason is not None:
             splits.append(Split(label, reason))
     if not splits and curves is not None:
@@ -166,9 +170,9 @@ def _names_the_settings(groups: Indices, curves: Curves) -> bool:
     """Whether each group is one speed, load or frequency of its own, as those of Fr are."""
     for setting in curves.settings.T:
         by_group = [setting[groups == group] for group in np.unique(groups)]
-        is_constant = all(np.ptp(values) <= _SAME_SETTING for values in by_group)
+        is_constant = all(np.ptp(values) <= SAME_SETTING for values in by_group)
         steps = np.diff(np.sort([values.mean() for values in by_group]))
-        if is_constant and np.median(steps) > _SAME_SETTING / 2:
+        if is_constant and np.median(steps) > SAME_SETTING / 2:
             return True
     return False
 
