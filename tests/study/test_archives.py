@@ -129,6 +129,13 @@ def test_the_factors_of_a_label_are_its_groups_means(ships):
         towtank.compare(fleet, TRUTH, by="yart")
 
 
+def test_a_label_that_few_hulls_share_does_not_hide_a_trend(trending):
+    fleet = [ship.replace(labels={"yard": max(n, 1)}) for n, ship in enumerate(trending)]
+    plain, grouped = (towtank.compare(fleet, TRUTH, by=by).verdict.best for by in (None, "yard"))
+    assert grouped.held_out_power_rms < 1.2 * plain.held_out_power_rms
+    assert grouped.with_factors().fleet is not None
+
+
 def test_a_bad_trial_is_named_and_kept(ships):
     assert towtank.compare(ships, TRUTH).verdict.outliers == []
     fleet = [*ships[:6], with_power_times(ships[6], 1.2), *ships[7:]]

@@ -23,7 +23,7 @@ from towtank_core.trials.factors.trends import (
     plain_text,
 )
 
-# The groups of a label are hardly shrunk. This only lets a group of one hull be held out.
+# The groups of a label are hardly shrunk. This only keeps their regression solvable.
 _GROUP_PENALTY = 0.01
 _LOADING = Variable("T/D", is_logarithmic=True, least_spread=0.05)
 
@@ -172,6 +172,13 @@ class Fleet:
         ship_groups = np.array([ship.group for ship in self.ships])
         return {value: 1.0 * (ship_groups == value) for value in sorted(set(ship_groups.tolist()))}
 
+    @cached_property
+    def _groups_of_several_hulls(self) -> list[Array]:
+        """The other groups share one factor, because one for each hull would hide the trends."""
+        hull_of_ship = np.array(self.hulls.fold_of_case)
+        groups = self.groups.values()
+        return [members for members in groups if len(set(hull_of_ship[members > 0])) > 1]
+
     @property
     def why_label_groups_nothing(self) -> str | None:
         """None if it does group the hulls. A factor for each hull would only hide the trends."""
@@ -203,7 +210,7 @@ class Fleet:
             columns += [variable.values for variable in self.variables.values()]
             penalties += [model.ridge] * len(self.variables)
         if model.has_groups:
-            for members in self.groups.values():
+            for members in self._groups_of_several_hulls:
                 columns.append(members - np.average(members, weights=self.weights))
                 penalties.append(_GROUP_PENALTY)
         if model.ridge is not None and model.has_loading and self._loading is not None:
