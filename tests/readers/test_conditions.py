@@ -38,6 +38,7 @@ def write_trials(case, header, first_cells, second_cells):
         ("Cond.", "Design draft", "Scantling draft (12.2 m)"),
         ("Zustand", "Konstruktionstiefgang", "Ballast T=7.1m"),
         ("状态", "满载", "压载"),
+        ("Cond", "EEDI (contract)", "Ballast (sea trial)"),
         ("Tm", 11.3, 9.0),
         ("TF", 11.3, 7.5),
         ("Calado proa [m]", 11.3, 7.5),
@@ -56,6 +57,18 @@ def test_trials_at_two_loadings_are_refused_however_near_their_power(case, heade
 def test_other_labels_of_sister_ships_are_quiet(case, header, first, second):
     write_trials(case, header, [first] * 3, [second] * 3)
     assert run("check", case).stderr == ""
+
+
+def test_ballast_in_only_some_rows_is_warned_of(case):
+    write_trials(case, "note", [""] * 3, ["ballast", "", ""])
+    assert "in only some rows" in run("check", case).stderr
+
+
+@pytest.mark.parametrize(("loading", "is_warned_of"), [("design", True), ("Ballast", False)])
+def test_the_loading_of_the_trials_is_checked_against_the_case(case, loading, is_warned_of):
+    write_trials(case, "loading", ["ballast"] * 3, ["ballast"] * 3)
+    edit(case / "case.toml", "scale = 28", f'scale = 28\nlabels = {{ condition = "{loading}" }}')
+    assert ("the case is labelled" in run("check", case).stderr) == is_warned_of
 
 
 def test_the_name_of_a_sister_is_filled_down(case):

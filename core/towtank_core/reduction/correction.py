@@ -24,6 +24,7 @@ from towtank_core.numerics.speeds import distinct_speeds
 from towtank_core.reduction import ramps
 from towtank_core.reduction.blockage import without_blockage
 from towtank_core.reduction.force_balance import force_balance_problems
+from towtank_core.reduction.labels.loading import loading_notes
 from towtank_core.reduction.labels.particulars import particular_label_notes
 from towtank_core.reduction.labels.series import unlabelled_series_notes
 from towtank_core.reduction.labels.splits import refuse_split
@@ -118,6 +119,7 @@ def _corrected_table(case: Case, table: Table) -> tuple[Table, list[Note]]:
 
     refuse_split(table, case)  # first, because the other checks would blame something else
     notes += particular_label_notes(case, table)
+    notes += loading_notes(case, table)
     notes += unlabelled_series_notes(table)
     problems = list(table_problems(case, table))
     if problems:

@@ -135,7 +135,8 @@ def _with_labels(reading: Reading, block: Block, source: Source) -> Reading:
         if is_repeated or not labels[0]:
             raise InputError(f"{place}: is empty; repeat the label on every row")
         labels = tuple(accumulate(labels, lambda above, name: name or above))
-        reading = reading.with_warning(f"{place}: is empty, so names are filled down from above")
+        message = f"{reading.place}: '{header.text}' has empty cells, so it is filled down"
+        reading = reading.with_notes(Note("data_quality", message, of_fleet=True))
     code_page = block.sheet.code_page
     if code_page and not all(label.isascii() for label in set(labels)):
         reading = reading.with_warning(

@@ -6,7 +6,13 @@ import numpy as np
 
 from towtank_core.case.base_table import Table, labels_of_table
 from towtank_core.case.label import Label, LabelValue
-from towtank_core.case.tables import OpenWater, PropulsionFactors, Resistance, SelfPropulsion
+from towtank_core.case.tables import (
+    OpenWater,
+    PropulsionFactors,
+    Resistance,
+    SelfPropulsion,
+    Trials,
+)
 from towtank_core.notes import Note
 from towtank_core.numerics.arrays import Array, Indices
 from towtank_core.reduction.labels.advice import where_option
@@ -18,7 +24,9 @@ _LEAST_RUNS = 3  # Shorter series are what runs in no order give.
 
 def unlabelled_series_notes(table: Table) -> Iterator[Note]:
     """A warning if the speeds start again, and the new series does not repeat the one before."""
-    if not isinstance(table, Resistance | SelfPropulsion | PropulsionFactors | OpenWater):
+    is_tank_test = isinstance(table, Resistance | SelfPropulsion | PropulsionFactors | OpenWater)
+    is_one_ships_trial = isinstance(table, Trials) and table.ship is None
+    if not (is_tank_test or is_one_ships_trial):
         return
     curves = curves_of(table)
     if curves is None or (table.origin is not None and table.origin.has_remarks):
