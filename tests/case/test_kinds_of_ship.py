@@ -34,10 +34,13 @@ def towed(ship_keys, diameter=None):
 
 
 def warnings_of(case, recipe="ittc57"):
-    warnings = towtank.predict(case, recipe).warnings
+    # At scale 1 the test is the ship's own, so an allowance on top of it is rightly warned of.
+    methods = {"correlation": "none"} if case.scale == 1 else {}
+    warnings = towtank.predict(case, recipe, **methods).warnings
     return [note.message for note in warnings if "effective power" not in note.message]
 
 
+TANK = {"temperature": 15, "kind": "fresh"}
 RIVER = {"temperature": 12, "kind": "fresh"}
 CATAMARAN = ship(60, 17, 2, 2, 520, 640, hull_count=2)
 DEMIHULLS = {"hull_breadth": 4.2, "midship_coefficient": 0.8}
@@ -52,7 +55,7 @@ SHIPS = {
     "patrol boat": (ship(22, 5.2, 1.1, 1.2, 55, 105, lcb=-9.5, transom_area=4), 0.9),
     "submarine": (ship(70, 7, 7, 7, 2200, 1560), 3.5),
     "ballast with trim": (ship(180, 32, 2.5, 7.5, 21000, 5800, lcb=-8.5, frontal_area=850), 6.2),
-    "model": (ship(4.5, 0.7, 0.25, 0.25, 0.55, 4.2, hull_roughness=2e-6, water=RIVER), 0.16),
+    "model": (ship(4.5, 0.7, 0.25, 0.25, 0.55, 4.2, hull_roughness=2e-6, water=TANK), 0.16),
     "catamaran": (CATAMARAN, None),
     "catamaran with its hulls' breadth": (CATAMARAN | DEMIHULLS | {"lcb": -9}, 1.5),
     "trimaran": (ship(100, 27, 3.5, 3.5, 1500, 1350, hull_count=3), None),

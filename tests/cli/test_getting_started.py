@@ -44,7 +44,7 @@ def test_a_new_case_lists_what_is_to_fill_in_and_then_runs(tmp_path):
 def test_check_shows_units_and_all_problems_at_once(tmp_path):
     run("init", tmp_path / "copy", "--example", "m2890c")
     edit(tmp_path / "copy/resistance.csv", "R [N]", "R [kN]")
-    edit(tmp_path / "copy/trials.csv", "63.00", "n/a")
+    edit(tmp_path / "copy/trials.csv", "63.00", "sixty")
     edit(tmp_path / "copy/load_varying.csv", "n [1/s]", "n [rpm]")
     done = run("check", tmp_path / "copy", status=2)
     assert "R ← 'R [kN]' in [kN]" in done.stdout

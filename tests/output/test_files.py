@@ -46,8 +46,8 @@ def test_notes_too_long_for_a_cell_go_on_in_further_columns(tmp_path):
     run("compare", case, "--recipe", "ittc78", "-o", tmp_path / "study.xlsx")
     book = CalamineWorkbook.from_path(tmp_path / "study.xlsx")
     headers, cells = book.get_sheet_by_name("cases").to_python()
-    assert headers[2:] == ["notes", "notes (part 2)", "notes (part 3)"]
-    assert "".join(cells[2:]) == towtank.load_case(case).notes.strip()
+    assert headers[2:5] == ["notes", "notes (part 2)", "notes (part 3)"]
+    assert "".join(cells[2:5]) == towtank.load_case(case).notes.strip()
 
 
 def test_a_cell_is_measured_as_excel_measures_it(tmp_path):

@@ -8,7 +8,13 @@ from pathlib import Path
 
 from numpy.typing import ArrayLike
 
-from towtank.api.arguments.cases import CaseLike, as_list, name_of, prepare_case
+from towtank.api.arguments.cases import (
+    CaseLike,
+    as_list,
+    name_of,
+    prepare_case,
+    prepare_listed_case,
+)
 from towtank.api.arguments.excluded import split_excluded
 from towtank.api.arguments.selection import (
     RecipeLike,
@@ -159,6 +165,6 @@ def _read_fleet(
 
 def _prepare_or_explain(registry: Registry, case: CaseLike | Member) -> Prepared | str:
     try:
-        return prepare_case(case, registry)
+        return prepare_listed_case(case, registry)
     except TowtankError as error:
         return str(error)

@@ -64,6 +64,14 @@ def prepare_case(case: CaseLike | Member, registry: Registry) -> Prepared:
     return inspect_case(case, registry).prepared_case()
 
 
+def prepare_listed_case(case: CaseLike | Member, registry: Registry) -> Prepared:
+    """For a caller that names a case that fails, so its problems do not repeat that name."""
+    inspection = inspect_case(case, registry)
+    if inspection.problems and inspection.place == name_of(case):
+        raise InputError(*inspection.problems)
+    return inspection.prepared_case()
+
+
 def inspect_case(case: CaseLike | Member, registry: Registry) -> Inspection:
     # The command line's flags do not reach a case's own tables, so advice must name keys.
     with reading_with(registry), advising(flags=False):

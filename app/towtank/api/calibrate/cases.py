@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from towtank.api.arguments.cases import name_of, prepare_case
+from towtank.api.arguments.cases import name_of, prepare_listed_case
 from towtank.api.arguments.selection import Cases
 from towtank_core import InputError, NotApplicable, Note, PredictionError, TowtankError
 from towtank_core.calibration.fleet_calibration import FleetCalibration, calibrate_fleet
@@ -27,7 +27,7 @@ def predict_each(
     failed_cases = []
     for case in cases:
         try:
-            prediction = predict(prepare_case(case, registry), recipe)
+            prediction = predict(prepare_listed_case(case, registry), recipe)
             _ = prediction.delivered_power  # raises with its cure if the data end at the resistance
             if prediction.trials is None:
                 raise InputError("has no trial point within its tested speeds; add [trials]")

@@ -9,6 +9,7 @@ from towtank.output.formats import flattened
 from towtank.output.view import Document, Listing, Notice, Records, View, listing_of, some_of
 from towtank.output.views.calibration_answer import answer as answer
 from towtank.output.views.study import MEASURE_COLUMNS, introduce_cases
+from towtank.output.views.study_notices import left_out_notices
 from towtank.output.views.verdict.factors import factor_sheets, groups_listing, trends_listing
 from towtank_core import Note
 from towtank_core.calibration.statistics import FitStatistics
@@ -50,12 +51,7 @@ def calibration_view(calibration: Calibration, details: bool = True) -> View:
 
 
 def _notices(calibration: Calibration) -> list[Notice]:
-    cases_by_reason: dict[str, list[str]] = {}
-    for failed in calibration.failed_cases:
-        cases_by_reason.setdefault(failed.reason, []).append(failed.case)
-    left_out = [
-        f"case left out: {', '.join(cases)}: {reason}" for reason, cases in cases_by_reason.items()
-    ]
+    left_out = list(left_out_notices(calibration.failed_cases))
     return [*left_out, *_said_once(calibration.warnings)]
 
 

@@ -16,7 +16,7 @@ from towtank_core.trials.factors.hulls import hulls_of, unnamed_hull_notes
 def notices(study: Study, details: bool = False) -> Iterator[str]:
     """Without `details`, warnings that differ only in their numbers share a line."""
     is_fleet = len(study.cases) > 1
-    yield from _left_out_notices(study.failed_cases)
+    yield from left_out_notices(study.failed_cases)
     yield from _failure_notices(study.failures, is_fleet, merge_numbers=not details)
     if study.verdict is not None:
         yield from map(notice_text, study.verdict.warnings)
@@ -54,7 +54,7 @@ def _flags_of(best: Recipe, warnings: Iterable[Note]) -> list[Note]:
     return flags
 
 
-def _left_out_notices(failed_cases: Sequence[FailedCase]) -> Iterator[str]:
+def left_out_notices(failed_cases: Sequence[FailedCase]) -> Iterator[str]:
     cases_by_reason: dict[str, list[str]] = {}
     for failed in failed_cases:
         cases_by_reason.setdefault(failed.reason, []).append(failed.case)

@@ -87,11 +87,14 @@ def allowance_findings(
     yield from conflicts_of_computed_k(grid, coefficients.k_model)
     no_allowance = (coefficients.delta_cf == 0) & (coefficients.c_a == 0)
     no_correction = (corrections.delta_cfc == 0) & (corrections.c_p == 1)
-    yield from _warn(
-        "off_calibration",
-        no_allowance & no_correction & ~_containing(grid, "friction_line", "roughness"),
-        "there is neither a roughness allowance nor a C_A, so this is a perfectly smooth ship",
-    )
+    towed = coefficients.case.resistance
+    is_ships_curve = coefficients.case.scale == 1 and towed is not None and not towed.estimator
+    if not is_ships_curve:  # that holds the ship's roughness already
+        yield from _warn(
+            "off_calibration",
+            no_allowance & no_correction & ~_containing(grid, "friction_line", "roughness"),
+            "there is neither a roughness allowance nor a C_A, so this is a perfectly smooth ship",
+        )
     in_c_a = _containing(grid, "correlation", "correlation")
     in_delta_cf = _containing(grid, "roughness", "correlation")
     yield from _warn(
