@@ -1,11 +1,11 @@
-"""Invented archives as tanks have them, and how the verdict does on many of them.
+"""Invented archives as tanks have them.
 
 The model tests are noisy. The trials follow a planted recipe on the tests without their noise, with
 a tank's bias and random errors on top. The hulls are extrapolated once by every combination, so
 that each further fleet costs little.
 """
 
-from collections import Counter, defaultdict
+from collections import Counter
 from dataclasses import dataclass, field, replace
 from types import SimpleNamespace
 
@@ -21,11 +21,8 @@ from towtank_core.chain.recipe import index_of, shape_of
 from towtank_core.chain.scope import Scope, declared_conflicts
 from towtank_core.study.evidence import Evidence
 from towtank_core.study.log_errors import GridErrors
-from towtank_core.study.verdict.calibrated import basis_of
 from towtank_core.study.verdict.judging import Field, judge_fleet
-from towtank_core.trials.factors.fit import fleet_record
-from towtank_core.trials.factors.fleet import TRENDS_TO_PREDICT, Fleet
-from towtank_core.trials.factors.intervals import groups_with_intervals, trends_with_intervals
+from towtank_core.trials.factors.fleet import Fleet
 from towtank_core.trials.scoring import Score
 
 GRID = {
@@ -138,6 +135,8 @@ ARCHIVES = {
         no_rpm=0.25,
         by="condition",
     ),
+    "`marintek`, a trend in length": Archive(truth=("marintek",), length_slope=-0.08),
+    "`holtrop78`, a trend in fullness": Archive(truth=("holtrop78",), block_slope=0.4),
 }
 
 
@@ -307,91 +306,3 @@ class Population:
         )
         fleet = Fleet.of([case.case for case in cases], by)
         return judge_fleet(judged, Evidence.of(fleet, (c.grid_errors() for c in cases)), cases)
-
-
-def tally(population, archive, size, fleets, seed=0, fresh_hulls=60):
-    """By name, each figure for each of many fleets of `size` hulls. A share is from 0 to 1."""
-    rng = np.random.default_rng([seed, size])
-    figures = defaultdict(list)
-    for _ in range(fleets):
-        hulls, others = np.split(rng.permutation(len(population.hulls)), [size])
-        cases = population.trials(rng, archive, hulls)
-        verdict = population.verdict(cases, archive.by)
-        sound_archive = replace(archive, bad_trials=0, no_low_speeds=0, no_rpm=0)
-        fresh = population.trials(rng, sound_archive, others[:fresh_hulls])
-        measured = (
-            _of_methods(population, archive, verdict)
-            | _of_intervals(archive, verdict)
-            | _of_outliers(cases, verdict)
-            | _of_fresh_ships(population, archive, verdict.best, fresh)
-        )
-        for name, value in measured.items():
-            figures[name].append(value)
-    return figures
-
-
-def _of_methods(population, archive, verdict):
-    """Between two recipes, the planted methods are those that both have."""
-    truths = [population.recipes[name].labels() for name in archive.truth]
-    planted = {stage: truths[0][stage] for stage in STAGES if truths[0][stage] == truths[-1][stage]}
-    figures = {
-        "method_lost": any(label in verdict.stages[s].ruled_out for s, label in planted.items()),
-        "best_is_named": verdict.best.name in population.recipes,
-        "has_trends": bool(verdict.trends),
-    }
-    if len(truths) == 1:
-        (true_recipe,) = (recipe for recipe in verdict.recipes if recipe.name == archive.truth[0])
-        figures["recipe_lost"] = true_recipe.ruled_out
-    for stage in ("wake_scaling", "form_factor"):
-        support = verdict.stages[stage]
-        wrong = {*support.supported, *support.ruled_out} - {truth[stage] for truth in truths}
-        figures[f"wrong_{stage}"] = len(wrong & set(support.ruled_out)) / len(wrong)
-    return figures
-
-
-def _of_intervals(archive, verdict):
-    """Whether the intervals hold what was planted, for the true recipe."""
-    if len(archive.truth) > 1:
-        return {}
-    (true_recipe,) = (recipe for recipe in verdict.recipes if recipe.name == archive.truth[0])
-    fit = basis_of(true_recipe).fit
-    slope = trends_with_intervals(fit.with_model(TRENDS_TO_PREDICT))[0].slope  # of C_P in ln L
-    figures = {}
-    if slope.low is not None:
-        figures["slope_covered"] = slope.low <= archive.length_slope <= slope.high
-    for group in groups_with_intervals(fit):
-        if group.value == "design":
-            figures["group_covered"] = group.c_p.low <= C_P <= group.c_p.high
-    return figures
-
-
-def _of_outliers(cases, verdict):
-    bad = {case.case.name for case in cases if case.is_bad}
-    figures = {"false_outlier": bool(set(verdict.outliers) - bad)}
-    if bad:
-        figures["outliers_found"] = len(bad & set(verdict.outliers)) / len(bad)
-    return figures
-
-
-def _of_fresh_ships(population, archive, best, fresh):
-    fit = basis_of(best).fit
-    groups = None if fit.trends is None or fit.trends.by is None else fit.trends.groups
-    fresh = [case for case in fresh if groups is None or case.case.labels[archive.by] in groups]
-    places = [population.place(best.recipe), population.place(population.recipes[archive.truth[0]])]
-    errors, true_errors = [], []
-    for case in fresh:
-        of_best, of_truth = case.errors(places).transpose(2, 0, 1)
-        factors = fit.factors(case.case)
-        errors.append(of_best + np.log([[factors.c_p], [factors.c_n]]))
-        true_errors.append(of_truth[0] + archive.log_c_p(case.case))
-    power, rpm = np.swapaxes(errors, 0, 1)
-    record = fleet_record(fit.fleet, best.errors, fit.power.regression.effective_parameters)
-    figures = {
-        "covered": np.mean(np.abs(power) <= record.power.half_width(0.95)),
-        "held_out_square": record.power.rms**2,
-        "fresh_square": np.mean(power**2),
-        "true_square": np.mean(np.square(true_errors)),
-    }
-    if record.rpm is not None:
-        figures["rpm_covered"] = np.mean(np.abs(rpm) <= record.rpm.half_width(0.95))
-    return figures

@@ -9,7 +9,8 @@ from towtank_core.study.verdict.support import FEWEST_HULLS
 
 use_test_helpers()
 
-from archives import ARCHIVES, GRID, Population, tally  # noqa: E402
+from archives import ARCHIVES, GRID, Population  # noqa: E402
+from tallies import contest_coverage, tally  # noqa: E402
 
 Figures = Mapping[str, Sequence[float]]
 
@@ -83,7 +84,9 @@ def simulate(population: Population, kind: str, size: int) -> Figures:
     return dict(tally(population, ARCHIVES[kind], size, fleet_counts()[kind, size], seed))
 
 
-def describe(tallies: Mapping[tuple[str, int], Figures], combinations: int) -> list[str]:
+def describe(tallies: Mapping[tuple[str, int], Figures], population: Population) -> list[str]:
+    combinations = int(np.prod(population.shape))
+    contests = 100 * contest_coverage(population, 24, FLEETS_BY_SIZE[24])
     at_24_hulls = {key: figures for key, figures in tallies.items() if key[1] == 24}
     other_counts = ", ".join(f"{count} of {size}" for size, count in OTHER_SIZES.items())
     return [
@@ -102,6 +105,7 @@ equal power, and single points 0.7 % more. Sisters, and the two draughts of a hu
 - **Missing runs and rpm:** 15 % of the hulls have no low-speed runs, and 25 % of the trials give no rpm.
 - **A truth between two recipes** is the geometric mean of `ittc78_revised` and `marintek`. The planted methods are those that both have.
 - **All of these** has every one of these faults at once, with `--by condition`.
+- In the last rows, another recipe is the truth.
 
 Each row with 12 or 24 hulls has {FLEETS_BY_SIZE[24]} fleets, so its share of fleets is uncertain by about 2 points. The other rows have fewer
 fleets: {other_counts} hulls. The interval is the 95 % interval of the best recipe, and it is tried on the sound
@@ -111,7 +115,8 @@ same noisy tests. All figures but the last column are in %.""",
         "What the verdict finds with 24 hulls, in %:",
         figures_table(FINDINGS, at_24_hulls),
         f"""Over all these fleets, the 95 % interval of the true recipe's slope in ln L held the planted slope in {pooled_share(tallies, "slope_covered")} %.
-That of a group's C_P held the planted value in {pooled_share(tallies, "group_covered")} %.
+That of a group's C_P held the planted value in {pooled_share(tallies, "group_covered")} %. In tidy fleets of 24, the interval of the difference between
+`ittc78_revised` and `ittc57` held the true difference in {contests:.0f} %.
 
 Three limits follow from these tables. First, 24 hulls with 3 % of scatter rule out only a part of the wrong methods, so
 "supported" is a weak word. Several wrong form factors are fits to the same runs as the planted one, and give nearly its k.
@@ -123,7 +128,7 @@ Third, a bias that follows none of the particulars in the trends can still be bl
 def sections() -> list[str]:
     population = Population(HULLS, **GRID)
     tallies = {(kind, size): simulate(population, kind, size) for kind, size in fleet_counts()}
-    return describe(tallies, int(np.prod(population.shape)))
+    return describe(tallies, population)
 
 
 if __name__ == "__main__":

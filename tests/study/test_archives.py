@@ -5,9 +5,10 @@ import pytest
 from pytest import approx
 
 import towtank
-from archives import ARCHIVES, Archive, Population, planted_archive, tally, without_low_speeds
+from archives import ARCHIVES, Archive, Population, planted_archive, without_low_speeds
 from helpers import changed, messages
 from planted import C_P, Noise, planted_fleet
+from tallies import tally
 from towtank_core.study import bins
 
 TRUTH = "ittc78_revised"
