@@ -107,7 +107,7 @@ def sea_trials() -> list[str]:
     rows = []
     for ship in SHIPS:
         for standing in towtank.compare(ship, "marintek").standings:
-            if not standing.rank:
+            if standing.power_rms is None:
                 continue
             power = [f"{100 * standing.power_rms:.1f}", f"{100 * standing.power_bias:+.1f}"]
             rpm = [f"{100 * standing.rpm_rms:.1f}", f"{100 * standing.rpm_bias:+.1f}"]
